@@ -1,0 +1,55 @@
+// Package inbox gives a piece of state one owner: functions posted from any
+// goroutine run one at a time, in order, so the state needs no lock.
+package inbox
+
+import "sync"
+
+// Inbox runs posted functions in order. It holds a goroutine only while it has
+// work, so an idle call costs no stack. The zero value is ready to use.
+type Inbox struct {
+	// OnPanic, if set, is called in place of crashing when a posted function
+	// panics. It runs as the owner, still on the stack that panicked.
+	OnPanic func(*Panic)
+
+	mu      sync.Mutex
+	queue   []func()
+	spare   []func()
+	running bool
+}
+
+// Post queues f. It never blocks and never runs f itself.
+func (in *Inbox) Post(f func()) {
+	in.mu.Lock()
+	in.queue = append(in.queue, f)
+	idle := !in.running
+	in.running = true
+	in.mu.Unlock()
+	if idle {
+		go in.drain()
+	}
+}
+
+func (in *Inbox) drain() {
+	for {
+		in.mu.Lock()
+		batch := in.queue
+		if len(batch) == 0 {
+			in.running = false
+			in.mu.Unlock()
+			return
+		}
+		in.queue, in.spare = in.spare[:0], batch
+		in.mu.Unlock()
+		for i, f := range batch {
+			batch[i] = nil
+			in.run(f)
+		}
+	}
+}
+
+func (in *Inbox) run(f func()) {
+	if in.OnPanic != nil {
+		defer Recover(in.OnPanic)
+	}
+	f()
+}

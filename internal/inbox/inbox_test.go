@@ -1,0 +1,52 @@
+package inbox
+
+import (
+	"slices"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+)
+
+func TestRunsInOrderAndSurvivesAPanic(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var got []string
+		in := Inbox{OnPanic: func(p *Panic) {
+			got = append(got, p.Error())
+			if !strings.Contains(string(p.Stack), "inbox_test.go") {
+				t.Errorf("the stack does not show where it panicked:\n%s", p.Stack)
+			}
+		}}
+		in.Post(func() {
+			in.Post(func() { panic("boom") })
+			in.Post(func() { got = append(got, "last") })
+			got = append(got, "first")
+		})
+		synctest.Wait()
+		if want := []string{"first", "panic: boom", "last"}; !slices.Equal(got, want) {
+			t.Errorf("ran %q, want %q", got, want)
+		}
+	})
+}
+
+func TestTimerStoppedAfterItsExpiryWasQueuedNeverFires(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var (
+			in    Inbox
+			timer Timer
+			fired []time.Duration
+			start = time.Now()
+		)
+		fire := func() { fired = append(fired, time.Since(start)) }
+		in.Post(func() {
+			timer.Start(&in, time.Second, fire)
+			time.Sleep(2 * time.Second) // the expiry queues up behind this function
+			timer.Start(&in, time.Second, fire)
+		})
+		time.Sleep(time.Minute)
+		synctest.Wait()
+		if want := []time.Duration{3 * time.Second}; !slices.Equal(fired, want) || timer.Running() {
+			t.Errorf("fired at %v (running: %t), want %v", fired, timer.Running(), want)
+		}
+	})
+}

@@ -1,0 +1,21 @@
+package inbox
+
+import (
+	"fmt"
+	"runtime/debug"
+)
+
+// Panic is a recovered panic.
+type Panic struct {
+	Value string
+	Stack []byte
+}
+
+func (p *Panic) Error() string { return "panic: " + p.Value }
+
+// Recover, when deferred, stops a panic and hands it to handle.
+func Recover(handle func(*Panic)) {
+	if v := recover(); v != nil {
+		handle(&Panic{Value: fmt.Sprint(v), Stack: debug.Stack()})
+	}
+}

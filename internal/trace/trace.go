@@ -1,0 +1,76 @@
+// Package trace is the stream of every message and state change in a switch.
+// Captures, ladders and monitors are all sinks of that one stream.
+package trace
+
+import (
+	"net/netip"
+	"time"
+)
+
+// Kind says what an event holds.
+type Kind uint8
+
+// The kinds of event.
+const (
+	SIP   Kind = iota + 1 // Bytes is one SIP message
+	M3UA                  // Bytes is one M3UA message
+	TCAP                  // Bytes is one whole TCAP message, before segmentation or after reassembly
+	State                 // Text tells of a state change or an action of the switch
+)
+
+// Direction says which way a message went.
+type Direction uint8
+
+// The directions, as the switch sees them.
+const (
+	Received Direction = iota + 1
+	Sent
+)
+
+// CallID numbers the calls of one run of a switch, from 1.
+type CallID uint64
+
+// Event is one entry in the stream.
+type Event struct {
+	Time      time.Time
+	Kind      Kind
+	Direction Direction
+	// Call is 0 for an event that belongs to no call, or to none yet.
+	Call CallID
+	// Peer is the name of the trunk or link, where it is known.
+	Peer string
+	// Local and Remote are the socket addresses of a SIP or M3UA message.
+	Local, Remote netip.AddrPort
+	// Bytes is valid only until the sink returns.
+	Bytes []byte
+	Text  string
+}
+
+// Sink receives events. It is called from many goroutines and must not block.
+//
+// A nil Sink means that nobody listens: test for it before doing any work to
+// build an event.
+type Sink func(Event)
+
+// Emit stamps e with the time and delivers it, unless s is nil.
+func (s Sink) Emit(e Event) {
+	if s != nil {
+		e.Time = time.Now()
+		s(e)
+	}
+}
+
+// Join returns a sink that feeds each of the non-nil sinks, or nil if there is none.
+func Join(sinks ...Sink) Sink {
+	var joined Sink
+	for _, next := range sinks {
+		switch first := joined; {
+		case next == nil:
+		case first == nil:
+			joined = next
+		default:
+			joined = func(e Event) { first(e); next(e) }
+		}
+	}
+	return joined
+}
