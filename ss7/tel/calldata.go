@@ -61,10 +61,10 @@ type HighLayerCompatibility []byte
 
 // RedirectionInformation is the parameter of Q.763 3.45.
 type RedirectionInformation struct {
-	Indicator      RedirectingIndicator
-	OriginalReason RedirectionReason
-	Counter        uint8
-	Reason         RedirectionReason
+	Indicator      RedirectingIndicator `json:"indicator" yaml:"indicator"`
+	OriginalReason RedirectionReason    `json:"originalReason" yaml:"originalReason"`
+	Counter        uint8                `json:"counter" yaml:"counter"`
+	Reason         RedirectionReason    `json:"reason" yaml:"reason"`
 }
 
 // RedirectingIndicator says how a call was redirected and what may be presented.
@@ -129,8 +129,8 @@ type AlertingPattern uint8
 
 // Carrier is a North American carrier selection and identification (TS 29.078 5.1).
 type Carrier struct {
-	Selection CarrierSelection
-	ID        Digits // three or four digits
+	Selection CarrierSelection `json:"selection" yaml:"selection"`
+	ID        Digits           `json:"id" yaml:"id"` // three or four digits
 }
 
 // CarrierSelection says how a carrier was chosen.

@@ -1,5 +1,7 @@
 package tel
 
+import "cmp"
+
 // CauseValue is a cause value of Q.850.
 type CauseValue uint8
 
@@ -69,4 +71,40 @@ type Cause struct {
 // LocalCause returns a cause that arose in this switch.
 func LocalCause(v CauseValue) Cause {
 	return Cause{Value: v, Location: LocationPublicLocal}
+}
+
+// lastOctet is the extension bit of Q.850 2.2.1: set, it ends a group of octets.
+const lastOctet = 0x80
+
+// AppendBinary implements [encoding.BinaryAppender].
+func (c Cause) AppendBinary(b []byte) ([]byte, error) {
+	if err := cmp.Or(
+		fits("cause value", c.Value, 7),
+		fits("cause location", c.Location, 4),
+		fits("coding standard", c.Coding, 2),
+	); err != nil {
+		return nil, err
+	}
+	b = append(b, lastOctet|c.Coding<<5|byte(c.Location), lastOctet|byte(c.Value))
+	return append(b, c.Diagnostic...), nil
+}
+
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler]. It steps over
+// octet 1a, the recommendation, which ISUP does not use.
+func (c *Cause) UnmarshalBinary(b []byte) error {
+	if err := atLeast("cause", b, 2); err != nil {
+		return err
+	}
+	rest := b[1:]
+	// With only two octets the second is the value, whatever the extension bit says.
+	if b[0]&lastOctet == 0 && len(rest) > 1 {
+		rest = rest[1:]
+	}
+	*c = Cause{
+		Value:      CauseValue(rest[0] &^ lastOctet),
+		Location:   CauseLocation(b[0] & 0xf),
+		Coding:     b[0] >> 5 & 3,
+		Diagnostic: cloneOrNil(rest[1:]),
+	}
+	return nil
 }

@@ -3,10 +3,17 @@
 //
 // A type that has a wire form implements [encoding.BinaryAppender] and
 // [encoding.BinaryUnmarshaler] for the contents of its parameter, without tag
-// or length.
+// or length. Decoding keeps no reference to its input, and ignores spare bits.
+// Limits on length are for the protocol that carries the parameter to check.
+//
+// In JSON and YAML, numbers are digits, enumerations are names and opaque octets
+// are hexadecimal. On input a bare string such as "+4917112345" stands for any
+// kind of number, and a bare value or name for a cause.
 package tel
 
 // Digits is a string of address signals: 0 to 9, *, # and a to e.
+//
+// TBCD has no d or e. In ISUP, b and c are the codes of * and #, and read back as those.
 type Digits string
 
 // Nature is the nature of address indicator of Q.763 3.9.
