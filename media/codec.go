@@ -1,0 +1,77 @@
+// Package media carries a call's audio as RTP.
+//
+// Each party's stream ends at an [Endpoint] taken from a [Pool]. [Connect] lets
+// endpoints hear each other, and [Endpoint.Play] gives one of them a tone.
+// Whatever a party hears, it receives one SSRC with unbroken sequence numbers
+// and timestamps that follow real time.
+package media
+
+import "github.com/zaf/g711"
+
+// ClockRate is the sampling rate and RTP clock rate of every codec, in hertz.
+const ClockRate = 8000
+
+// Codec is an audio encoding. The zero value is none.
+type Codec uint8
+
+// The supported codecs.
+const (
+	PCMA Codec = iota + 1 // G.711 A-law
+	PCMU                  // G.711 µ-law
+)
+
+var codecs = [...]struct {
+	name        string
+	payloadType uint8
+	encode      func(int16) uint8
+	decode      func(uint8) int16
+}{
+	0:    {name: "none", payloadType: 0xff},
+	PCMA: {"PCMA", 8, g711.EncodeAlawFrame, g711.DecodeAlawFrame},
+	PCMU: {"PCMU", 0, g711.EncodeUlawFrame, g711.DecodeUlawFrame},
+}
+
+// Codecs returns the supported codecs, the preferred one first.
+func Codecs() []Codec { return []Codec{PCMA, PCMU} }
+
+// CodecOf returns the codec that has this static payload type, or none.
+func CodecOf(payloadType uint8) Codec {
+	for _, c := range Codecs() {
+		if c.PayloadType() == payloadType {
+			return c
+		}
+	}
+	return 0
+}
+
+// PayloadType returns the codec's static payload type (RFC 3551 6). For no
+// codec it returns 255, which no packet can have.
+func (c Codec) PayloadType() uint8 { return codecs[c.orNone()].payloadType }
+
+// String returns the codec's encoding name in SDP.
+func (c Codec) String() string { return codecs[c.orNone()].name }
+
+func (c Codec) orNone() Codec {
+	if int(c) >= len(codecs) {
+		return 0
+	}
+	return c
+}
+
+func (c Codec) appendSamples(b []byte, samples []int16) []byte {
+	for _, s := range samples {
+		b = append(b, codecs[c].encode(s))
+	}
+	return b
+}
+
+// appendPayload appends a payload that is in the codec from.
+func (c Codec) appendPayload(b, payload []byte, from Codec) []byte {
+	if c == from {
+		return append(b, payload...)
+	}
+	for _, octet := range payload {
+		b = append(b, codecs[c].encode(codecs[from].decode(octet)))
+	}
+	return b
+}

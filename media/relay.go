@@ -1,0 +1,123 @@
+package media
+
+import (
+	"encoding/binary"
+	"time"
+)
+
+const (
+	// maxJitter is how far a packet may be from its due time before its
+	// timestamp is no longer believed.
+	maxJitter = 200 * millisecond
+	// maxMisorder is how many packets late a packet can be (RFC 3550 A.1).
+	maxMisorder = 100
+	// catchUp is how long the packets held up by a stall may take to drain.
+	catchUp = 60 * time.Millisecond
+)
+
+// origin identifies a stream of received packets.
+type origin struct {
+	endpoint *Endpoint
+	ssrc     uint32
+}
+
+func (p *packet) origin() origin { return origin{p.from, p.SSRC} }
+
+// placed is a packet that was relayed, and where it was put.
+type placed struct {
+	origin    origin
+	sequence  uint16
+	timestamp uint32
+	arrival   time.Time
+	at        ticks
+}
+
+func place(p *packet, at ticks) placed {
+	return placed{p.origin(), p.SequenceNumber, p.Timestamp, p.arrival, at}
+}
+
+func (last *placed) justBefore(p *packet) bool {
+	return p.arrival.Sub(last.arrival) < maxJitter.duration()
+}
+
+// overtook reports whether p was sent before the last packet, or is the same.
+func (last *placed) overtook(p *packet) bool {
+	return last.origin == p.origin() && last.sequence-p.SequenceNumber < maxMisorder && last.justBefore(p)
+}
+
+// extend returns where p's timestamp puts it, if it is of the same stream.
+func (last *placed) extend(p *packet) (at ticks, ok bool) {
+	return last.at + ticks(int32(p.Timestamp-last.timestamp)), last.origin == p.origin()
+}
+
+// relay decides where other parties' packets go on a stream's timeline. They
+// keep the spacing of their timestamps for as long as that agrees with the clock.
+type relay struct {
+	audio     placed
+	audioEnd  ticks
+	replaced  origin    // the stream before that of audio
+	lateSince time.Time // zero while packets are on time
+	event     placed
+}
+
+// placeAudio refuses a packet that has been overtaken: with unbroken sequence
+// numbers, a receiver would play it in the wrong place.
+func (r *relay) placeAudio(p *packet, s *stream) (at ticks, ok bool) {
+	straggler := p.origin() == r.replaced && p.from == r.audio.origin.endpoint && r.audio.justBefore(p)
+	if straggler || r.audio.overtook(p) {
+		return 0, false
+	}
+	now := s.position(p.arrival)
+	at, continues := r.audio.extend(p)
+	if !continues {
+		r.replaced = r.audio.origin
+	}
+	continues = continues && at >= r.audioEnd && at <= now+maxJitter
+	late := at < now-maxJitter
+	if !continues || !late || !r.mayCatchUp(p) {
+		if !continues || late {
+			at = s.resume(now)
+		}
+		r.lateSince = time.Time{}
+		s.follow(at - now)
+	}
+	r.audio, r.audioEnd = place(p, at), at+ticks(len(p.Payload))
+	return at, true
+}
+
+// mayCatchUp tells a stall on the way, after which packets come in a rush, from
+// a sender that stopped its clock, after which they stay late.
+func (r *relay) mayCatchUp(p *packet) bool {
+	if r.lateSince.IsZero() {
+		r.lateSince = p.arrival
+	}
+	return !p.Marker && p.arrival.Sub(r.lateSince) < catchUp
+}
+
+// placeEvent gives all the packets of one event the same position, since that
+// is what makes them one event (RFC 4733 2.2.1).
+func (r *relay) placeEvent(p *packet, s *stream) (at ticks, ok bool) {
+	at, sameStream := r.event.extend(p)
+	if !sameStream || at != r.event.at {
+		if r.event.overtook(p) {
+			return 0, false // it would count as a further digit
+		}
+		at = r.eventStart(p, s)
+	}
+	r.event = place(p, at)
+	return at, true
+}
+
+func (r *relay) eventStart(p *packet, s *stream) ticks {
+	start := s.position(p.arrival) - ticks(binary.BigEndian.Uint16(p.Payload[2:]))
+	for _, last := range [...]*placed{&r.audio, &r.event} {
+		if at, ok := last.extend(p); ok && max(at-start, start-at) <= maxJitter {
+			start = at
+			break
+		}
+	}
+	if r.event.arrival.IsZero() {
+		return start
+	}
+	return max(start, r.event.at+1)
+}

@@ -1,0 +1,124 @@
+package media
+
+import (
+	"errors"
+	"math/rand/v2"
+	"net"
+	"sync/atomic"
+	"time"
+
+	"github.com/pion/rtp"
+	"go.uber.org/zap"
+)
+
+// ticks is a length of audio, or a position in it, in samples.
+type ticks int64
+
+const (
+	tick            = time.Second / ClockRate
+	millisecond     = ticks(time.Millisecond / tick)
+	frame           = 20 * millisecond
+	rtpHeaderOctets = 12
+)
+
+func ticksIn(d time.Duration) ticks { return ticks(d / tick) }
+
+func (t ticks) duration() time.Duration { return time.Duration(t) * tick }
+
+// stream is the RTP stream that one party receives: a timeline on which each
+// sample is sent at most once, and in order.
+type stream struct {
+	socket socket
+	log    *zap.Logger
+	remote atomic.Pointer[Remote] // never nil
+
+	ssrc           uint32
+	sequence       uint16
+	firstTimestamp uint32
+
+	epoch   time.Time // when position 0 was due
+	end     ticks     // where the audio sent so far ends
+	started bool
+	warned  bool
+	buffer  [maxPacket]byte
+}
+
+func (s *stream) init(to socket, log *zap.Logger) {
+	s.socket, s.log, s.epoch = to, log, time.Now()
+	s.remote.Store(&Remote{})
+	// RFC 3550 5.1
+	s.ssrc, s.sequence, s.firstTimestamp = rand.Uint32(), uint16(rand.Uint32()), rand.Uint32()
+}
+
+// position returns the position that is due at t.
+func (s *stream) position(t time.Time) ticks { return ticksIn(t.Sub(s.epoch)) }
+
+// due returns the time at which a position is due.
+func (s *stream) due(at ticks) time.Time { return s.epoch.Add(at.duration()) }
+
+// follow keeps the timeline in step with a sender's clock, given how early its
+// packet came. Networks only add delay, so an early packet is believed at once
+// and a late one only by degrees.
+func (s *stream) follow(early ticks) {
+	const inertia = 64
+	if early > 0 {
+		s.epoch = s.epoch.Add(-early.duration())
+	} else {
+		s.epoch = s.epoch.Add(-early.duration() / inertia)
+	}
+}
+
+// resume returns where new audio can start, at most a frame before wanted. It is
+// whole frames after the last audio, so that packets keep their size at a seam.
+func (s *stream) resume(wanted ticks) ticks {
+	return s.end + max(0, wanted-s.end)/frame*frame
+}
+
+// sendPayload sends the part of a payload that lies beyond what has been sent.
+func (s *stream) sendPayload(at ticks, payload []byte, codec Codec) {
+	covered := max(0, s.end-at)
+	if r := s.remote.Load(); r.Send && covered < ticks(len(payload)) {
+		s.sendAudio(r, at+covered, r.Codec.appendPayload(s.buffer[:rtpHeaderOctets], payload[covered:], codec))
+	}
+}
+
+// sendSamples sends samples that lie beyond what has been sent.
+func (s *stream) sendSamples(at ticks, samples []int16) {
+	if r := s.remote.Load(); r.Send {
+		s.sendAudio(r, at, r.Codec.appendSamples(s.buffer[:rtpHeaderOctets], samples))
+	}
+}
+
+func (s *stream) sendAudio(r *Remote, at ticks, datagram []byte) {
+	talkspurt := !s.started || at != s.end // RFC 3551 4.1
+	s.started, s.end = true, at+ticks(len(datagram)-rtpHeaderOctets)
+	s.send(r, r.Codec.PayloadType(), at, talkspurt, datagram)
+}
+
+func (s *stream) sendEvent(at ticks, marker bool, payload []byte) {
+	if r := s.remote.Load(); r.Send && r.EventPayloadType != 0 {
+		s.send(r, r.EventPayloadType, at, marker, append(s.buffer[:rtpHeaderOctets], payload...))
+	}
+}
+
+// send fills in the header, for which datagram has room, and writes it.
+func (s *stream) send(r *Remote, payloadType uint8, at ticks, marker bool, datagram []byte) {
+	_, err := rtp.Header{
+		Version:        rtpVersion,
+		Marker:         marker,
+		PayloadType:    payloadType,
+		SequenceNumber: s.sequence,
+		Timestamp:      s.firstTimestamp + uint32(at),
+		SSRC:           s.ssrc,
+	}.MarshalTo(datagram)
+	if err == nil {
+		_, err = s.socket.WriteToUDPAddrPort(datagram, r.Addr)
+	}
+	switch {
+	case err == nil:
+		s.sequence++
+	case !s.warned && !errors.Is(err, net.ErrClosed):
+		s.warned = true
+		s.log.Warn("cannot send RTP; further failures on this port are not logged", zap.Error(err))
+	}
+}
