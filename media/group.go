@@ -28,6 +28,9 @@ var regrouping sync.Mutex
 func Connect(endpoints ...*Endpoint) {
 	regrouping.Lock()
 	defer regrouping.Unlock()
+	if len(endpoints) > 0 && endpoints[0] != nil && endpoints[0].group.Load().is(endpoints) {
+		return // regrouping could lose a packet on its way
+	}
 	var members []*Endpoint
 	for _, e := range endpoints {
 		if e == nil || slices.Contains(members, e) {
@@ -56,6 +59,8 @@ func form(members []*Endpoint) {
 		e.group.Store(g)
 	}
 }
+
+func (g *group) is(endpoints []*Endpoint) bool { return g != nil && slices.Equal(g.members, endpoints) }
 
 // distribute gives a member's packet to the others.
 func (g *group) distribute(p *packet) {

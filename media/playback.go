@@ -36,7 +36,7 @@ func (e *Endpoint) Play(source Source) *Playback {
 		return p
 	}
 	now := time.Now()
-	p.origin = e.out.resume(e.out.position(now) + frame - 1)
+	p.origin = e.out.nextFrame(now)
 	p.next = p.origin
 	tail := e.endPlayback()
 	e.playing = p

@@ -6,9 +6,10 @@ import (
 )
 
 const (
-	// maxJitter is how far a packet may be from its due time before its
-	// timestamp is no longer believed.
+	// maxJitter and maxEarly are how long after and before its due time a packet
+	// may come and still have its timestamp believed.
 	maxJitter = 200 * millisecond
+	maxEarly  = 60 * millisecond
 	// maxMisorder is how many packets late a packet can be (RFC 3550 A.1).
 	maxMisorder = 100
 	// catchUp is how long the packets held up by a stall may take to drain.
@@ -72,14 +73,14 @@ func (r *relay) placeAudio(p *packet, s *stream) (at ticks, ok bool) {
 	if !continues {
 		r.replaced = r.audio.origin
 	}
-	continues = continues && at >= r.audioEnd && at <= now+maxJitter
-	late := at < now-maxJitter
-	if !continues || !late || !r.mayCatchUp(p) {
-		if !continues || late {
-			at = s.resume(now)
-		}
+	continues = continues && at >= r.audioEnd && at <= now+maxEarly
+	switch {
+	case continues && at >= now-maxJitter:
 		r.lateSince = time.Time{}
 		s.follow(at - now)
+	case !continues || !r.mayCatchUp(p):
+		r.lateSince = time.Time{}
+		at = s.restart(p.arrival)
 	}
 	r.audio, r.audioEnd = place(p, at), at+ticks(len(p.Payload))
 	return at, true
@@ -98,7 +99,9 @@ func (r *relay) mayCatchUp(p *packet) bool {
 // is what makes them one event (RFC 4733 2.2.1).
 func (r *relay) placeEvent(p *packet, s *stream) (at ticks, ok bool) {
 	at, sameStream := r.event.extend(p)
-	if !sameStream || at != r.event.at {
+	// A test tool that plays one capture twice repeats its timestamps.
+	replayed := p.Marker && !r.event.justBefore(p)
+	if !sameStream || at != r.event.at || replayed {
 		if r.event.overtook(p) {
 			return 0, false // it would count as a further digit
 		}

@@ -61,17 +61,31 @@ func (s *stream) due(at ticks) time.Time { return s.epoch.Add(at.duration()) }
 // and a late one only by degrees.
 func (s *stream) follow(early ticks) {
 	const inertia = 64
-	if early > 0 {
-		s.epoch = s.epoch.Add(-early.duration())
-	} else {
-		s.epoch = s.epoch.Add(-early.duration() / inertia)
+	shift := early.duration()
+	if early < 0 {
+		shift /= inertia
 	}
+	s.epoch = s.epoch.Add(-shift)
 }
 
-// resume returns where new audio can start, at most a frame before wanted. It is
-// whole frames after the last audio, so that packets keep their size at a seam.
-func (s *stream) resume(wanted ticks) ticks {
-	return s.end + max(0, wanted-s.end)/frame*frame
+// restart returns the position for a new sender's first packet, and makes that
+// position due at t. A gap shorter than a frame is closed.
+func (s *stream) restart(t time.Time) ticks {
+	at := s.position(t)
+	if at < s.end+frame {
+		at = s.end
+	}
+	s.epoch = t.Add(-at.duration())
+	return at
+}
+
+// nextFrame returns the first free position from t on that is whole frames
+// after the last audio, so that relayed packets keep their size at the seams.
+func (s *stream) nextFrame(t time.Time) ticks {
+	if !s.started {
+		return s.position(t)
+	}
+	return s.end + max(0, s.position(t)-s.end+frame-1)/frame*frame
 }
 
 // sendPayload sends the part of a payload that lies beyond what has been sent.
