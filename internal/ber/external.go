@@ -1,0 +1,37 @@
+package ber
+
+import "errors"
+
+var errExternal = errors.New("not an EXTERNAL with a direct reference and a value")
+
+// External returns the abstract syntax and the encoded value of an EXTERNAL (X.690 8.18).
+func (el *Element) External() (syntax OID, value []byte, err error) {
+	if el.Tag != External || !el.Constructed {
+		return nil, nil, errExternal
+	}
+	for rest := el.Contents; len(rest) > 0 && err == nil; {
+		var field Element
+		switch rest, err = field.Parse(rest); {
+		case err != nil:
+		case field.Tag == ObjectIdentifier && !field.Constructed:
+			syntax = field.Contents
+		case field.Tag == Context|0 && field.Constructed: // single-ASN1-type
+			value = field.Contents
+		case field.Tag == Context|1: // octet-aligned
+			value, err = field.Octets()
+		}
+	}
+	if err == nil && (syntax == nil || value == nil) {
+		err = errExternal
+	}
+	return syntax, value, err
+}
+
+// OpenExternal starts an EXTERNAL whose abstract syntax has these contents
+// octets. Append the value, then [Close] value and external in turn.
+func OpenExternal(b []byte, syntax string) (_ []byte, external, value int) {
+	b, external = Open(b, 0x28)
+	b, name := Open(b, 0x06)
+	b, value = Open(Close(append(b, syntax...), name), 0xa0)
+	return b, external, value
+}

@@ -1,0 +1,171 @@
+package camel
+
+import (
+	"fmt"
+	"strings"
+	"time"
+)
+
+// Keys is a sequence of telephone keys: 0 to 9, * and #. On the wire each takes an octet.
+type Keys string
+
+// keyCodes lists the keys by their code (TS 29.078 5.1, CollectedDigits).
+const keyCodes = "0123456789a*#def"
+
+// AppendBinary implements [encoding.BinaryAppender].
+func (k Keys) AppendBinary(b []byte) ([]byte, error) {
+	for _, key := range k {
+		if !strings.ContainsRune("0123456789*#", key) {
+			return b, fmt.Errorf("%q is not a key", key)
+		}
+		b = append(b, byte(strings.IndexRune(keyCodes, key)))
+	}
+	return b, nil
+}
+
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler].
+func (k *Keys) UnmarshalBinary(b []byte) error {
+	keys := make([]byte, len(b))
+	for i, c := range b {
+		if keys[i] = keyCodes[c&0xf]; keys[i] >= 'a' {
+			return fmt.Errorf("code %#x is not a key", c&0xf)
+		}
+	}
+	*k = Keys(keys)
+	return nil
+}
+
+// BCD is an even number of decimal digits. On the wire they take an octet for
+// two, the first in the low half.
+type BCD string
+
+// AppendBinary implements [encoding.BinaryAppender].
+func (d BCD) AppendBinary(b []byte) ([]byte, error) {
+	if len(d)%2 != 0 || strings.Trim(string(d), "0123456789") != "" {
+		return b, fmt.Errorf("%q is not an even number of decimal digits", string(d))
+	}
+	for i := 0; i < len(d); i += 2 {
+		b = append(b, d[i]&0xf|d[i+1]<<4)
+	}
+	return b, nil
+}
+
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler].
+func (d *BCD) UnmarshalBinary(b []byte) error {
+	digits := make([]byte, 0, 2*len(b))
+	for _, c := range b {
+		if !isPair(c) {
+			return fmt.Errorf("%x is not decimal digits", b)
+		}
+		digits = append(digits, '0'+c&0xf, '0'+c>>4)
+	}
+	*d = BCD(digits)
+	return nil
+}
+
+func isPair(c byte) bool  { return c&0xf <= 9 && c>>4 <= 9 }
+func fromPair(c byte) int { return int(c&0xf)*10 + int(c>>4) }
+func toPair(n int) byte   { return byte(n/10 | n%10<<4) }
+
+// DateAndTime is a wall-clock time to the second. The wire has no zone: Time's
+// own clock reading is sent, and a decoded Time is labelled UTC.
+type DateAndTime struct{ Time time.Time }
+
+const wallClock = "2006-01-02T15:04:05"
+
+// AppendBinary implements [encoding.BinaryAppender].
+func (t DateAndTime) AppendBinary(b []byte) ([]byte, error) {
+	year, month, day := t.Time.Date()
+	hour, minute, second := t.Time.Clock()
+	if year < 0 || year > 9999 {
+		return b, fmt.Errorf("year %d has no four digits", year)
+	}
+	return append(b, toPair(year/100), toPair(year%100), toPair(int(month)), toPair(day),
+		toPair(hour), toPair(minute), toPair(second)), nil
+}
+
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler].
+func (t *DateAndTime) UnmarshalBinary(b []byte) (err error) {
+	t.Time, err = parseTime(b, time.UTC)
+	return err
+}
+
+// MarshalText returns the time in the form 2006-01-02T15:04:05.
+func (t DateAndTime) MarshalText() ([]byte, error) { return t.Time.AppendFormat(nil, wallClock), nil }
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (t *DateAndTime) UnmarshalText(text []byte) (err error) {
+	t.Time, err = time.Parse(wallClock, string(text))
+	return err
+}
+
+func parseTime(b []byte, zone *time.Location) (time.Time, error) {
+	var n [7]int
+	valid := len(b) == len(n)
+	for i := 0; valid && i < len(n); i++ {
+		n[i], valid = fromPair(b[i]), isPair(b[i])
+	}
+	t := time.Date(100*n[0]+n[1], time.Month(n[2]), n[3], n[4], n[5], n[6], 0, zone)
+	if !valid || n[2] < 1 || n[2] > 12 || t.Day() != n[3] || n[4] > 23 || n[5] > 59 || n[6] > 59 {
+		return time.Time{}, fmt.Errorf("%x is not a date and time", b)
+	}
+	return t, nil
+}
+
+// TimeAndTimezone is a local time to the second, with its offset from UTC in
+// quarters of an hour (TS 23.040 9.2.3.11).
+type TimeAndTimezone struct{ Time time.Time }
+
+const (
+	quarterHour = 15 * 60
+	maxQuarters = 79
+	westOfUTC   = 0x08
+)
+
+// AppendBinary implements [encoding.BinaryAppender]. A time in a zone that the
+// wire cannot hold is sent in UTC.
+func (t TimeAndTimezone) AppendBinary(b []byte) ([]byte, error) {
+	_, offset := t.Time.Zone()
+	var sign byte
+	if offset < 0 {
+		offset, sign = -offset, westOfUTC
+	}
+	if offset%quarterHour != 0 || offset > maxQuarters*quarterHour {
+		t.Time, offset, sign = t.Time.UTC(), 0, 0
+	}
+	b, err := DateAndTime(t).AppendBinary(b)
+	return append(b, toPair(offset/quarterHour)|sign), err
+}
+
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler].
+func (t *TimeAndTimezone) UnmarshalBinary(b []byte) (err error) {
+	if len(b) != 8 || !isPair(b[7]&^westOfUTC) {
+		return fmt.Errorf("%x is not a time and time zone", b)
+	}
+	offset := fromPair(b[7]&^westOfUTC) * quarterHour
+	if b[7]&westOfUTC != 0 {
+		offset = -offset
+	}
+	t.Time, err = parseTime(b[:7], zoneAt(offset))
+	return err
+}
+
+func zoneAt(offset int) *time.Location {
+	if offset == 0 {
+		return time.UTC
+	}
+	return time.FixedZone("", offset)
+}
+
+// MarshalText returns the time in the form of RFC 3339.
+func (t TimeAndTimezone) MarshalText() ([]byte, error) {
+	return t.Time.AppendFormat(nil, time.RFC3339), nil
+}
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (t *TimeAndTimezone) UnmarshalText(text []byte) error {
+	parsed, err := time.Parse(time.RFC3339, string(text))
+	_, offset := parsed.Zone()
+	t.Time = parsed.In(zoneAt(offset))
+	return err
+}
