@@ -51,14 +51,14 @@ func TestBurstsInAConversation(t *testing.T) {
 					go a.talk(700, 1440*ms, ptime)
 					b.talk(440, 1440*ms, ptime)
 
-					s := (play/ptime + 1) * ptime / ms // where the audio already sent ends
+					s := (play.Truncate(ptime) + ptime) / ms // where the audio already sent ends
 					a.hears(900, s, s+100, s+200, s+300, s+600, s+700, s+800, s+900)
 					a.hears(440, 0, s, s+100, s+200, s+300, s+600, s+700, s+800, s+900, 1440)
 					b.hears(900)
 					b.hears(700, 0, 1440)
 
 					got, total := a.packets(), 0
-					if first := got[s*ms/ptime]; first.at != play {
+					if first := got[play/ptime+1]; first.at != play {
 						l.Errorf("the tone's first packet came at %v", first.at)
 					}
 					for _, p := range got {

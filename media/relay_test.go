@@ -149,8 +149,8 @@ func TestJitterLosesNothing(t *testing.T) {
 	inLab(t, func(l *lab) {
 		a, b := l.call()
 		random := rand.New(rand.NewPCG(1, 2))
-		for i := range time.Duration(200) {
-			time.Sleep(time.Until(l.start.Add(i * 20 * ms)))
+		for i := range 200 {
+			time.Sleep(time.Until(l.start.Add(time.Duration(i) * 20 * ms)))
 			a.send(a.packet(440, 20*ms))
 			time.Sleep(time.Duration(random.IntN(35)) * ms)
 		}

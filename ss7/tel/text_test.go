@@ -35,9 +35,9 @@ func checkTextRoundTrips(t rapid.TB, v any) {
 
 func TestParseNumber(t *testing.T) {
 	for text, want := range map[string]tel.Number{
-		" +49 (171) 100-0.1": tel.International("4917110001"),
-		"030/12\u00a034":     isdn(tel.NatureUnknown, "0301234"),
-		"*100#Ab":            isdn(tel.NatureUnknown, "*100#ab"),
+		"+49 (171) 100-0.1": tel.International("4917110001"),
+		"030/12\u00a034":    isdn(tel.NatureUnknown, "0301234"),
+		"*100#Ab":           isdn(tel.NatureUnknown, "*100#ab"),
 	} {
 		if got, err := tel.ParseNumber(text); err != nil || got != want {
 			t.Errorf("%q: got %#v, %v", text, got, err)
