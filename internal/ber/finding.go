@@ -52,10 +52,22 @@ type Report struct {
 	Deviations []Finding
 }
 
-// Bounds is an inclusive range.
-type Bounds struct{ Min, Max int64 }
+// Bounds is an inclusive range of values, sizes or counts.
+type Bounds struct {
+	Min, Max int64
+	// OlderMax replaces Max up to the phase Until.
+	OlderMax int64
+	Until    uint8
+	// Slack is how far beyond Max a decoder still goes, with a deviation.
+	Slack uint8
+}
 
-func (b Bounds) has(n int64) bool { return b.Min <= n && n <= b.Max }
+func (b Bounds) max(phase uint8) int64 {
+	if phase <= b.Until {
+		return b.OlderMax
+	}
+	return b.Max
+}
 
 // MaxDepth is how deeply declarations may nest.
 const MaxDepth = 12
@@ -105,14 +117,6 @@ func (c *cursor) Check(err error) {
 	}
 }
 
-// Until returns older up to a phase, and newer after it.
-func (c *cursor) Until(phase uint8, older, newer Bounds) Bounds {
-	if c.Phase <= phase {
-		return older
-	}
-	return newer
-}
-
 // known reports whether an enumeration has n, and fails if only a later phase does.
 func (c *cursor) known(n int64, names Names) bool {
 	first := names.Phase(n)
@@ -139,15 +143,5 @@ func (c *cursor) finding(kind Kind, format string, args []any) Finding {
 	}
 	return Finding{Kind: kind, Path: path.String(), Detail: fmt.Sprintf(format, args...)}
 }
-
-// Measure is what a pair of Bounds limits.
-type Measure string
-
-// The values of Measure.
-const (
-	Value  Measure = "value"
-	Size   Measure = "size"
-	Length Measure = "count"
-)
 
 const outside = "%s %d is outside %d..%d"

@@ -2,315 +2,10432 @@
 
 package camel
 
-import "github.com/camelswitch/camelswitch/internal/ber"
+import (
+	"github.com/camelswitch/camelswitch/internal/ber"
+	"github.com/camelswitch/camelswitch/internal/ber/bertext"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+)
 
-var pending = &ber.Finding{Kind: ber.Mistyped, Detail: "codec not generated"}
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v CallGap) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
 
-func unmarshalCallGap([]byte, ber.Profile) (*CallGap, ber.Report) {
-	return new(CallGap), ber.Report{Fault: pending}
+// UnmarshalJSON sets the fields that data names.
+func (v *CallGap) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v CallGap) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *CallGap) UnmarshalYAML(decode func(any) error) error { return bertext.SetYAML(v, decode) }
+
+func (v *CallGap) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeCallGap(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
 }
-func (*CallGap) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) { return b, pending }
 
-var controlTypeNames = ber.Names{{Value: 0, Name: "sCPOverloaded", Phase: 1}, {Value: 1, Name: "manuallyInitiated", Phase: 1}}
+func unmarshalCallGap(b []byte, p ber.Profile) (*CallGap, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v CallGap
+		s callGapStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeCallGap(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
 
+var controlTypeNames = ber.Names{
+	{Value: 0, Name: "sCPOverloaded", Phase: 1},
+	{Value: 1, Name: "manuallyInitiated", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v ControlType) String() string { return controlTypeNames.String(int64(v)) }
-func unmarshalConnect([]byte, ber.Profile) (*Connect, ber.Report) {
-	return new(Connect), ber.Report{Fault: pending}
-}
-func (*Connect) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) { return b, pending }
-func unmarshalContinueWithArgument([]byte, ber.Profile) (*ContinueWithArgument, ber.Report) {
-	return new(ContinueWithArgument), ber.Report{Fault: pending}
-}
-func (*ContinueWithArgument) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
-}
-func unmarshalCollectInformation([]byte, ber.Profile) (*CollectInformation, ber.Report) {
-	return new(CollectInformation), ber.Report{Fault: pending}
-}
-func (*CollectInformation) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
-}
-func unmarshalReleaseCall([]byte, ber.Profile) (*ReleaseCall, ber.Report) {
-	return new(ReleaseCall), ber.Report{Fault: pending}
-}
-func (*ReleaseCall) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) { return b, pending }
 
-var callingPartyRestrictionNames = ber.Names{{Value: 0, Name: "noIndication", Phase: 1}, {Value: 1, Name: "noINImpact", Phase: 1}, {Value: 2, Name: "presentationRestricted", Phase: 1}}
+// MarshalText returns what String does.
+func (v ControlType) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
 
+// UnmarshalText undoes MarshalText.
+func (v *ControlType) UnmarshalText(text []byte) error {
+	return ber.ParseName(controlTypeNames, string(text), v)
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v Connect) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *Connect) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v Connect) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *Connect) UnmarshalYAML(decode func(any) error) error { return bertext.SetYAML(v, decode) }
+
+func (v *Connect) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeConnect(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalConnect(b []byte, p ber.Profile) (*Connect, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v Connect
+		s connectStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeConnect(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v Continue) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *Continue) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v Continue) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *Continue) UnmarshalYAML(decode func(any) error) error { return bertext.SetYAML(v, decode) }
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v ContinueWithArgument) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *ContinueWithArgument) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v ContinueWithArgument) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *ContinueWithArgument) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *ContinueWithArgument) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeContinueWithArgument(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalContinueWithArgument(b []byte, p ber.Profile) (*ContinueWithArgument, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v ContinueWithArgument
+		s continueWithArgumentStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeContinueWithArgument(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v CollectInformation) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *CollectInformation) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v CollectInformation) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *CollectInformation) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *CollectInformation) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeCollectInformation(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalCollectInformation(b []byte, p ber.Profile) (*CollectInformation, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v CollectInformation })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeCollectInformation(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v ReleaseCall) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *ReleaseCall) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v ReleaseCall) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *ReleaseCall) UnmarshalYAML(decode func(any) error) error { return bertext.SetYAML(v, decode) }
+
+func (v *ReleaseCall) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = encodeReleaseCall(e, b, v)
+	return e.Result(before, b)
+}
+
+func unmarshalReleaseCall(b []byte, p ber.Profile) (*ReleaseCall, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v ReleaseCall
+		s releaseCallStore
+	})
+	d.Only(el, b)
+	decodeReleaseCall(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+var callingPartyRestrictionNames = ber.Names{
+	{Value: 0, Name: "noIndication", Phase: 1},
+	{Value: 1, Name: "noINImpact", Phase: 1},
+	{Value: 2, Name: "presentationRestricted", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v CallingPartyRestriction) String() string {
 	return callingPartyRestrictionNames.String(int64(v))
 }
 
-var bothwayThroughConnectionIndNames = ber.Names{{Value: 0, Name: "bothwayPathRequired", Phase: 1}, {Value: 1, Name: "bothwayPathNotRequired", Phase: 1}}
+// MarshalText returns what String does.
+func (v CallingPartyRestriction) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
 
+// UnmarshalText undoes MarshalText.
+func (v *CallingPartyRestriction) UnmarshalText(text []byte) error {
+	return ber.ParseName(callingPartyRestrictionNames, string(text), v)
+}
+
+var bothwayThroughConnectionIndNames = ber.Names{
+	{Value: 0, Name: "bothwayPathRequired", Phase: 1},
+	{Value: 1, Name: "bothwayPathNotRequired", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v BothwayThroughConnectionInd) String() string {
 	return bothwayThroughConnectionIndNames.String(int64(v))
 }
 
-var connectedNumberTreatmentIndNames = ber.Names{{Value: 0, Name: "noINImpact", Phase: 1}, {Value: 1, Name: "presentationRestricted", Phase: 1}, {Value: 2, Name: "presentCalledINNumber", Phase: 1}, {Value: 3, Name: "presentCallINNumberRestricted", Phase: 1}}
+// MarshalText returns what String does.
+func (v BothwayThroughConnectionInd) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
 
+// UnmarshalText undoes MarshalText.
+func (v *BothwayThroughConnectionInd) UnmarshalText(text []byte) error {
+	return ber.ParseName(bothwayThroughConnectionIndNames, string(text), v)
+}
+
+var connectedNumberTreatmentIndNames = ber.Names{
+	{Value: 0, Name: "noINImpact", Phase: 1},
+	{Value: 1, Name: "presentationRestricted", Phase: 1},
+	{Value: 2, Name: "presentCalledINNumber", Phase: 1},
+	{Value: 3, Name: "presentCallINNumberRestricted", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v ConnectedNumberTreatmentInd) String() string {
 	return connectedNumberTreatmentIndNames.String(int64(v))
 }
-func unmarshalCallInformationRequest([]byte, ber.Profile) (*CallInformationRequest, ber.Report) {
-	return new(CallInformationRequest), ber.Report{Fault: pending}
-}
-func (*CallInformationRequest) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
-}
-func unmarshalCallInformationReport([]byte, ber.Profile) (*CallInformationReport, ber.Report) {
-	return new(CallInformationReport), ber.Report{Fault: pending}
-}
-func (*CallInformationReport) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
+
+// MarshalText returns what String does.
+func (v ConnectedNumberTreatmentInd) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *ConnectedNumberTreatmentInd) UnmarshalText(text []byte) error {
+	return ber.ParseName(connectedNumberTreatmentIndNames, string(text), v)
 }
 
-var requestedInformationTypeNames = ber.Names{{Value: 0, Name: "callAttemptElapsedTime", Phase: 1}, {Value: 1, Name: "callStopTime", Phase: 1}, {Value: 2, Name: "callConnectedElapsedTime", Phase: 1}, {Value: 30, Name: "releaseCause", Phase: 1}}
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v CallInformationRequest) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
 
+// UnmarshalJSON sets the fields that data names.
+func (v *CallInformationRequest) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v CallInformationRequest) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *CallInformationRequest) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *CallInformationRequest) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeCallInformationRequest(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalCallInformationRequest(b []byte, p ber.Profile) (*CallInformationRequest, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v CallInformationRequest })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeCallInformationRequest(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v CallInformationReport) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *CallInformationReport) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v CallInformationReport) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *CallInformationReport) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *CallInformationReport) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeCallInformationReport(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalCallInformationReport(b []byte, p ber.Profile) (*CallInformationReport, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v CallInformationReport })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeCallInformationReport(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+var requestedInformationTypeNames = ber.Names{
+	{Value: 0, Name: "callAttemptElapsedTime", Phase: 1},
+	{Value: 1, Name: "callStopTime", Phase: 1},
+	{Value: 2, Name: "callConnectedElapsedTime", Phase: 1},
+	{Value: 30, Name: "releaseCause", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v RequestedInformationType) String() string {
 	return requestedInformationTypeNames.String(int64(v))
 }
-func unmarshalApplyCharging([]byte, ber.Profile) (*ApplyCharging, ber.Report) {
-	return new(ApplyCharging), ber.Report{Fault: pending}
-}
-func (*ApplyCharging) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) { return b, pending }
-func unmarshalApplyChargingReport([]byte, ber.Profile) (*ApplyChargingReport, ber.Report) {
-	return new(ApplyChargingReport), ber.Report{Fault: pending}
-}
-func (*ApplyChargingReport) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
-}
-func unmarshalFurnishChargingInformation([]byte, ber.Profile) (*FurnishChargingInformation, ber.Report) {
-	return new(FurnishChargingInformation), ber.Report{Fault: pending}
-}
-func (*FurnishChargingInformation) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
+
+// MarshalText returns what String does.
+func (v RequestedInformationType) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *RequestedInformationType) UnmarshalText(text []byte) error {
+	return ber.ParseName(requestedInformationTypeNames, string(text), v)
 }
 
-var appendFreeFormatDataNames = ber.Names{{Value: 0, Name: "overwrite", Phase: 1}, {Value: 1, Name: "append", Phase: 1}}
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v ApplyCharging) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
 
+// UnmarshalJSON sets the fields that data names.
+func (v *ApplyCharging) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v ApplyCharging) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *ApplyCharging) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *ApplyCharging) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeApplyCharging(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalApplyCharging(b []byte, p ber.Profile) (*ApplyCharging, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v ApplyCharging
+		s applyChargingStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeApplyCharging(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v ApplyChargingReport) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *ApplyChargingReport) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v ApplyChargingReport) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *ApplyChargingReport) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *ApplyChargingReport) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x04, 0)
+	outer := len(b)
+	b = encodeApplyChargingReport(e, b, v)
+	b = ber.Close(b, outer)
+	return e.Result(before, b)
+}
+
+func unmarshalApplyChargingReport(b []byte, p ber.Profile) (*ApplyChargingReport, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v ApplyChargingReport
+		s applyChargingReportStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.OctetString)
+	d.Containing(el)
+	decodeApplyChargingReport(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v FurnishChargingInformation) MarshalJSON() ([]byte, error) {
+	return bertext.Of(&v).MarshalJSON()
+}
+
+// UnmarshalJSON sets the fields that data names.
+func (v *FurnishChargingInformation) UnmarshalJSON(data []byte) error {
+	return bertext.SetJSON(v, data)
+}
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v FurnishChargingInformation) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *FurnishChargingInformation) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *FurnishChargingInformation) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x04, 0)
+	outer := len(b)
+	b = encodeFurnishChargingInformation(e, b, v)
+	b = ber.Close(b, outer)
+	return e.Result(before, b)
+}
+
+func unmarshalFurnishChargingInformation(b []byte, p ber.Profile) (*FurnishChargingInformation, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v FurnishChargingInformation })
+	d.Only(el, b)
+	d.Expect(el, ber.OctetString)
+	d.Containing(el)
+	decodeFurnishChargingInformation(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+var appendFreeFormatDataNames = ber.Names{
+	{Value: 0, Name: "overwrite", Phase: 1},
+	{Value: 1, Name: "append", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v AppendFreeFormatData) String() string { return appendFreeFormatDataNames.String(int64(v)) }
-func unmarshalSendChargingInformation([]byte, ber.Profile) (*SendChargingInformation, ber.Report) {
-	return new(SendChargingInformation), ber.Report{Fault: pending}
-}
-func (*SendChargingInformation) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
+
+// MarshalText returns what String does.
+func (v AppendFreeFormatData) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *AppendFreeFormatData) UnmarshalText(text []byte) error {
+	return ber.ParseName(appendFreeFormatDataNames, string(text), v)
 }
 
-var criticalityNames = ber.Names{{Value: 0, Name: "ignore", Phase: 1}, {Value: 1, Name: "abort", Phase: 1}}
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v SendChargingInformation) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
 
+// UnmarshalJSON sets the fields that data names.
+func (v *SendChargingInformation) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v SendChargingInformation) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *SendChargingInformation) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *SendChargingInformation) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeSendChargingInformation(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalSendChargingInformation(b []byte, p ber.Profile) (*SendChargingInformation, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v SendChargingInformation })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeSendChargingInformation(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+var criticalityNames = ber.Names{
+	{Value: 0, Name: "ignore", Phase: 1},
+	{Value: 1, Name: "abort", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v Criticality) String() string { return criticalityNames.String(int64(v)) }
 
-var roleNames = ber.Names{{Value: 0, Name: "gsmSSF-scfGeneric", Phase: 1}, {Value: 1, Name: "gsmSSF-scfAssistHandoff", Phase: 1}, {Value: 2, Name: "scf-gsmSSFGeneric", Phase: 1}, {Value: 3, Name: "gsmSRF-gsmSCF", Phase: 1}}
+// MarshalText returns what String does.
+func (v Criticality) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
 
-func (v Role) String() string { return roleNames.String(int64(v)) }
-func unmarshalAbortReason([]byte, ber.Profile) (*AbortReason, ber.Report) {
-	return new(AbortReason), ber.Report{Fault: pending}
+// UnmarshalText undoes MarshalText.
+func (v *Criticality) UnmarshalText(text []byte) error {
+	return ber.ParseName(criticalityNames, string(text), v)
 }
-func (*AbortReason) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) { return b, pending }
 
-var abortReasonNames = ber.Names{{Value: 1, Name: "no-reason-given", Phase: 1}, {Value: 2, Name: "application-timer-expired", Phase: 1}, {Value: 3, Name: "not-allowed-procedures", Phase: 1}, {Value: 4, Name: "abnormal-processing", Phase: 1}, {Value: 5, Name: "congestion", Phase: 1}, {Value: 6, Name: "invalid-reference", Phase: 1}, {Value: 7, Name: "missing-reference", Phase: 1}, {Value: 8, Name: "overlapping-dialogue", Phase: 1}}
+var roleNames = ber.Names{
+	{Value: 0, Name: "gsmSSF-scfGeneric", Phase: 1},
+	{Value: 1, Name: "gsmSSF-scfAssistHandoff", Phase: 1},
+	{Value: 2, Name: "scf-gsmSSFGeneric", Phase: 1},
+	{Value: 3, Name: "gsmSRF-gsmSCF", Phase: 1},
+}
 
+// String returns the ASN.1 name, or the number if there is none.
+func (v Role) String() string { return roleNames.String(int64(v)) }
+
+// MarshalText returns what String does.
+func (v Role) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *Role) UnmarshalText(text []byte) error { return ber.ParseName(roleNames, string(text), v) }
+
+var abortReasonNames = ber.Names{
+	{Value: 1, Name: "no-reason-given", Phase: 1},
+	{Value: 2, Name: "application-timer-expired", Phase: 1},
+	{Value: 3, Name: "not-allowed-procedures", Phase: 1},
+	{Value: 4, Name: "abnormal-processing", Phase: 1},
+	{Value: 5, Name: "congestion", Phase: 1},
+	{Value: 6, Name: "invalid-reference", Phase: 1},
+	{Value: 7, Name: "missing-reference", Phase: 1},
+	{Value: 8, Name: "overlapping-dialogue", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v AbortReason) String() string { return abortReasonNames.String(int64(v)) }
 
-var errorCodeNames = ber.Names{{Value: 0, Name: "canceled", Phase: 2}, {Value: 1, Name: "cancelFailed", Phase: 2}, {Value: 3, Name: "eTCFailed", Phase: 2}, {Value: 4, Name: "improperCallerResponse", Phase: 2}, {Value: 6, Name: "missingCustomerRecord", Phase: 1}, {Value: 7, Name: "missingParameter", Phase: 1}, {Value: 8, Name: "parameterOutOfRange", Phase: 2}, {Value: 10, Name: "requestedInfoError", Phase: 2}, {Value: 11, Name: "systemFailure", Phase: 1}, {Value: 12, Name: "taskRefused", Phase: 1}, {Value: 13, Name: "unavailableResource", Phase: 2}, {Value: 14, Name: "unexpectedComponentSequence", Phase: 1}, {Value: 15, Name: "unexpectedDataValue", Phase: 1}, {Value: 16, Name: "unexpectedParameter", Phase: 1}, {Value: 17, Name: "unknownLegID", Phase: 2}, {Value: 51, Name: "unknownCSID", Phase: 4}}
+// MarshalText returns what String does.
+func (v AbortReason) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
 
+// UnmarshalText undoes MarshalText.
+func (v *AbortReason) UnmarshalText(text []byte) error {
+	return ber.ParseName(abortReasonNames, string(text), v)
+}
+
+func (v *AbortReason) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x0a, 0)
+	start := len(b)
+	b = ber.AppendInt(b, e.Named(int64(*v), abortReasonNames))
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalAbortReason(b []byte, p ber.Profile) (*AbortReason, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v AbortReason })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|10)
+	x.v = AbortReason(d.Named(d.Int(el), abortReasonNames))
+	return &x.v, d.Report()
+}
+
+var errorCodeNames = ber.Names{
+	{Value: 0, Name: "canceled", Phase: 2},
+	{Value: 1, Name: "cancelFailed", Phase: 2},
+	{Value: 3, Name: "eTCFailed", Phase: 2},
+	{Value: 4, Name: "improperCallerResponse", Phase: 2},
+	{Value: 6, Name: "missingCustomerRecord", Phase: 1},
+	{Value: 7, Name: "missingParameter", Phase: 1},
+	{Value: 8, Name: "parameterOutOfRange", Phase: 2},
+	{Value: 10, Name: "requestedInfoError", Phase: 2},
+	{Value: 11, Name: "systemFailure", Phase: 1},
+	{Value: 12, Name: "taskRefused", Phase: 1},
+	{Value: 13, Name: "unavailableResource", Phase: 2},
+	{Value: 14, Name: "unexpectedComponentSequence", Phase: 1},
+	{Value: 15, Name: "unexpectedDataValue", Phase: 1},
+	{Value: 16, Name: "unexpectedParameter", Phase: 1},
+	{Value: 17, Name: "unknownLegID", Phase: 2},
+	{Value: 51, Name: "unknownCSID", Phase: 4},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v ErrorCode) String() string { return errorCodeNames.String(int64(v)) }
-func unmarshalCancelFailure([]byte, ber.Profile) (*CancelFailure, ber.Report) {
-	return new(CancelFailure), ber.Report{Fault: pending}
+
+// MarshalText returns what String does.
+func (v ErrorCode) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *ErrorCode) UnmarshalText(text []byte) error {
+	return ber.ParseName(errorCodeNames, string(text), v)
 }
-func (*CancelFailure) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) { return b, pending }
 
-var cancelProblemNames = ber.Names{{Value: 0, Name: "unknownOperation", Phase: 1}, {Value: 1, Name: "tooLate", Phase: 1}, {Value: 2, Name: "operationNotCancellable", Phase: 1}}
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v Error) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
 
+// UnmarshalJSON sets the fields that data names.
+func (v *Error) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v Error) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *Error) UnmarshalYAML(decode func(any) error) error { return bertext.SetYAML(v, decode) }
+
+func (v *CancelFailure) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeCancelFailure(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalCancelFailure(b []byte, p ber.Profile) (*CancelFailure, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v CancelFailure })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeCancelFailure(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+var cancelProblemNames = ber.Names{
+	{Value: 0, Name: "unknownOperation", Phase: 1},
+	{Value: 1, Name: "tooLate", Phase: 1},
+	{Value: 2, Name: "operationNotCancellable", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v CancelProblem) String() string { return cancelProblemNames.String(int64(v)) }
-func unmarshalRequestedInfoProblem([]byte, ber.Profile) (*RequestedInfoProblem, ber.Report) {
-	return new(RequestedInfoProblem), ber.Report{Fault: pending}
-}
-func (*RequestedInfoProblem) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
+
+// MarshalText returns what String does.
+func (v CancelProblem) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *CancelProblem) UnmarshalText(text []byte) error {
+	return ber.ParseName(cancelProblemNames, string(text), v)
 }
 
-var requestedInfoProblemNames = ber.Names{{Value: 1, Name: "unknownRequestedInfo", Phase: 1}, {Value: 2, Name: "requestedInfoNotAvailable", Phase: 1}}
+var requestedInfoProblemNames = ber.Names{
+	{Value: 1, Name: "unknownRequestedInfo", Phase: 1},
+	{Value: 2, Name: "requestedInfoNotAvailable", Phase: 1},
+}
 
+// String returns the ASN.1 name, or the number if there is none.
 func (v RequestedInfoProblem) String() string { return requestedInfoProblemNames.String(int64(v)) }
-func unmarshalUnavailableNetworkResource([]byte, ber.Profile) (*UnavailableNetworkResource, ber.Report) {
-	return new(UnavailableNetworkResource), ber.Report{Fault: pending}
-}
-func (*UnavailableNetworkResource) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
+
+// MarshalText returns what String does.
+func (v RequestedInfoProblem) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *RequestedInfoProblem) UnmarshalText(text []byte) error {
+	return ber.ParseName(requestedInfoProblemNames, string(text), v)
 }
 
-var unavailableNetworkResourceNames = ber.Names{{Value: 0, Name: "unavailableResources", Phase: 1}, {Value: 1, Name: "componentFailure", Phase: 1}, {Value: 2, Name: "basicCallProcessingException", Phase: 1}, {Value: 3, Name: "resourceStatusFailure", Phase: 1}, {Value: 4, Name: "endUserFailure", Phase: 1}}
+func (v *RequestedInfoProblem) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x0a, 0)
+	start := len(b)
+	b = ber.AppendInt(b, e.Named(int64(*v), requestedInfoProblemNames))
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
 
+func unmarshalRequestedInfoProblem(b []byte, p ber.Profile) (*RequestedInfoProblem, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v RequestedInfoProblem })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|10)
+	x.v = RequestedInfoProblem(d.Named(d.Int(el), requestedInfoProblemNames))
+	return &x.v, d.Report()
+}
+
+var unavailableNetworkResourceNames = ber.Names{
+	{Value: 0, Name: "unavailableResources", Phase: 1},
+	{Value: 1, Name: "componentFailure", Phase: 1},
+	{Value: 2, Name: "basicCallProcessingException", Phase: 1},
+	{Value: 3, Name: "resourceStatusFailure", Phase: 1},
+	{Value: 4, Name: "endUserFailure", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v UnavailableNetworkResource) String() string {
 	return unavailableNetworkResourceNames.String(int64(v))
 }
-func unmarshalTaskRefusedReason([]byte, ber.Profile) (*TaskRefusedReason, ber.Report) {
-	return new(TaskRefusedReason), ber.Report{Fault: pending}
-}
-func (*TaskRefusedReason) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
+
+// MarshalText returns what String does.
+func (v UnavailableNetworkResource) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *UnavailableNetworkResource) UnmarshalText(text []byte) error {
+	return ber.ParseName(unavailableNetworkResourceNames, string(text), v)
 }
 
-var taskRefusedReasonNames = ber.Names{{Value: 0, Name: "generic", Phase: 1}, {Value: 1, Name: "unobtainable", Phase: 1}, {Value: 2, Name: "congestion", Phase: 1}}
+func (v *UnavailableNetworkResource) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x0a, 0)
+	start := len(b)
+	b = ber.AppendInt(b, e.Named(int64(*v), unavailableNetworkResourceNames))
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
 
+func unmarshalUnavailableNetworkResource(b []byte, p ber.Profile) (*UnavailableNetworkResource, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v UnavailableNetworkResource })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|10)
+	x.v = UnavailableNetworkResource(d.Named(d.Int(el), unavailableNetworkResourceNames))
+	return &x.v, d.Report()
+}
+
+var taskRefusedReasonNames = ber.Names{
+	{Value: 0, Name: "generic", Phase: 1},
+	{Value: 1, Name: "unobtainable", Phase: 1},
+	{Value: 2, Name: "congestion", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v TaskRefusedReason) String() string { return taskRefusedReasonNames.String(int64(v)) }
-func unmarshalEventReportBCSM([]byte, ber.Profile) (*EventReportBCSM, ber.Report) {
-	return new(EventReportBCSM), ber.Report{Fault: pending}
+
+// MarshalText returns what String does.
+func (v TaskRefusedReason) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *TaskRefusedReason) UnmarshalText(text []byte) error {
+	return ber.ParseName(taskRefusedReasonNames, string(text), v)
 }
-func (*EventReportBCSM) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) { return b, pending }
 
-var messageTypeNames = ber.Names{{Value: 0, Name: "request", Phase: 1}, {Value: 1, Name: "notification", Phase: 1}}
+func (v *TaskRefusedReason) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x0a, 0)
+	start := len(b)
+	b = ber.AppendInt(b, e.Named(int64(*v), taskRefusedReasonNames))
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
 
+func unmarshalTaskRefusedReason(b []byte, p ber.Profile) (*TaskRefusedReason, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v TaskRefusedReason })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|10)
+	x.v = TaskRefusedReason(d.Named(d.Int(el), taskRefusedReasonNames))
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v EventReportBCSM) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *EventReportBCSM) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v EventReportBCSM) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *EventReportBCSM) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *EventReportBCSM) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeEventReportBCSM(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalEventReportBCSM(b []byte, p ber.Profile) (*EventReportBCSM, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v EventReportBCSM })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeEventReportBCSM(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+var messageTypeNames = ber.Names{
+	{Value: 0, Name: "request", Phase: 1},
+	{Value: 1, Name: "notification", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v MessageType) String() string { return messageTypeNames.String(int64(v)) }
 
-var chargeIndicatorNames = ber.Names{{Value: 0, Name: "noIndication", Phase: 1}, {Value: 1, Name: "noCharge", Phase: 1}, {Value: 2, Name: "charge", Phase: 1}}
+// MarshalText returns what String does.
+func (v MessageType) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
 
+// UnmarshalText undoes MarshalText.
+func (v *MessageType) UnmarshalText(text []byte) error {
+	return ber.ParseName(messageTypeNames, string(text), v)
+}
+
+var chargeIndicatorNames = ber.Names{
+	{Value: 0, Name: "noIndication", Phase: 1},
+	{Value: 1, Name: "noCharge", Phase: 1},
+	{Value: 2, Name: "charge", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v ChargeIndicator) String() string { return chargeIndicatorNames.String(int64(v)) }
 
-var initiatorOfServiceChangeNames = ber.Names{{Value: 0, Name: "a-side", Phase: 1}, {Value: 1, Name: "b-side", Phase: 1}}
+// MarshalText returns what String does.
+func (v ChargeIndicator) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
 
+// UnmarshalText undoes MarshalText.
+func (v *ChargeIndicator) UnmarshalText(text []byte) error {
+	return ber.ParseName(chargeIndicatorNames, string(text), v)
+}
+
+var initiatorOfServiceChangeNames = ber.Names{
+	{Value: 0, Name: "a-side", Phase: 1},
+	{Value: 1, Name: "b-side", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v InitiatorOfServiceChange) String() string {
 	return initiatorOfServiceChangeNames.String(int64(v))
 }
 
-var natureOfServiceChangeNames = ber.Names{{Value: 0, Name: "userInitiated", Phase: 1}, {Value: 1, Name: "networkInitiated", Phase: 1}}
+// MarshalText returns what String does.
+func (v InitiatorOfServiceChange) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
 
+// UnmarshalText undoes MarshalText.
+func (v *InitiatorOfServiceChange) UnmarshalText(text []byte) error {
+	return ber.ParseName(initiatorOfServiceChangeNames, string(text), v)
+}
+
+var natureOfServiceChangeNames = ber.Names{
+	{Value: 0, Name: "userInitiated", Phase: 1},
+	{Value: 1, Name: "networkInitiated", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v NatureOfServiceChange) String() string { return natureOfServiceChangeNames.String(int64(v)) }
-func unmarshalRequestReportBCSMEvent([]byte, ber.Profile) (*RequestReportBCSMEvent, ber.Report) {
-	return new(RequestReportBCSMEvent), ber.Report{Fault: pending}
-}
-func (*RequestReportBCSMEvent) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
+
+// MarshalText returns what String does.
+func (v NatureOfServiceChange) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *NatureOfServiceChange) UnmarshalText(text []byte) error {
+	return ber.ParseName(natureOfServiceChangeNames, string(text), v)
 }
 
-var eventTypeBCSMNames = ber.Names{{Value: 2, Name: "collectedInfo", Phase: 1}, {Value: 3, Name: "analyzedInformation", Phase: 3}, {Value: 4, Name: "routeSelectFailure", Phase: 2}, {Value: 5, Name: "oCalledPartyBusy", Phase: 2}, {Value: 6, Name: "oNoAnswer", Phase: 2}, {Value: 7, Name: "oAnswer", Phase: 1}, {Value: 8, Name: "oMidCall", Phase: 4}, {Value: 9, Name: "oDisconnect", Phase: 1}, {Value: 10, Name: "oAbandon", Phase: 2}, {Value: 12, Name: "termAttemptAuthorized", Phase: 1}, {Value: 13, Name: "tBusy", Phase: 2}, {Value: 14, Name: "tNoAnswer", Phase: 2}, {Value: 15, Name: "tAnswer", Phase: 1}, {Value: 16, Name: "tMidCall", Phase: 4}, {Value: 17, Name: "tDisconnect", Phase: 1}, {Value: 18, Name: "tAbandon", Phase: 2}, {Value: 19, Name: "oTermSeized", Phase: 4}, {Value: 27, Name: "callAccepted", Phase: 4}, {Value: 50, Name: "oChangeOfPosition", Phase: 4}, {Value: 51, Name: "tChangeOfPosition", Phase: 4}, {Value: 52, Name: "oServiceChange", Phase: 4}, {Value: 53, Name: "tServiceChange", Phase: 4}}
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v RequestReportBCSMEvent) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
 
+// UnmarshalJSON sets the fields that data names.
+func (v *RequestReportBCSMEvent) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v RequestReportBCSMEvent) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *RequestReportBCSMEvent) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *RequestReportBCSMEvent) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeRequestReportBCSMEvent(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalRequestReportBCSMEvent(b []byte, p ber.Profile) (*RequestReportBCSMEvent, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v RequestReportBCSMEvent })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeRequestReportBCSMEvent(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+var eventTypeBCSMNames = ber.Names{
+	{Value: 2, Name: "collectedInfo", Phase: 1},
+	{Value: 3, Name: "analyzedInformation", Phase: 3},
+	{Value: 4, Name: "routeSelectFailure", Phase: 2},
+	{Value: 5, Name: "oCalledPartyBusy", Phase: 2},
+	{Value: 6, Name: "oNoAnswer", Phase: 2},
+	{Value: 7, Name: "oAnswer", Phase: 1},
+	{Value: 8, Name: "oMidCall", Phase: 4},
+	{Value: 9, Name: "oDisconnect", Phase: 1},
+	{Value: 10, Name: "oAbandon", Phase: 2},
+	{Value: 12, Name: "termAttemptAuthorized", Phase: 1},
+	{Value: 13, Name: "tBusy", Phase: 2},
+	{Value: 14, Name: "tNoAnswer", Phase: 2},
+	{Value: 15, Name: "tAnswer", Phase: 1},
+	{Value: 16, Name: "tMidCall", Phase: 4},
+	{Value: 17, Name: "tDisconnect", Phase: 1},
+	{Value: 18, Name: "tAbandon", Phase: 2},
+	{Value: 19, Name: "oTermSeized", Phase: 4},
+	{Value: 27, Name: "callAccepted", Phase: 4},
+	{Value: 50, Name: "oChangeOfPosition", Phase: 4},
+	{Value: 51, Name: "tChangeOfPosition", Phase: 4},
+	{Value: 52, Name: "oServiceChange", Phase: 4},
+	{Value: 53, Name: "tServiceChange", Phase: 4},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v EventTypeBCSM) String() string { return eventTypeBCSMNames.String(int64(v)) }
 
-var monitorModeNames = ber.Names{{Value: 0, Name: "interrupted", Phase: 1}, {Value: 1, Name: "notifyAndContinue", Phase: 1}, {Value: 2, Name: "transparent", Phase: 1}}
+// MarshalText returns what String does.
+func (v EventTypeBCSM) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
 
+// UnmarshalText undoes MarshalText.
+func (v *EventTypeBCSM) UnmarshalText(text []byte) error {
+	return ber.ParseName(eventTypeBCSMNames, string(text), v)
+}
+
+var monitorModeNames = ber.Names{
+	{Value: 0, Name: "interrupted", Phase: 1},
+	{Value: 1, Name: "notifyAndContinue", Phase: 1},
+	{Value: 2, Name: "transparent", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v MonitorMode) String() string { return monitorModeNames.String(int64(v)) }
 
-var faultNames = ber.Names{{Value: 1, Name: "unknownOperation", Phase: 1}, {Value: 2, Name: "unknownError", Phase: 1}, {Value: 3, Name: "mistyped", Phase: 1}, {Value: 4, Name: "missingField", Phase: 1}, {Value: 5, Name: "outOfRange", Phase: 1}, {Value: 6, Name: "laterPhase", Phase: 1}, {Value: 7, Name: "criticalExtension", Phase: 1}}
+// MarshalText returns what String does.
+func (v MonitorMode) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
 
+// UnmarshalText undoes MarshalText.
+func (v *MonitorMode) UnmarshalText(text []byte) error {
+	return ber.ParseName(monitorModeNames, string(text), v)
+}
+
+var faultNames = ber.Names{
+	{Value: 1, Name: "unknownOperation", Phase: 1},
+	{Value: 2, Name: "unknownError", Phase: 1},
+	{Value: 3, Name: "mistyped", Phase: 1},
+	{Value: 4, Name: "missingField", Phase: 1},
+	{Value: 5, Name: "outOfRange", Phase: 1},
+	{Value: 6, Name: "laterPhase", Phase: 1},
+	{Value: 7, Name: "criticalExtension", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v Fault) String() string { return faultNames.String(int64(v)) }
 
-var deviationKindNames = ber.Names{{Value: 1, Name: "oversize", Phase: 1}, {Value: 2, Name: "outOfOrder", Phase: 1}, {Value: 3, Name: "wrongSide", Phase: 1}, {Value: 4, Name: "unknownField", Phase: 1}, {Value: 5, Name: "unknownValue", Phase: 1}, {Value: 6, Name: "earlyField", Phase: 1}, {Value: 7, Name: "badEncoding", Phase: 1}}
+// MarshalText returns what String does.
+func (v Fault) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
 
+// UnmarshalText undoes MarshalText.
+func (v *Fault) UnmarshalText(text []byte) error { return ber.ParseName(faultNames, string(text), v) }
+
+var deviationKindNames = ber.Names{
+	{Value: 1, Name: "oversize", Phase: 1},
+	{Value: 2, Name: "outOfOrder", Phase: 1},
+	{Value: 3, Name: "wrongSide", Phase: 1},
+	{Value: 4, Name: "unknownField", Phase: 1},
+	{Value: 5, Name: "unknownValue", Phase: 1},
+	{Value: 6, Name: "earlyField", Phase: 1},
+	{Value: 7, Name: "badEncoding", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v DeviationKind) String() string { return deviationKindNames.String(int64(v)) }
-func unmarshalInitialDP([]byte, ber.Profile) (*InitialDP, ber.Report) {
-	return new(InitialDP), ber.Report{Fault: pending}
+
+// MarshalText returns what String does.
+func (v DeviationKind) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *DeviationKind) UnmarshalText(text []byte) error {
+	return ber.ParseName(deviationKindNames, string(text), v)
 }
-func (*InitialDP) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) { return b, pending }
 
-var cGEncounteredNames = ber.Names{{Value: 0, Name: "noCGencountered", Phase: 1}, {Value: 1, Name: "manualCGencountered", Phase: 1}, {Value: 2, Name: "scpOverload", Phase: 1}}
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v InitialDP) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
 
+// UnmarshalJSON sets the fields that data names.
+func (v *InitialDP) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v InitialDP) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *InitialDP) UnmarshalYAML(decode func(any) error) error { return bertext.SetYAML(v, decode) }
+
+func (v *InitialDP) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeInitialDP(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalInitialDP(b []byte, p ber.Profile) (*InitialDP, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v InitialDP
+		s initialDPStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeInitialDP(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+var cGEncounteredNames = ber.Names{
+	{Value: 0, Name: "noCGencountered", Phase: 1},
+	{Value: 1, Name: "manualCGencountered", Phase: 1},
+	{Value: 2, Name: "scpOverload", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v CGEncountered) String() string { return cGEncounteredNames.String(int64(v)) }
-func unmarshalPlayAnnouncement([]byte, ber.Profile) (*PlayAnnouncement, ber.Report) {
-	return new(PlayAnnouncement), ber.Report{Fault: pending}
-}
-func (*PlayAnnouncement) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) { return b, pending }
-func unmarshalPromptAndCollectUserInformation([]byte, ber.Profile) (*PromptAndCollectUserInformation, ber.Report) {
-	return new(PromptAndCollectUserInformation), ber.Report{Fault: pending}
-}
-func (*PromptAndCollectUserInformation) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
-}
-func unmarshalReceivedInformation([]byte, ber.Profile) (*ReceivedInformation, ber.Report) {
-	return new(ReceivedInformation), ber.Report{Fault: pending}
-}
-func (*ReceivedInformation) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
-}
-func unmarshalSpecializedResourceReport([]byte, ber.Profile) (*SpecializedResourceReport, ber.Report) {
-	return new(SpecializedResourceReport), ber.Report{Fault: pending}
-}
-func (*SpecializedResourceReport) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
+
+// MarshalText returns what String does.
+func (v CGEncountered) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *CGEncountered) UnmarshalText(text []byte) error {
+	return ber.ParseName(cGEncounteredNames, string(text), v)
 }
 
-var errorTreatmentNames = ber.Names{{Value: 0, Name: "stdErrorAndInfo", Phase: 1}, {Value: 1, Name: "help", Phase: 1}, {Value: 2, Name: "repeatPrompt", Phase: 1}}
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v PlayAnnouncement) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
 
+// UnmarshalJSON sets the fields that data names.
+func (v *PlayAnnouncement) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v PlayAnnouncement) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *PlayAnnouncement) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *PlayAnnouncement) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodePlayAnnouncement(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalPlayAnnouncement(b []byte, p ber.Profile) (*PlayAnnouncement, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v PlayAnnouncement
+		s playAnnouncementStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodePlayAnnouncement(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v PromptAndCollectUserInformation) MarshalJSON() ([]byte, error) {
+	return bertext.Of(&v).MarshalJSON()
+}
+
+// UnmarshalJSON sets the fields that data names.
+func (v *PromptAndCollectUserInformation) UnmarshalJSON(data []byte) error {
+	return bertext.SetJSON(v, data)
+}
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v PromptAndCollectUserInformation) MarshalYAML() (any, error) {
+	return bertext.Of(&v).MarshalYAML()
+}
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *PromptAndCollectUserInformation) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *PromptAndCollectUserInformation) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodePromptAndCollectUserInformation(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalPromptAndCollectUserInformation(b []byte, p ber.Profile) (*PromptAndCollectUserInformation, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v PromptAndCollectUserInformation
+		s promptAndCollectUserInformationStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodePromptAndCollectUserInformation(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v ReceivedInformation) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *ReceivedInformation) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v ReceivedInformation) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *ReceivedInformation) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *ReceivedInformation) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = encodeReceivedInformation(e, b, v)
+	return e.Result(before, b)
+}
+
+func unmarshalReceivedInformation(b []byte, p ber.Profile) (*ReceivedInformation, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v ReceivedInformation })
+	d.Only(el, b)
+	decodeReceivedInformation(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v SpecializedResourceReport) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *SpecializedResourceReport) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v SpecializedResourceReport) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *SpecializedResourceReport) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *SpecializedResourceReport) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = encodeSpecializedResourceReport(e, b, v)
+	return e.Result(before, b)
+}
+
+func unmarshalSpecializedResourceReport(b []byte, p ber.Profile) (*SpecializedResourceReport, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v SpecializedResourceReport })
+	d.Only(el, b)
+	decodeSpecializedResourceReport(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+var errorTreatmentNames = ber.Names{
+	{Value: 0, Name: "stdErrorAndInfo", Phase: 1},
+	{Value: 1, Name: "help", Phase: 1},
+	{Value: 2, Name: "repeatPrompt", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v ErrorTreatment) String() string { return errorTreatmentNames.String(int64(v)) }
 
-var notReachableReasonNames = ber.Names{{Value: 0, Name: "msPurged", Phase: 1}, {Value: 1, Name: "imsiDetached", Phase: 1}, {Value: 2, Name: "restrictedArea", Phase: 1}, {Value: 3, Name: "notRegistered", Phase: 1}}
+// MarshalText returns what String does.
+func (v ErrorTreatment) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
 
+// UnmarshalText undoes MarshalText.
+func (v *ErrorTreatment) UnmarshalText(text []byte) error {
+	return ber.ParseName(errorTreatmentNames, string(text), v)
+}
+
+var notReachableReasonNames = ber.Names{
+	{Value: 0, Name: "msPurged", Phase: 1},
+	{Value: 1, Name: "imsiDetached", Phase: 1},
+	{Value: 2, Name: "restrictedArea", Phase: 1},
+	{Value: 3, Name: "notRegistered", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v NotReachableReason) String() string { return notReachableReasonNames.String(int64(v)) }
 
-var opcodeNames = ber.Names{{Value: 0, Name: "initialDP", Phase: 1}, {Value: 16, Name: "assistRequestInstructions", Phase: 2}, {Value: 17, Name: "establishTemporaryConnection", Phase: 2}, {Value: 18, Name: "disconnectForwardConnection", Phase: 2}, {Value: 19, Name: "connectToResource", Phase: 2}, {Value: 20, Name: "connect", Phase: 1}, {Value: 22, Name: "releaseCall", Phase: 1}, {Value: 23, Name: "requestReportBCSMEvent", Phase: 1}, {Value: 24, Name: "eventReportBCSM", Phase: 1}, {Value: 27, Name: "collectInformation", Phase: 4}, {Value: 31, Name: "continue", Phase: 1}, {Value: 32, Name: "initiateCallAttempt", Phase: 4}, {Value: 33, Name: "resetTimer", Phase: 2}, {Value: 34, Name: "furnishChargingInformation", Phase: 2}, {Value: 35, Name: "applyCharging", Phase: 2}, {Value: 36, Name: "applyChargingReport", Phase: 2}, {Value: 41, Name: "callGap", Phase: 3}, {Value: 44, Name: "callInformationReport", Phase: 2}, {Value: 45, Name: "callInformationRequest", Phase: 2}, {Value: 46, Name: "sendChargingInformation", Phase: 2}, {Value: 47, Name: "playAnnouncement", Phase: 2}, {Value: 48, Name: "promptAndCollectUserInformation", Phase: 2}, {Value: 49, Name: "specializedResourceReport", Phase: 2}, {Value: 53, Name: "cancel", Phase: 2}, {Value: 55, Name: "activityTest", Phase: 1}, {Value: 86, Name: "disconnectForwardConnectionWithArgument", Phase: 4}, {Value: 88, Name: "continueWithArgument", Phase: 3}, {Value: 90, Name: "disconnectLeg", Phase: 4}, {Value: 93, Name: "moveLeg", Phase: 4}, {Value: 95, Name: "splitLeg", Phase: 4}, {Value: 96, Name: "entityReleased", Phase: 4}, {Value: 97, Name: "playTone", Phase: 4}}
+// MarshalText returns what String does.
+func (v NotReachableReason) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
 
+// UnmarshalText undoes MarshalText.
+func (v *NotReachableReason) UnmarshalText(text []byte) error {
+	return ber.ParseName(notReachableReasonNames, string(text), v)
+}
+
+var supportedCamelPhasesNames = ber.Names{
+	{Value: 1, Name: "phase1", Phase: 1},
+	{Value: 2, Name: "phase2", Phase: 1},
+	{Value: 4, Name: "phase3", Phase: 1},
+	{Value: 8, Name: "phase4", Phase: 1},
+}
+
+// String returns the members' ASN.1 names, with commas between them.
+func (v SupportedCamelPhases) String() string { return supportedCamelPhasesNames.Flags(int64(v)) }
+
+// MarshalText returns what String does.
+func (v SupportedCamelPhases) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *SupportedCamelPhases) UnmarshalText(text []byte) error {
+	return ber.ParseFlags(supportedCamelPhasesNames, string(text), v)
+}
+
+var offeredCamel4FunctionalitiesNames = ber.Names{
+	{Value: 1, Name: "initiateCallAttempt", Phase: 1},
+	{Value: 2, Name: "splitLeg", Phase: 1},
+	{Value: 4, Name: "moveLeg", Phase: 1},
+	{Value: 8, Name: "disconnectLeg", Phase: 1},
+	{Value: 16, Name: "entityReleased", Phase: 1},
+	{Value: 32, Name: "dfc-WithArgument", Phase: 1},
+	{Value: 64, Name: "playTone", Phase: 1},
+	{Value: 128, Name: "dtmf-MidCall", Phase: 1},
+	{Value: 256, Name: "chargingIndicator", Phase: 1},
+	{Value: 512, Name: "alertingDP", Phase: 1},
+	{Value: 1024, Name: "locationAtAlerting", Phase: 1},
+	{Value: 2048, Name: "changeOfPositionDP", Phase: 1},
+	{Value: 4096, Name: "or-Interactions", Phase: 1},
+	{Value: 8192, Name: "warningToneEnhancements", Phase: 1},
+	{Value: 16384, Name: "cf-Enhancements", Phase: 1},
+	{Value: 32768, Name: "subscribedEnhancedDialledServices", Phase: 1},
+	{Value: 65536, Name: "servingNetworkEnhancedDialledServices", Phase: 1},
+	{Value: 131072, Name: "criteriaForChangeOfPositionDP", Phase: 1},
+	{Value: 262144, Name: "serviceChangeDP", Phase: 1},
+	{Value: 524288, Name: "collectInformation", Phase: 1},
+}
+
+// String returns the members' ASN.1 names, with commas between them.
+func (v OfferedCamel4Functionalities) String() string {
+	return offeredCamel4FunctionalitiesNames.Flags(int64(v))
+}
+
+// MarshalText returns what String does.
+func (v OfferedCamel4Functionalities) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *OfferedCamel4Functionalities) UnmarshalText(text []byte) error {
+	return ber.ParseFlags(offeredCamel4FunctionalitiesNames, string(text), v)
+}
+
+var opcodeNames = ber.Names{
+	{Value: 0, Name: "initialDP", Phase: 1},
+	{Value: 16, Name: "assistRequestInstructions", Phase: 2},
+	{Value: 17, Name: "establishTemporaryConnection", Phase: 2},
+	{Value: 18, Name: "disconnectForwardConnection", Phase: 2},
+	{Value: 19, Name: "connectToResource", Phase: 2},
+	{Value: 20, Name: "connect", Phase: 1},
+	{Value: 22, Name: "releaseCall", Phase: 1},
+	{Value: 23, Name: "requestReportBCSMEvent", Phase: 1},
+	{Value: 24, Name: "eventReportBCSM", Phase: 1},
+	{Value: 27, Name: "collectInformation", Phase: 4},
+	{Value: 31, Name: "continue", Phase: 1},
+	{Value: 32, Name: "initiateCallAttempt", Phase: 4},
+	{Value: 33, Name: "resetTimer", Phase: 2},
+	{Value: 34, Name: "furnishChargingInformation", Phase: 2},
+	{Value: 35, Name: "applyCharging", Phase: 2},
+	{Value: 36, Name: "applyChargingReport", Phase: 2},
+	{Value: 41, Name: "callGap", Phase: 3},
+	{Value: 44, Name: "callInformationReport", Phase: 2},
+	{Value: 45, Name: "callInformationRequest", Phase: 2},
+	{Value: 46, Name: "sendChargingInformation", Phase: 2},
+	{Value: 47, Name: "playAnnouncement", Phase: 2},
+	{Value: 48, Name: "promptAndCollectUserInformation", Phase: 2},
+	{Value: 49, Name: "specializedResourceReport", Phase: 2},
+	{Value: 53, Name: "cancel", Phase: 2},
+	{Value: 55, Name: "activityTest", Phase: 1},
+	{Value: 86, Name: "disconnectForwardConnectionWithArgument", Phase: 4},
+	{Value: 88, Name: "continueWithArgument", Phase: 3},
+	{Value: 90, Name: "disconnectLeg", Phase: 4},
+	{Value: 93, Name: "moveLeg", Phase: 4},
+	{Value: 95, Name: "splitLeg", Phase: 4},
+	{Value: 96, Name: "entityReleased", Phase: 4},
+	{Value: 97, Name: "playTone", Phase: 4},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v Opcode) String() string { return opcodeNames.String(int64(v)) }
 
-var entityNames = ber.Names{{Value: 1, Name: "gsmSCF", Phase: 1}, {Value: 2, Name: "gsmSSF", Phase: 1}}
+// MarshalText returns what String does.
+func (v Opcode) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
 
+// UnmarshalText undoes MarshalText.
+func (v *Opcode) UnmarshalText(text []byte) error { return ber.ParseName(opcodeNames, string(text), v) }
+
+var entityNames = ber.Names{
+	{Value: 1, Name: "gsmSCF", Phase: 1},
+	{Value: 2, Name: "gsmSSF", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v Entity) String() string { return entityNames.String(int64(v)) }
-func unmarshalInitiateCallAttempt([]byte, ber.Profile) (*InitiateCallAttempt, ber.Report) {
-	return new(InitiateCallAttempt), ber.Report{Fault: pending}
-}
-func (*InitiateCallAttempt) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
-}
-func unmarshalInitiateCallAttemptResult([]byte, ber.Profile) (*InitiateCallAttemptResult, ber.Report) {
-	return new(InitiateCallAttemptResult), ber.Report{Fault: pending}
-}
-func (*InitiateCallAttemptResult) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
-}
-func unmarshalDisconnectLeg([]byte, ber.Profile) (*DisconnectLeg, ber.Report) {
-	return new(DisconnectLeg), ber.Report{Fault: pending}
-}
-func (*DisconnectLeg) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) { return b, pending }
-func unmarshalMoveLeg([]byte, ber.Profile) (*MoveLeg, ber.Report) {
-	return new(MoveLeg), ber.Report{Fault: pending}
-}
-func (*MoveLeg) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) { return b, pending }
-func unmarshalSplitLeg([]byte, ber.Profile) (*SplitLeg, ber.Report) {
-	return new(SplitLeg), ber.Report{Fault: pending}
-}
-func (*SplitLeg) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) { return b, pending }
-func unmarshalEntityReleased([]byte, ber.Profile) (*EntityReleased, ber.Report) {
-	return new(EntityReleased), ber.Report{Fault: pending}
-}
-func (*EntityReleased) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) { return b, pending }
-func unmarshalPlayTone([]byte, ber.Profile) (*PlayTone, ber.Report) {
-	return new(PlayTone), ber.Report{Fault: pending}
-}
-func (*PlayTone) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) { return b, pending }
-func unmarshalConnectToResource([]byte, ber.Profile) (*ConnectToResource, ber.Report) {
-	return new(ConnectToResource), ber.Report{Fault: pending}
-}
-func (*ConnectToResource) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
-}
-func unmarshalEstablishTemporaryConnection([]byte, ber.Profile) (*EstablishTemporaryConnection, ber.Report) {
-	return new(EstablishTemporaryConnection), ber.Report{Fault: pending}
-}
-func (*EstablishTemporaryConnection) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
-}
-func unmarshalAssistRequestInstructions([]byte, ber.Profile) (*AssistRequestInstructions, ber.Report) {
-	return new(AssistRequestInstructions), ber.Report{Fault: pending}
-}
-func (*AssistRequestInstructions) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
-}
-func unmarshalDisconnectForwardConnectionWithArgument([]byte, ber.Profile) (*DisconnectForwardConnectionWithArgument, ber.Report) {
-	return new(DisconnectForwardConnectionWithArgument), ber.Report{Fault: pending}
-}
-func (*DisconnectForwardConnectionWithArgument) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) {
-	return b, pending
-}
-func unmarshalResetTimer([]byte, ber.Profile) (*ResetTimer, ber.Report) {
-	return new(ResetTimer), ber.Report{Fault: pending}
-}
-func (*ResetTimer) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) { return b, pending }
 
-var timerIDNames = ber.Names{{Value: 0, Name: "tssf", Phase: 1}}
+// MarshalText returns what String does.
+func (v Entity) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
 
+// UnmarshalText undoes MarshalText.
+func (v *Entity) UnmarshalText(text []byte) error { return ber.ParseName(entityNames, string(text), v) }
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v InitiateCallAttempt) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *InitiateCallAttempt) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v InitiateCallAttempt) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *InitiateCallAttempt) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *InitiateCallAttempt) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeInitiateCallAttempt(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalInitiateCallAttempt(b []byte, p ber.Profile) (*InitiateCallAttempt, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v InitiateCallAttempt
+		s initiateCallAttemptStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeInitiateCallAttempt(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v InitiateCallAttemptResult) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *InitiateCallAttemptResult) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v InitiateCallAttemptResult) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *InitiateCallAttemptResult) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *InitiateCallAttemptResult) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeInitiateCallAttemptResult(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalInitiateCallAttemptResult(b []byte, p ber.Profile) (*InitiateCallAttemptResult, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v InitiateCallAttemptResult
+		s initiateCallAttemptResultStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeInitiateCallAttemptResult(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v DisconnectLeg) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *DisconnectLeg) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v DisconnectLeg) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *DisconnectLeg) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *DisconnectLeg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeDisconnectLeg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalDisconnectLeg(b []byte, p ber.Profile) (*DisconnectLeg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v DisconnectLeg
+		s disconnectLegStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeDisconnectLeg(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v MoveLeg) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *MoveLeg) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v MoveLeg) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *MoveLeg) UnmarshalYAML(decode func(any) error) error { return bertext.SetYAML(v, decode) }
+
+func (v *MoveLeg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeMoveLeg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalMoveLeg(b []byte, p ber.Profile) (*MoveLeg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v MoveLeg })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeMoveLeg(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v SplitLeg) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *SplitLeg) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v SplitLeg) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *SplitLeg) UnmarshalYAML(decode func(any) error) error { return bertext.SetYAML(v, decode) }
+
+func (v *SplitLeg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeSplitLeg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalSplitLeg(b []byte, p ber.Profile) (*SplitLeg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v SplitLeg })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeSplitLeg(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v EntityReleased) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *EntityReleased) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v EntityReleased) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *EntityReleased) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *EntityReleased) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = encodeEntityReleased(e, b, v)
+	return e.Result(before, b)
+}
+
+func unmarshalEntityReleased(b []byte, p ber.Profile) (*EntityReleased, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v EntityReleased
+		s entityReleasedStore
+	})
+	d.Only(el, b)
+	decodeEntityReleased(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v PlayTone) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *PlayTone) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v PlayTone) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *PlayTone) UnmarshalYAML(decode func(any) error) error { return bertext.SetYAML(v, decode) }
+
+func (v *PlayTone) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodePlayTone(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalPlayTone(b []byte, p ber.Profile) (*PlayTone, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v PlayTone })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodePlayTone(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v ConnectToResource) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *ConnectToResource) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v ConnectToResource) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *ConnectToResource) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *ConnectToResource) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeConnectToResource(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalConnectToResource(b []byte, p ber.Profile) (*ConnectToResource, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v ConnectToResource
+		s connectToResourceStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeConnectToResource(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v EstablishTemporaryConnection) MarshalJSON() ([]byte, error) {
+	return bertext.Of(&v).MarshalJSON()
+}
+
+// UnmarshalJSON sets the fields that data names.
+func (v *EstablishTemporaryConnection) UnmarshalJSON(data []byte) error {
+	return bertext.SetJSON(v, data)
+}
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v EstablishTemporaryConnection) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *EstablishTemporaryConnection) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *EstablishTemporaryConnection) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeEstablishTemporaryConnection(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalEstablishTemporaryConnection(b []byte, p ber.Profile) (*EstablishTemporaryConnection, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v EstablishTemporaryConnection
+		s establishTemporaryConnectionStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeEstablishTemporaryConnection(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v AssistRequestInstructions) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *AssistRequestInstructions) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v AssistRequestInstructions) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *AssistRequestInstructions) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *AssistRequestInstructions) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeAssistRequestInstructions(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalAssistRequestInstructions(b []byte, p ber.Profile) (*AssistRequestInstructions, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v AssistRequestInstructions })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeAssistRequestInstructions(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v DisconnectForwardConnection) MarshalJSON() ([]byte, error) {
+	return bertext.Of(&v).MarshalJSON()
+}
+
+// UnmarshalJSON sets the fields that data names.
+func (v *DisconnectForwardConnection) UnmarshalJSON(data []byte) error {
+	return bertext.SetJSON(v, data)
+}
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v DisconnectForwardConnection) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *DisconnectForwardConnection) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v DisconnectForwardConnectionWithArgument) MarshalJSON() ([]byte, error) {
+	return bertext.Of(&v).MarshalJSON()
+}
+
+// UnmarshalJSON sets the fields that data names.
+func (v *DisconnectForwardConnectionWithArgument) UnmarshalJSON(data []byte) error {
+	return bertext.SetJSON(v, data)
+}
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v DisconnectForwardConnectionWithArgument) MarshalYAML() (any, error) {
+	return bertext.Of(&v).MarshalYAML()
+}
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *DisconnectForwardConnectionWithArgument) UnmarshalYAML(decode func(any) error) error {
+	return bertext.SetYAML(v, decode)
+}
+
+func (v *DisconnectForwardConnectionWithArgument) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeDisconnectForwardConnectionWithArgument(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalDisconnectForwardConnectionWithArgument(b []byte, p ber.Profile) (*DisconnectForwardConnectionWithArgument, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v DisconnectForwardConnectionWithArgument
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeDisconnectForwardConnectionWithArgument(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v ActivityTest) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *ActivityTest) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v ActivityTest) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *ActivityTest) UnmarshalYAML(decode func(any) error) error { return bertext.SetYAML(v, decode) }
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v ResetTimer) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *ResetTimer) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v ResetTimer) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *ResetTimer) UnmarshalYAML(decode func(any) error) error { return bertext.SetYAML(v, decode) }
+
+func (v *ResetTimer) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeResetTimer(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalResetTimer(b []byte, p ber.Profile) (*ResetTimer, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v ResetTimer })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeResetTimer(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+var timerIDNames = ber.Names{
+	{Value: 0, Name: "tssf", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
 func (v TimerID) String() string { return timerIDNames.String(int64(v)) }
-func unmarshalCancel([]byte, ber.Profile) (*Cancel, ber.Report) {
-	return new(Cancel), ber.Report{Fault: pending}
+
+// MarshalText returns what String does.
+func (v TimerID) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *TimerID) UnmarshalText(text []byte) error {
+	return ber.ParseName(timerIDNames, string(text), v)
 }
-func (*Cancel) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) { return b, pending }
+
+// MarshalJSON returns the JSON form, under the ASN.1 names.
+func (v Cancel) MarshalJSON() ([]byte, error) { return bertext.Of(&v).MarshalJSON() }
+
+// UnmarshalJSON sets the fields that data names.
+func (v *Cancel) UnmarshalJSON(data []byte) error { return bertext.SetJSON(v, data) }
+
+// MarshalYAML returns the YAML form, under the ASN.1 names.
+func (v Cancel) MarshalYAML() (any, error) { return bertext.Of(&v).MarshalYAML() }
+
+// UnmarshalYAML sets the fields that the document names.
+func (v *Cancel) UnmarshalYAML(decode func(any) error) error { return bertext.SetYAML(v, decode) }
+
+func (v *Cancel) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = encodeCancel(e, b, v)
+	return e.Result(before, b)
+}
+
+func unmarshalCancel(b []byte, p ber.Profile) (*Cancel, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v Cancel
+		s cancelStore
+	})
+	d.Only(el, b)
+	decodeCancel(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+type callGapStore struct {
+	inGapCriteria  gapCriteriaStore
+	ControlType    ControlType
+	GapTreatment   GapTreatment
+	inGapTreatment gapTreatmentStore
+}
+
+func encodeCallGap(e *ber.Encoder, b []byte, v *CallGap) []byte {
+	e.Enter()
+	{
+		e.At("gapCriteria")
+		b = append(b, 0xa0, 0)
+		outer := len(b)
+		b = encodeGapCriteria(e, b, &v.GapCriteria)
+		b = ber.Close(b, outer)
+	}
+	{
+		e.At("gapIndicators")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeGapIndicators(e, b, &v.GapIndicators)
+		b = ber.Close(b, start)
+	}
+	if v.ControlType != nil {
+		e.At("controlType")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.ControlType), controlTypeNames))
+		b = ber.Close(b, start)
+	}
+	if v.GapTreatment != nil {
+		e.At("gapTreatment")
+		b = append(b, 0xa3, 0)
+		outer := len(b)
+		b = encodeGapTreatment(e, b, v.GapTreatment)
+		b = ber.Close(b, outer)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa4, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeCallGap(d *ber.Decoder, el *ber.Element, v *CallGap, s *callGapStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "gapCriteria")
+			d.Explicit(el)
+			decodeGapCriteria(d, el, &v.GapCriteria, &s.inGapCriteria)
+		case ber.Context | 1:
+			d.Field(&fields, 1, "gapIndicators")
+			decodeGapIndicators(d, el, &v.GapIndicators)
+		case ber.Context | 2:
+			d.Field(&fields, 2, "controlType")
+			v.ControlType = &s.ControlType
+			s.ControlType = ControlType(d.Named(d.Int(el), controlTypeNames))
+		case ber.Context | 3:
+			d.Field(&fields, 3, "gapTreatment")
+			v.GapTreatment = &s.GapTreatment
+			d.Explicit(el)
+			decodeGapTreatment(d, el, &s.GapTreatment, &s.inGapTreatment)
+		case ber.Context | 4:
+			d.Field(&fields, 4, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "gapCriteria")
+	d.Require(&fields, 1, "gapIndicators")
+	d.Leave()
+}
+
+type gapCriteriaStore struct {
+	BasicGapCriteria   BasicGapCriteria
+	inBasicGapCriteria basicGapCriteriaStore
+}
+
+func encodeGapCriteria(e *ber.Encoder, b []byte, v *GapCriteria) []byte {
+	e.Enter()
+	chosen := 0
+	if v.BasicGapCriteria != nil {
+		chosen++
+		e.At("basicGapCriteria")
+		b = encodeBasicGapCriteria(e, b, v.BasicGapCriteria)
+	}
+	if v.CompoundGapCriteria != nil {
+		chosen++
+		e.At("compoundGapCriteria")
+		b = append(b, 0x30, 0)
+		start := len(b)
+		b = encodeCompoundCriteria(e, b, v.CompoundGapCriteria)
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeGapCriteria(d *ber.Decoder, el *ber.Element, v *GapCriteria, s *gapCriteriaStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Universal | 16:
+		d.At("compoundGapCriteria")
+		x := new(struct {
+			v CompoundCriteria
+			s compoundCriteriaStore
+		})
+		v.CompoundGapCriteria = &x.v
+		decodeCompoundCriteria(d, el, &x.v, &x.s)
+	case ber.Context | 0:
+		d.At("basicGapCriteria")
+		v.BasicGapCriteria = &s.BasicGapCriteria
+		decodeBasicGapCriteria(d, el, &s.BasicGapCriteria, &s.inBasicGapCriteria)
+	case ber.Context | 2:
+		d.At("basicGapCriteria")
+		v.BasicGapCriteria = &s.BasicGapCriteria
+		decodeBasicGapCriteria(d, el, &s.BasicGapCriteria, &s.inBasicGapCriteria)
+	case ber.Context | 29:
+		d.At("basicGapCriteria")
+		v.BasicGapCriteria = &s.BasicGapCriteria
+		decodeBasicGapCriteria(d, el, &s.BasicGapCriteria, &s.inBasicGapCriteria)
+	case ber.Context | 30:
+		d.At("basicGapCriteria")
+		v.BasicGapCriteria = &s.BasicGapCriteria
+		decodeBasicGapCriteria(d, el, &s.BasicGapCriteria, &s.inBasicGapCriteria)
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type basicGapCriteriaStore struct {
+	CalledAddressValue       tel.GenericNumber
+	GapOnService             GapOnService
+	CalledAddressAndService  CalledAddressAndService
+	CallingAddressAndService CallingAddressAndService
+}
+
+func encodeBasicGapCriteria(e *ber.Encoder, b []byte, v *BasicGapCriteria) []byte {
+	e.Enter()
+	chosen := 0
+	if v.CalledAddressValue != nil {
+		chosen++
+		e.At("calledAddressValue")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.CalledAddressValue.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.GapOnService != nil {
+		chosen++
+		e.At("gapOnService")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		b = encodeGapOnService(e, b, v.GapOnService)
+		b = ber.Close(b, start)
+	}
+	if v.CalledAddressAndService != nil {
+		chosen++
+		e.At("calledAddressAndService")
+		b = append(b, 0xbd, 0)
+		start := len(b)
+		b = encodeCalledAddressAndService(e, b, v.CalledAddressAndService)
+		b = ber.Close(b, start)
+	}
+	if v.CallingAddressAndService != nil {
+		chosen++
+		e.At("callingAddressAndService")
+		b = append(b, 0xbe, 0)
+		start := len(b)
+		b = encodeCallingAddressAndService(e, b, v.CallingAddressAndService)
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeBasicGapCriteria(d *ber.Decoder, el *ber.Element, v *BasicGapCriteria, s *basicGapCriteriaStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("calledAddressValue")
+		v.CalledAddressValue = &s.CalledAddressValue
+		d.Check(s.CalledAddressValue.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})))
+	case ber.Context | 2:
+		d.At("gapOnService")
+		v.GapOnService = &s.GapOnService
+		decodeGapOnService(d, el, &s.GapOnService)
+	case ber.Context | 29:
+		d.At("calledAddressAndService")
+		v.CalledAddressAndService = &s.CalledAddressAndService
+		decodeCalledAddressAndService(d, el, &s.CalledAddressAndService)
+	case ber.Context | 30:
+		d.At("callingAddressAndService")
+		v.CallingAddressAndService = &s.CallingAddressAndService
+		decodeCallingAddressAndService(d, el, &s.CallingAddressAndService)
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+func encodeGapOnService(e *ber.Encoder, b []byte, v *GapOnService) []byte {
+	e.Enter()
+	{
+		e.At("serviceKey")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.ServiceKey), ber.Bounds{Min: 0, Max: 2147483647}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeGapOnService(d *ber.Decoder, el *ber.Element, v *GapOnService) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "serviceKey")
+			v.ServiceKey = tel.ServiceKey(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "serviceKey")
+	d.Leave()
+}
+
+func encodeCalledAddressAndService(e *ber.Encoder, b []byte, v *CalledAddressAndService) []byte {
+	e.Enter()
+	{
+		e.At("calledAddressValue")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.CalledAddressValue.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("serviceKey")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.ServiceKey), ber.Bounds{Min: 0, Max: 2147483647}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeCalledAddressAndService(d *ber.Decoder, el *ber.Element, v *CalledAddressAndService) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "calledAddressValue")
+			d.Check(v.CalledAddressValue.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "serviceKey")
+			v.ServiceKey = tel.ServiceKey(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "calledAddressValue")
+	d.Require(&fields, 1, "serviceKey")
+	d.Leave()
+}
+
+func encodeCallingAddressAndService(e *ber.Encoder, b []byte, v *CallingAddressAndService) []byte {
+	e.Enter()
+	{
+		e.At("callingAddressValue")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.CallingAddressValue.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("serviceKey")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.ServiceKey), ber.Bounds{Min: 0, Max: 2147483647}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeCallingAddressAndService(d *ber.Decoder, el *ber.Element, v *CallingAddressAndService) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "callingAddressValue")
+			d.Check(v.CallingAddressValue.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "serviceKey")
+			v.ServiceKey = tel.ServiceKey(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "callingAddressValue")
+	d.Require(&fields, 1, "serviceKey")
+	d.Leave()
+}
+
+type compoundCriteriaStore struct {
+	inBasicGapCriteria basicGapCriteriaStore
+}
+
+func encodeCompoundCriteria(e *ber.Encoder, b []byte, v *CompoundCriteria) []byte {
+	e.Enter()
+	{
+		e.At("basicGapCriteria")
+		b = append(b, 0xa0, 0)
+		outer := len(b)
+		b = encodeBasicGapCriteria(e, b, &v.BasicGapCriteria)
+		b = ber.Close(b, outer)
+	}
+	if len(v.SCFID) > 0 {
+		e.At("scfID")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = append(b, v.SCFID...)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 25})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeCompoundCriteria(d *ber.Decoder, el *ber.Element, v *CompoundCriteria, s *compoundCriteriaStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "basicGapCriteria")
+			d.Explicit(el)
+			decodeBasicGapCriteria(d, el, &v.BasicGapCriteria, &s.inBasicGapCriteria)
+		case ber.Context | 1:
+			d.Field(&fields, 1, "scfID")
+			v.SCFID = []byte(d.Sized(el, ber.Bounds{Min: 2, Max: 25}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "basicGapCriteria")
+	d.Leave()
+}
+
+func encodeGapIndicators(e *ber.Encoder, b []byte, v *GapIndicators) []byte {
+	e.Enter()
+	{
+		e.At("duration")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.Duration), ber.Bounds{Min: -2, Max: 86400}))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("gapInterval")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.GapInterval), ber.Bounds{Min: -1, Max: 60000}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeGapIndicators(d *ber.Decoder, el *ber.Element, v *GapIndicators) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "duration")
+			v.Duration = Seconds(d.Ranged(d.Int(el), ber.Bounds{Min: -2, Max: 86400}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "gapInterval")
+			v.GapInterval = Milliseconds(d.Ranged(d.Int(el), ber.Bounds{Min: -1, Max: 60000}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "duration")
+	d.Require(&fields, 1, "gapInterval")
+	d.Leave()
+}
+
+type gapTreatmentStore struct {
+	ReleaseCause tel.Cause
+}
+
+func encodeGapTreatment(e *ber.Encoder, b []byte, v *GapTreatment) []byte {
+	e.Enter()
+	chosen := 0
+	if v.InformationToSend != nil {
+		chosen++
+		e.At("informationToSend")
+		b = append(b, 0xa0, 0)
+		outer := len(b)
+		b = encodeInformationToSend(e, b, v.InformationToSend)
+		b = ber.Close(b, outer)
+	}
+	if v.ReleaseCause != nil {
+		chosen++
+		e.At("releaseCause")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.ReleaseCause.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = e.Trim(b, start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeGapTreatment(d *ber.Decoder, el *ber.Element, v *GapTreatment, s *gapTreatmentStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("informationToSend")
+		x := new(struct {
+			v InformationToSend
+			s informationToSendStore
+		})
+		v.InformationToSend = &x.v
+		d.Explicit(el)
+		decodeInformationToSend(d, el, &x.v, &x.s)
+	case ber.Context | 1:
+		d.At("releaseCause")
+		v.ReleaseCause = &s.ReleaseCause
+		d.Check(s.ReleaseCause.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})))
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type informationToSendStore struct {
+	InbandInfo   InbandInfo
+	inInbandInfo inbandInfoStore
+	Tone         Tone
+	inTone       toneStore
+}
+
+func encodeInformationToSend(e *ber.Encoder, b []byte, v *InformationToSend) []byte {
+	e.Enter()
+	chosen := 0
+	if v.InbandInfo != nil {
+		chosen++
+		e.At("inbandInfo")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeInbandInfo(e, b, v.InbandInfo)
+		b = ber.Close(b, start)
+	}
+	if v.Tone != nil {
+		chosen++
+		e.At("tone")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeTone(e, b, v.Tone)
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeInformationToSend(d *ber.Decoder, el *ber.Element, v *InformationToSend, s *informationToSendStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("inbandInfo")
+		v.InbandInfo = &s.InbandInfo
+		decodeInbandInfo(d, el, &s.InbandInfo, &s.inInbandInfo)
+	case ber.Context | 1:
+		d.At("tone")
+		v.Tone = &s.Tone
+		decodeTone(d, el, &s.Tone, &s.inTone)
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type inbandInfoStore struct {
+	inMessageID messageIDStore
+	Duration    Seconds
+	Interval    Seconds
+}
+
+func encodeInbandInfo(e *ber.Encoder, b []byte, v *InbandInfo) []byte {
+	e.Enter()
+	{
+		e.At("messageID")
+		b = append(b, 0xa0, 0)
+		outer := len(b)
+		b = encodeMessageID(e, b, &v.MessageID)
+		b = ber.Close(b, outer)
+	}
+	if v.NumberOfRepetitions != 0 {
+		e.At("numberOfRepetitions")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.NumberOfRepetitions), ber.Bounds{Min: 1, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	if v.Duration != nil {
+		e.At("duration")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.Duration), ber.Bounds{Min: 0, Max: 32767}))
+		b = ber.Close(b, start)
+	}
+	if v.Interval != nil {
+		e.At("interval")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.Interval), ber.Bounds{Min: 0, Max: 32767}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeInbandInfo(d *ber.Decoder, el *ber.Element, v *InbandInfo, s *inbandInfoStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "messageID")
+			d.Explicit(el)
+			decodeMessageID(d, el, &v.MessageID, &s.inMessageID)
+		case ber.Context | 1:
+			d.Field(&fields, 1, "numberOfRepetitions")
+			v.NumberOfRepetitions = int(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 127}))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "duration")
+			v.Duration = &s.Duration
+			s.Duration = Seconds(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 32767}))
+		case ber.Context | 3:
+			d.Field(&fields, 3, "interval")
+			v.Interval = &s.Interval
+			s.Interval = Seconds(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 32767}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "messageID")
+	d.Leave()
+}
+
+type messageIDStore struct {
+	ElementaryMessageID ElementaryMessageID
+}
+
+func encodeMessageID(e *ber.Encoder, b []byte, v *MessageID) []byte {
+	e.Enter()
+	chosen := 0
+	if v.ElementaryMessageID != nil {
+		chosen++
+		e.At("elementaryMessageID")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.ElementaryMessageID), ber.Bounds{Min: 0, Max: 2147483647}))
+		b = ber.Close(b, start)
+	}
+	if v.Text != nil {
+		chosen++
+		e.At("text")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeText(e, b, v.Text)
+		b = ber.Close(b, start)
+	}
+	if len(v.ElementaryMessageIDs) > 0 {
+		chosen++
+		e.At("elementaryMessageIDs")
+		b = append(b, 0xbd, 0)
+		start := len(b)
+		e.List(len(v.ElementaryMessageIDs), ber.Bounds{Min: 1, Max: 16, Until: 2, OlderMax: 5})
+		for i := range v.ElementaryMessageIDs {
+			e.Item(i)
+			b = append(b, 0x02, 0)
+			start := len(b)
+			b = ber.AppendInt(b, e.Ranged(int64(v.ElementaryMessageIDs[i]), ber.Bounds{Min: 0, Max: 2147483647}))
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.VariableMessage != nil {
+		chosen++
+		e.At("variableMessage")
+		b = append(b, 0xbe, 0)
+		start := len(b)
+		b = encodeVariableMessage(e, b, v.VariableMessage)
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeMessageID(d *ber.Decoder, el *ber.Element, v *MessageID, s *messageIDStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("elementaryMessageID")
+		v.ElementaryMessageID = &s.ElementaryMessageID
+		s.ElementaryMessageID = ElementaryMessageID(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
+	case ber.Context | 1:
+		d.At("text")
+		x := new(struct{ v Text })
+		v.Text = &x.v
+		decodeText(d, el, &x.v)
+	case ber.Context | 29:
+		d.At("elementaryMessageIDs")
+		items, n := d.List(el, ber.Bounds{Min: 1, Max: 16, Until: 2, OlderMax: 5})
+		v.ElementaryMessageIDs = make([]ElementaryMessageID, n)
+		for i := 0; d.Next(&items, el); i++ {
+			d.Item(i)
+			d.Expect(el, ber.Universal|2)
+			v.ElementaryMessageIDs[i] = ElementaryMessageID(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
+		}
+		d.Leave()
+	case ber.Context | 30:
+		d.At("variableMessage")
+		x := new(struct{ v VariableMessage })
+		v.VariableMessage = &x.v
+		decodeVariableMessage(d, el, &x.v)
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+func encodeText(e *ber.Encoder, b []byte, v *Text) []byte {
+	e.Enter()
+	{
+		e.At("messageContent")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = e.IA5(b, string(v.MessageContent))
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 127})
+		b = ber.Close(b, start)
+	}
+	if len(v.Attributes) > 0 {
+		e.At("attributes")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = append(b, v.Attributes...)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 10})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeText(d *ber.Decoder, el *ber.Element, v *Text) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "messageContent")
+			v.MessageContent = string(d.IA5(d.Sized(el, ber.Bounds{Min: 1, Max: 127})))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "attributes")
+			v.Attributes = []byte(d.Sized(el, ber.Bounds{Min: 2, Max: 10}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "messageContent")
+	d.Leave()
+}
+
+func encodeVariableMessage(e *ber.Encoder, b []byte, v *VariableMessage) []byte {
+	e.Enter()
+	{
+		e.At("elementaryMessageID")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.ElementaryMessageID), ber.Bounds{Min: 0, Max: 2147483647}))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("variableParts")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		e.List(len(v.VariableParts), ber.Bounds{Min: 1, Max: 5})
+		for i := range v.VariableParts {
+			e.Item(i)
+			b = encodeVariablePart(e, b, &v.VariableParts[i])
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeVariableMessage(d *ber.Decoder, el *ber.Element, v *VariableMessage) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "elementaryMessageID")
+			v.ElementaryMessageID = ElementaryMessageID(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "variableParts")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 5})
+			v.VariableParts = make([]VariablePart, n)
+			stores := make([]variablePartStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				decodeVariablePart(d, el, &v.VariableParts[i], &stores[i])
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "elementaryMessageID")
+	d.Require(&fields, 1, "variableParts")
+	d.Leave()
+}
+
+type variablePartStore struct {
+	Integer int32
+	Number  tel.GenericDigits
+}
+
+func encodeVariablePart(e *ber.Encoder, b []byte, v *VariablePart) []byte {
+	e.Enter()
+	chosen := 0
+	if v.Integer != nil {
+		chosen++
+		e.At("integer")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.Integer), ber.Bounds{Min: 0, Max: 2147483647}))
+		b = ber.Close(b, start)
+	}
+	if v.Number != nil {
+		chosen++
+		e.At("number")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.Number.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.Time != "" {
+		chosen++
+		e.At("time")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		appended, err := v.Time.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 2})
+		b = ber.Close(b, start)
+	}
+	if v.Date != "" {
+		chosen++
+		e.At("date")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		appended, err := v.Date.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 4, Max: 4})
+		b = ber.Close(b, start)
+	}
+	if v.Price != "" {
+		chosen++
+		e.At("price")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		appended, err := v.Price.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 4, Max: 4})
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeVariablePart(d *ber.Decoder, el *ber.Element, v *VariablePart, s *variablePartStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("integer")
+		v.Integer = &s.Integer
+		s.Integer = int32(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
+	case ber.Context | 1:
+		d.At("number")
+		v.Number = &s.Number
+		d.Check(s.Number.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})))
+	case ber.Context | 2:
+		d.At("time")
+		d.Check(v.Time.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 2})))
+	case ber.Context | 3:
+		d.At("date")
+		d.Check(v.Date.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 4, Max: 4})))
+	case ber.Context | 4:
+		d.At("price")
+		d.Check(v.Price.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 4, Max: 4})))
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type toneStore struct {
+	Duration Seconds
+}
+
+func encodeTone(e *ber.Encoder, b []byte, v *Tone) []byte {
+	e.Enter()
+	{
+		e.At("toneID")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.ToneID), ber.Bounds{Min: 0, Max: 2147483647}))
+		b = ber.Close(b, start)
+	}
+	if v.Duration != nil {
+		e.At("duration")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.Duration), ber.Bounds{Min: 0, Max: 2147483647}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeTone(d *ber.Decoder, el *ber.Element, v *Tone, s *toneStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "toneID")
+			v.ToneID = int32(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "duration")
+			v.Duration = &s.Duration
+			s.Duration = Seconds(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "toneID")
+	d.Leave()
+}
+
+type extensionFieldStore struct {
+	inType extensionTypeStore
+}
+
+func encodeExtensionField(e *ber.Encoder, b []byte, v *ExtensionField) []byte {
+	e.Enter()
+	{
+		e.At("type")
+		b = encodeExtensionType(e, b, &v.Type)
+	}
+	if v.Criticality != 0 {
+		e.At("criticality")
+		b = append(b, 0x0a, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.Criticality), criticalityNames))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("value")
+		id := len(b)
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.Value)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeExtensionField(d *ber.Decoder, el *ber.Element, v *ExtensionField, s *extensionFieldStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 2:
+			d.Field(&fields, 0, "type")
+			decodeExtensionType(d, el, &v.Type, &s.inType)
+		case ber.Universal | 6:
+			d.Field(&fields, 0, "type")
+			decodeExtensionType(d, el, &v.Type, &s.inType)
+		case ber.Universal | 10:
+			d.Field(&fields, 1, "criticality")
+			v.Criticality = Criticality(d.Named(d.Int(el), criticalityNames))
+		case ber.Context | 1:
+			d.Field(&fields, 2, "value")
+			v.Value = []byte(el.Contents)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "type")
+	d.Require(&fields, 2, "value")
+	d.At("")
+	v.decoded(d)
+	d.Leave()
+}
+
+type extensionTypeStore struct {
+	Local int32
+}
+
+func encodeExtensionType(e *ber.Encoder, b []byte, v *ExtensionType) []byte {
+	e.Enter()
+	chosen := 0
+	if v.Local != nil {
+		chosen++
+		e.At("local")
+		b = append(b, 0x02, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.Local), ber.Bounds{Min: -2147483648, Max: 2147483647}))
+		b = ber.Close(b, start)
+	}
+	if len(v.Global) > 0 {
+		chosen++
+		e.At("global")
+		b = append(b, 0x06, 0)
+		start := len(b)
+		b = e.OID(b, v.Global)
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeExtensionType(d *ber.Decoder, el *ber.Element, v *ExtensionType, s *extensionTypeStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Universal | 2:
+		d.At("local")
+		v.Local = &s.Local
+		s.Local = int32(d.Ranged(d.Int(el), ber.Bounds{Min: -2147483648, Max: 2147483647}))
+	case ber.Universal | 6:
+		d.At("global")
+		v.Global = ber.OID(d.OID(el))
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type connectStore struct {
+	AlertingPattern                   tel.AlertingPattern
+	OriginalCalledPartyID             tel.RedirectingNumber
+	Carrier                           tel.Carrier
+	CallingPartysCategory             tel.Category
+	RedirectingPartyID                tel.RedirectingNumber
+	RedirectionInformation            tel.RedirectionInformation
+	ServiceInteractionIndicatorsTwo   ServiceInteractionIndicatorsTwo
+	inServiceInteractionIndicatorsTwo serviceInteractionIndicatorsTwoStore
+	ChargeNumber                      tel.LocationNumber
+	CUGInterlock                      tel.CUGInterlock
+	NAOliInfo                         tel.OriginatingLineInformation
+}
+
+func encodeConnect(e *ber.Encoder, b []byte, v *Connect) []byte {
+	e.Enter()
+	copied := *v
+	v = &copied
+	v.encoding(e)
+	{
+		e.At("destinationRoutingAddress")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		e.List(len(v.DestinationRoutingAddress), ber.Bounds{Min: 1, Max: 1})
+		for i := range v.DestinationRoutingAddress {
+			e.Item(i)
+			b = append(b, 0x04, 0)
+			start := len(b)
+			appended, err := v.DestinationRoutingAddress[i].AppendBinary(b)
+			b = e.Appended(b, appended, err)
+			e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 18, Until: 2, OlderMax: 12, Slack: 2})
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.AlertingPattern != nil && e.Phase >= 2 {
+		e.At("alertingPattern")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.AlertingPattern.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.OriginalCalledPartyID != nil {
+		e.At("originalCalledPartyID")
+		b = append(b, 0x86, 0)
+		start := len(b)
+		appended, err := v.OriginalCalledPartyID.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 10, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xaa, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.Carrier != nil && e.Phase >= 3 {
+		e.At("carrier")
+		b = append(b, 0x8b, 0)
+		start := len(b)
+		appended, err := v.Carrier.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.CallingPartysCategory != nil {
+		e.At("callingPartysCategory")
+		b = append(b, 0x9c, 0)
+		start := len(b)
+		appended, err := v.CallingPartysCategory.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.RedirectingPartyID != nil {
+		e.At("redirectingPartyID")
+		b = append(b, 0x9d, 0)
+		start := len(b)
+		appended, err := v.RedirectingPartyID.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 10, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.RedirectionInformation != nil {
+		e.At("redirectionInformation")
+		b = append(b, 0x9e, 0)
+		start := len(b)
+		appended, err := v.RedirectionInformation.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 2})
+		b = ber.Close(b, start)
+	}
+	if len(v.GenericNumbers) > 0 {
+		e.At("genericNumbers")
+		b = append(b, 0xae, 0)
+		start := len(b)
+		e.List(len(v.GenericNumbers), ber.Bounds{Min: 1, Max: 5})
+		for i := range v.GenericNumbers {
+			e.Item(i)
+			b = append(b, 0x04, 0)
+			start := len(b)
+			appended, err := v.GenericNumbers[i].AppendBinary(b)
+			b = e.Appended(b, appended, err)
+			e.Size(len(b)-start, ber.Bounds{Min: 3, Max: 11, Slack: 2})
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.ServiceInteractionIndicatorsTwo != nil && e.Phase >= 3 {
+		e.At("serviceInteractionIndicatorsTwo")
+		b = append(b, 0xaf, 0)
+		start := len(b)
+		b = encodeServiceInteractionIndicatorsTwo(e, b, v.ServiceInteractionIndicatorsTwo)
+		b = ber.Close(b, start)
+	}
+	if v.ChargeNumber != nil && e.Phase >= 3 {
+		e.At("chargeNumber")
+		b = append(b, 0x93, 0)
+		start := len(b)
+		appended, err := v.ChargeNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 10, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.LegToBeConnected != 0 && e.Phase >= 4 {
+		e.At("legToBeConnected")
+		b = append(b, 0xb5, 0)
+		outer := len(b)
+		b = e.Sided(b, uint8(v.LegToBeConnected))
+		b = ber.Close(b, outer)
+	}
+	if v.CUGInterlock != nil && e.Phase >= 3 {
+		e.At("cug-Interlock")
+		b = append(b, 0x9f, 0x1f, 0)
+		start := len(b)
+		appended, err := v.CUGInterlock.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.CUGOutgoingAccess && e.Phase >= 3 {
+		e.At("cug-OutgoingAccess")
+		b = append(b, 0x9f, 0x20, 0)
+	}
+	if v.SuppressionOfAnnouncement {
+		e.At("suppressionOfAnnouncement")
+		b = append(b, 0x9f, 0x37, 0)
+	}
+	if v.OCSIApplicable {
+		e.At("oCSIApplicable")
+		b = append(b, 0x9f, 0x38, 0)
+	}
+	if v.NAOliInfo != nil && e.Phase >= 3 {
+		e.At("naOliInfo")
+		b = append(b, 0x9f, 0x39, 0)
+		start := len(b)
+		appended, err := v.NAOliInfo.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.BORInterrogationRequested && e.Phase >= 4 {
+		e.At("bor-InterrogationRequested")
+		b = append(b, 0x9f, 0x3a, 0)
+	}
+	if v.SuppressNCSI && e.Phase >= 4 {
+		e.At("suppress-N-CSI")
+		b = append(b, 0x9f, 0x3b, 0)
+	}
+	if v.naInfo != nil && e.Phase >= 2 && e.Phase <= 2 {
+		e.At("na-Info")
+		b = append(b, 0xbf, 0x39, 0)
+		start := len(b)
+		b = encodeNaInfo(e, b, v.naInfo)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeConnect(d *ber.Decoder, el *ber.Element, v *Connect, s *connectStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "destinationRoutingAddress")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 1})
+			v.DestinationRoutingAddress = make([]tel.CalledPartyNumber, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|4)
+				d.Check(v.DestinationRoutingAddress[i].UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 18, Until: 2, OlderMax: 12, Slack: 2})))
+			}
+			d.Leave()
+		case ber.Context | 1:
+			switch {
+			case d.Phase <= 1:
+				d.At("alertingPattern")
+				d.Later(2)
+			default:
+				d.Field(&fields, 1, "alertingPattern")
+				v.AlertingPattern = &s.AlertingPattern
+				d.Check(s.AlertingPattern.UnmarshalBinary(d.Octets(el)))
+			}
+		case ber.Context | 6:
+			d.Field(&fields, 2, "originalCalledPartyID")
+			v.OriginalCalledPartyID = &s.OriginalCalledPartyID
+			d.Check(s.OriginalCalledPartyID.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 10, Slack: 2})))
+		case ber.Context | 10:
+			d.Field(&fields, 3, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		case ber.Context | 11:
+			switch {
+			case d.Phase <= 2:
+				d.At("carrier")
+				d.Later(3)
+			default:
+				d.Field(&fields, 4, "carrier")
+				v.Carrier = &s.Carrier
+				d.Check(s.Carrier.UnmarshalBinary(d.Octets(el)))
+			}
+		case ber.Context | 14:
+			d.Field(&fields, 8, "genericNumbers")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 5})
+			v.GenericNumbers = make([]tel.GenericNumber, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|4)
+				d.Check(v.GenericNumbers[i].UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 3, Max: 11, Slack: 2})))
+			}
+			d.Leave()
+		case ber.Context | 15:
+			switch {
+			case d.Phase <= 2:
+				d.At("serviceInteractionIndicatorsTwo")
+				d.Later(3)
+			default:
+				d.Field(&fields, 9, "serviceInteractionIndicatorsTwo")
+				v.ServiceInteractionIndicatorsTwo = &s.ServiceInteractionIndicatorsTwo
+				decodeServiceInteractionIndicatorsTwo(d, el, &s.ServiceInteractionIndicatorsTwo, &s.inServiceInteractionIndicatorsTwo)
+			}
+		case ber.Context | 19:
+			switch {
+			case d.Phase <= 2:
+				d.At("chargeNumber")
+				d.Later(3)
+			default:
+				d.Field(&fields, 10, "chargeNumber")
+				v.ChargeNumber = &s.ChargeNumber
+				d.Check(s.ChargeNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 10, Slack: 2})))
+			}
+		case ber.Context | 21:
+			switch {
+			case d.Phase <= 3:
+				d.At("legToBeConnected")
+				d.Later(4)
+			default:
+				d.Field(&fields, 11, "legToBeConnected")
+				d.Explicit(el)
+				v.LegToBeConnected = LegID(d.Sided(el))
+			}
+		case ber.Context | 28:
+			d.Field(&fields, 5, "callingPartysCategory")
+			v.CallingPartysCategory = &s.CallingPartysCategory
+			d.Check(s.CallingPartysCategory.UnmarshalBinary(d.Octets(el)))
+		case ber.Context | 29:
+			d.Field(&fields, 6, "redirectingPartyID")
+			v.RedirectingPartyID = &s.RedirectingPartyID
+			d.Check(s.RedirectingPartyID.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 10, Slack: 2})))
+		case ber.Context | 30:
+			d.Field(&fields, 7, "redirectionInformation")
+			v.RedirectionInformation = &s.RedirectionInformation
+			d.Check(s.RedirectionInformation.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 2})))
+		case ber.Context | 31:
+			switch {
+			case d.Phase <= 2:
+				d.At("cug-Interlock")
+				d.Later(3)
+			default:
+				d.Field(&fields, 12, "cug-Interlock")
+				v.CUGInterlock = &s.CUGInterlock
+				d.Check(s.CUGInterlock.UnmarshalBinary(d.Octets(el)))
+			}
+		case ber.Context | 32:
+			switch {
+			case d.Phase <= 2:
+				d.At("cug-OutgoingAccess")
+				d.Later(3)
+			default:
+				d.Field(&fields, 13, "cug-OutgoingAccess")
+				v.CUGOutgoingAccess = bool(d.Null(el))
+			}
+		case ber.Context | 55:
+			d.Field(&fields, 14, "suppressionOfAnnouncement")
+			v.SuppressionOfAnnouncement = bool(d.Null(el))
+		case ber.Context | 56:
+			d.Field(&fields, 15, "oCSIApplicable")
+			v.OCSIApplicable = bool(d.Null(el))
+		case ber.Context | 57:
+			switch {
+			case d.Phase <= 1:
+				d.At("na-Info")
+				d.Later(2)
+			case d.Phase <= 2:
+				d.Field(&fields, 19, "na-Info")
+				x := new(struct {
+					v naInfo
+					s naInfoStore
+				})
+				v.naInfo = &x.v
+				decodeNaInfo(d, el, &x.v, &x.s)
+			default:
+				d.Field(&fields, 16, "naOliInfo")
+				v.NAOliInfo = &s.NAOliInfo
+				d.Check(s.NAOliInfo.UnmarshalBinary(d.Octets(el)))
+			}
+		case ber.Context | 58:
+			switch {
+			case d.Phase <= 3:
+				d.At("bor-InterrogationRequested")
+				d.Later(4)
+			default:
+				d.Field(&fields, 17, "bor-InterrogationRequested")
+				v.BORInterrogationRequested = bool(d.Null(el))
+			}
+		case ber.Context | 59:
+			switch {
+			case d.Phase <= 3:
+				d.At("suppress-N-CSI")
+				d.Later(4)
+			default:
+				d.Field(&fields, 18, "suppress-N-CSI")
+				v.SuppressNCSI = bool(d.Null(el))
+			}
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "destinationRoutingAddress")
+	d.At("")
+	v.decoded(d)
+	d.Leave()
+}
+
+type serviceInteractionIndicatorsTwoStore struct {
+	ForwardServiceInteractionInd  ForwardServiceInteractionInd
+	BackwardServiceInteractionInd BackwardServiceInteractionInd
+	BothwayThroughConnectionInd   BothwayThroughConnectionInd
+	ConnectedNumberTreatmentInd   ConnectedNumberTreatmentInd
+}
+
+func encodeServiceInteractionIndicatorsTwo(e *ber.Encoder, b []byte, v *ServiceInteractionIndicatorsTwo) []byte {
+	e.Enter()
+	if v.ForwardServiceInteractionInd != nil && e.Phase >= 3 {
+		e.At("forwardServiceInteractionInd")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeForwardServiceInteractionInd(e, b, v.ForwardServiceInteractionInd)
+		b = ber.Close(b, start)
+	}
+	if v.BackwardServiceInteractionInd != nil && e.Phase >= 3 {
+		e.At("backwardServiceInteractionInd")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeBackwardServiceInteractionInd(e, b, v.BackwardServiceInteractionInd)
+		b = ber.Close(b, start)
+	}
+	if v.BothwayThroughConnectionInd != nil {
+		e.At("bothwayThroughConnectionInd")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.BothwayThroughConnectionInd), bothwayThroughConnectionIndNames))
+		b = ber.Close(b, start)
+	}
+	if v.ConnectedNumberTreatmentInd != nil && e.Phase >= 3 {
+		e.At("connectedNumberTreatmentInd")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.ConnectedNumberTreatmentInd), connectedNumberTreatmentIndNames))
+		b = ber.Close(b, start)
+	}
+	if v.NonCUGCall && e.Phase >= 3 {
+		e.At("nonCUGCall")
+		b = append(b, 0x8d, 0)
+	}
+	if v.HoldTreatmentIndicator != 0 && e.Phase >= 3 {
+		e.At("holdTreatmentIndicator")
+		b = append(b, 0x9f, 0x32, 0)
+		start := len(b)
+		appended, err := v.HoldTreatmentIndicator.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.CWTreatmentIndicator != 0 && e.Phase >= 3 {
+		e.At("cwTreatmentIndicator")
+		b = append(b, 0x9f, 0x33, 0)
+		start := len(b)
+		appended, err := v.CWTreatmentIndicator.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.ECTTreatmentIndicator != 0 && e.Phase >= 3 {
+		e.At("ectTreatmentIndicator")
+		b = append(b, 0x9f, 0x34, 0)
+		start := len(b)
+		appended, err := v.ECTTreatmentIndicator.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeServiceInteractionIndicatorsTwo(d *ber.Decoder, el *ber.Element, v *ServiceInteractionIndicatorsTwo, s *serviceInteractionIndicatorsTwoStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			switch {
+			case d.Phase <= 2:
+				d.At("forwardServiceInteractionInd")
+				d.Later(3)
+			default:
+				d.Field(&fields, 0, "forwardServiceInteractionInd")
+				v.ForwardServiceInteractionInd = &s.ForwardServiceInteractionInd
+				decodeForwardServiceInteractionInd(d, el, &s.ForwardServiceInteractionInd)
+			}
+		case ber.Context | 1:
+			switch {
+			case d.Phase <= 2:
+				d.At("backwardServiceInteractionInd")
+				d.Later(3)
+			default:
+				d.Field(&fields, 1, "backwardServiceInteractionInd")
+				v.BackwardServiceInteractionInd = &s.BackwardServiceInteractionInd
+				decodeBackwardServiceInteractionInd(d, el, &s.BackwardServiceInteractionInd)
+			}
+		case ber.Context | 2:
+			d.Field(&fields, 2, "bothwayThroughConnectionInd")
+			v.BothwayThroughConnectionInd = &s.BothwayThroughConnectionInd
+			s.BothwayThroughConnectionInd = BothwayThroughConnectionInd(d.Named(d.Int(el), bothwayThroughConnectionIndNames))
+		case ber.Context | 4:
+			switch {
+			case d.Phase <= 2:
+				d.At("connectedNumberTreatmentInd")
+				d.Later(3)
+			default:
+				d.Field(&fields, 3, "connectedNumberTreatmentInd")
+				v.ConnectedNumberTreatmentInd = &s.ConnectedNumberTreatmentInd
+				s.ConnectedNumberTreatmentInd = ConnectedNumberTreatmentInd(d.Named(d.Int(el), connectedNumberTreatmentIndNames))
+			}
+		case ber.Context | 13:
+			switch {
+			case d.Phase <= 2:
+				d.At("nonCUGCall")
+				d.Later(3)
+			default:
+				d.Field(&fields, 4, "nonCUGCall")
+				v.NonCUGCall = bool(d.Null(el))
+			}
+		case ber.Context | 50:
+			switch {
+			case d.Phase <= 2:
+				d.At("holdTreatmentIndicator")
+				d.Later(3)
+			default:
+				d.Field(&fields, 5, "holdTreatmentIndicator")
+				d.Check(v.HoldTreatmentIndicator.UnmarshalBinary(d.Octets(el)))
+			}
+		case ber.Context | 51:
+			switch {
+			case d.Phase <= 2:
+				d.At("cwTreatmentIndicator")
+				d.Later(3)
+			default:
+				d.Field(&fields, 6, "cwTreatmentIndicator")
+				d.Check(v.CWTreatmentIndicator.UnmarshalBinary(d.Octets(el)))
+			}
+		case ber.Context | 52:
+			switch {
+			case d.Phase <= 2:
+				d.At("ectTreatmentIndicator")
+				d.Later(3)
+			default:
+				d.Field(&fields, 7, "ectTreatmentIndicator")
+				d.Check(v.ECTTreatmentIndicator.UnmarshalBinary(d.Octets(el)))
+			}
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+func encodeForwardServiceInteractionInd(e *ber.Encoder, b []byte, v *ForwardServiceInteractionInd) []byte {
+	e.Enter()
+	if v.ConferenceTreatmentIndicator != 0 {
+		e.At("conferenceTreatmentIndicator")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.ConferenceTreatmentIndicator.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.CallDiversionTreatmentIndicator != 0 {
+		e.At("callDiversionTreatmentIndicator")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		appended, err := v.CallDiversionTreatmentIndicator.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.CallingPartyRestrictionIndicator != 0 {
+		e.At("callingPartyRestrictionIndicator")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		b = append(b, byte(e.Named(int64(v.CallingPartyRestrictionIndicator), callingPartyRestrictionNames)))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeForwardServiceInteractionInd(d *ber.Decoder, el *ber.Element, v *ForwardServiceInteractionInd) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 1:
+			d.Field(&fields, 0, "conferenceTreatmentIndicator")
+			d.Check(v.ConferenceTreatmentIndicator.UnmarshalBinary(d.Octets(el)))
+		case ber.Context | 2:
+			d.Field(&fields, 1, "callDiversionTreatmentIndicator")
+			d.Check(v.CallDiversionTreatmentIndicator.UnmarshalBinary(d.Octets(el)))
+		case ber.Context | 4:
+			d.Field(&fields, 2, "callingPartyRestrictionIndicator")
+			v.CallingPartyRestrictionIndicator = CallingPartyRestriction(d.Named(d.Octet(el)&3, callingPartyRestrictionNames))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+func encodeBackwardServiceInteractionInd(e *ber.Encoder, b []byte, v *BackwardServiceInteractionInd) []byte {
+	e.Enter()
+	if v.ConferenceTreatmentIndicator != 0 {
+		e.At("conferenceTreatmentIndicator")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.ConferenceTreatmentIndicator.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.CallCompletionTreatmentIndicator != 0 {
+		e.At("callCompletionTreatmentIndicator")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		appended, err := v.CallCompletionTreatmentIndicator.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeBackwardServiceInteractionInd(d *ber.Decoder, el *ber.Element, v *BackwardServiceInteractionInd) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 1:
+			d.Field(&fields, 0, "conferenceTreatmentIndicator")
+			d.Check(v.ConferenceTreatmentIndicator.UnmarshalBinary(d.Octets(el)))
+		case ber.Context | 2:
+			d.Field(&fields, 1, "callCompletionTreatmentIndicator")
+			d.Check(v.CallCompletionTreatmentIndicator.UnmarshalBinary(d.Octets(el)))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type naInfoStore struct {
+	carrier      naCarrierInformation
+	inCarrier    naCarrierInformationStore
+	oli          tel.OriginatingLineInformation
+	chargeNumber tel.LocationNumber
+}
+
+func encodeNaInfo(e *ber.Encoder, b []byte, v *naInfo) []byte {
+	e.Enter()
+	if v.carrier != nil {
+		e.At("naCarrierInformation")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeNaCarrierInformation(e, b, v.carrier)
+		b = ber.Close(b, start)
+	}
+	if v.oli != nil {
+		e.At("naOliInfo")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.oli.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.chargeNumber != nil {
+		e.At("naChargeNumber")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		appended, err := v.chargeNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 7, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeNaInfo(d *ber.Decoder, el *ber.Element, v *naInfo, s *naInfoStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "naCarrierInformation")
+			v.carrier = &s.carrier
+			decodeNaCarrierInformation(d, el, &s.carrier, &s.inCarrier)
+		case ber.Context | 1:
+			d.Field(&fields, 1, "naOliInfo")
+			v.oli = &s.oli
+			d.Check(s.oli.UnmarshalBinary(d.Octets(el)))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "naChargeNumber")
+			v.chargeNumber = &s.chargeNumber
+			d.Check(s.chargeNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 7, Slack: 2})))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type naCarrierInformationStore struct {
+	selection uint8
+}
+
+func encodeNaCarrierInformation(e *ber.Encoder, b []byte, v *naCarrierInformation) []byte {
+	e.Enter()
+	if len(v.id) > 0 {
+		e.At("naCarrierId")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = append(b, v.id...)
+		e.Size(len(b)-start, ber.Bounds{Min: 3, Max: 3})
+		b = ber.Close(b, start)
+	}
+	if v.selection != nil {
+		e.At("naCICSelectionType")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(*v.selection), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeNaCarrierInformation(d *ber.Decoder, el *ber.Element, v *naCarrierInformation, s *naCarrierInformationStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "naCarrierId")
+			v.id = []byte(d.Sized(el, ber.Bounds{Min: 3, Max: 3}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "naCICSelectionType")
+			v.selection = &s.selection
+			s.selection = uint8(d.Ranged(d.Octet(el)&255, ber.Bounds{Min: 0, Max: 255}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type continueWithArgumentStore struct {
+	AlertingPattern                    tel.AlertingPattern
+	ServiceInteractionIndicatorsTwo    ServiceInteractionIndicatorsTwo
+	inServiceInteractionIndicatorsTwo  serviceInteractionIndicatorsTwoStore
+	CallingPartysCategory              tel.Category
+	CUGInterlock                       tel.CUGInterlock
+	ChargeNumber                       tel.LocationNumber
+	Carrier                            tel.Carrier
+	NAOliInfo                          tel.OriginatingLineInformation
+	ContinueWithArgumentArgExtension   ContinueWithArgumentArgExtension
+	inContinueWithArgumentArgExtension continueWithArgumentArgExtensionStore
+}
+
+func encodeContinueWithArgument(e *ber.Encoder, b []byte, v *ContinueWithArgument) []byte {
+	e.Enter()
+	if v.AlertingPattern != nil {
+		e.At("alertingPattern")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.AlertingPattern.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa6, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.ServiceInteractionIndicatorsTwo != nil {
+		e.At("serviceInteractionIndicatorsTwo")
+		b = append(b, 0xa7, 0)
+		start := len(b)
+		b = encodeServiceInteractionIndicatorsTwo(e, b, v.ServiceInteractionIndicatorsTwo)
+		b = ber.Close(b, start)
+	}
+	if v.CallingPartysCategory != nil {
+		e.At("callingPartysCategory")
+		b = append(b, 0x8c, 0)
+		start := len(b)
+		appended, err := v.CallingPartysCategory.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if len(v.GenericNumbers) > 0 {
+		e.At("genericNumbers")
+		b = append(b, 0xb0, 0)
+		start := len(b)
+		e.List(len(v.GenericNumbers), ber.Bounds{Min: 1, Max: 5})
+		for i := range v.GenericNumbers {
+			e.Item(i)
+			b = append(b, 0x04, 0)
+			start := len(b)
+			appended, err := v.GenericNumbers[i].AppendBinary(b)
+			b = e.Appended(b, appended, err)
+			e.Size(len(b)-start, ber.Bounds{Min: 3, Max: 11, Slack: 2})
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.CUGInterlock != nil {
+		e.At("cug-Interlock")
+		b = append(b, 0x91, 0)
+		start := len(b)
+		appended, err := v.CUGInterlock.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.CUGOutgoingAccess {
+		e.At("cug-OutgoingAccess")
+		b = append(b, 0x92, 0)
+	}
+	if v.ChargeNumber != nil {
+		e.At("chargeNumber")
+		b = append(b, 0x9f, 0x32, 0)
+		start := len(b)
+		appended, err := v.ChargeNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 10, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.Carrier != nil {
+		e.At("carrier")
+		b = append(b, 0x9f, 0x34, 0)
+		start := len(b)
+		appended, err := v.Carrier.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.SuppressionOfAnnouncement {
+		e.At("suppressionOfAnnouncement")
+		b = append(b, 0x9f, 0x37, 0)
+	}
+	if v.NAOliInfo != nil {
+		e.At("naOliInfo")
+		b = append(b, 0x9f, 0x38, 0)
+		start := len(b)
+		appended, err := v.NAOliInfo.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.BORInterrogationRequested && e.Phase >= 4 {
+		e.At("bor-InterrogationRequested")
+		b = append(b, 0x9f, 0x39, 0)
+	}
+	if v.SuppressOCSI && e.Phase >= 4 {
+		e.At("suppress-O-CSI")
+		b = append(b, 0x9f, 0x3a, 0)
+	}
+	if v.ContinueWithArgumentArgExtension != nil && e.Phase >= 4 {
+		e.At("continueWithArgumentArgExtension")
+		b = append(b, 0xbf, 0x3b, 0)
+		start := len(b)
+		b = encodeContinueWithArgumentArgExtension(e, b, v.ContinueWithArgumentArgExtension)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeContinueWithArgument(d *ber.Decoder, el *ber.Element, v *ContinueWithArgument, s *continueWithArgumentStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 1:
+			d.Field(&fields, 0, "alertingPattern")
+			v.AlertingPattern = &s.AlertingPattern
+			d.Check(s.AlertingPattern.UnmarshalBinary(d.Octets(el)))
+		case ber.Context | 6:
+			d.Field(&fields, 1, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		case ber.Context | 7:
+			d.Field(&fields, 2, "serviceInteractionIndicatorsTwo")
+			v.ServiceInteractionIndicatorsTwo = &s.ServiceInteractionIndicatorsTwo
+			decodeServiceInteractionIndicatorsTwo(d, el, &s.ServiceInteractionIndicatorsTwo, &s.inServiceInteractionIndicatorsTwo)
+		case ber.Context | 12:
+			d.Field(&fields, 3, "callingPartysCategory")
+			v.CallingPartysCategory = &s.CallingPartysCategory
+			d.Check(s.CallingPartysCategory.UnmarshalBinary(d.Octets(el)))
+		case ber.Context | 16:
+			d.Field(&fields, 4, "genericNumbers")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 5})
+			v.GenericNumbers = make([]tel.GenericNumber, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|4)
+				d.Check(v.GenericNumbers[i].UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 3, Max: 11, Slack: 2})))
+			}
+			d.Leave()
+		case ber.Context | 17:
+			d.Field(&fields, 5, "cug-Interlock")
+			v.CUGInterlock = &s.CUGInterlock
+			d.Check(s.CUGInterlock.UnmarshalBinary(d.Octets(el)))
+		case ber.Context | 18:
+			d.Field(&fields, 6, "cug-OutgoingAccess")
+			v.CUGOutgoingAccess = bool(d.Null(el))
+		case ber.Context | 50:
+			d.Field(&fields, 7, "chargeNumber")
+			v.ChargeNumber = &s.ChargeNumber
+			d.Check(s.ChargeNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 10, Slack: 2})))
+		case ber.Context | 52:
+			d.Field(&fields, 8, "carrier")
+			v.Carrier = &s.Carrier
+			d.Check(s.Carrier.UnmarshalBinary(d.Octets(el)))
+		case ber.Context | 55:
+			d.Field(&fields, 9, "suppressionOfAnnouncement")
+			v.SuppressionOfAnnouncement = bool(d.Null(el))
+		case ber.Context | 56:
+			d.Field(&fields, 10, "naOliInfo")
+			v.NAOliInfo = &s.NAOliInfo
+			d.Check(s.NAOliInfo.UnmarshalBinary(d.Octets(el)))
+		case ber.Context | 57:
+			switch {
+			case d.Phase <= 3:
+				d.At("bor-InterrogationRequested")
+				d.Later(4)
+			default:
+				d.Field(&fields, 11, "bor-InterrogationRequested")
+				v.BORInterrogationRequested = bool(d.Null(el))
+			}
+		case ber.Context | 58:
+			switch {
+			case d.Phase <= 3:
+				d.At("suppress-O-CSI")
+				d.Later(4)
+			default:
+				d.Field(&fields, 12, "suppress-O-CSI")
+				v.SuppressOCSI = bool(d.Null(el))
+			}
+		case ber.Context | 59:
+			switch {
+			case d.Phase <= 3:
+				d.At("continueWithArgumentArgExtension")
+				d.Later(4)
+			default:
+				d.Field(&fields, 13, "continueWithArgumentArgExtension")
+				v.ContinueWithArgumentArgExtension = &s.ContinueWithArgumentArgExtension
+				decodeContinueWithArgumentArgExtension(d, el, &s.ContinueWithArgumentArgExtension, &s.inContinueWithArgumentArgExtension)
+			}
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type continueWithArgumentArgExtensionStore struct {
+	LegOrCallSegment LegOrCallSegment
+}
+
+func encodeContinueWithArgumentArgExtension(e *ber.Encoder, b []byte, v *ContinueWithArgumentArgExtension) []byte {
+	e.Enter()
+	if v.SuppressDCSI {
+		e.At("suppress-D-CSI")
+		b = append(b, 0x80, 0)
+	}
+	if v.SuppressNCSI {
+		e.At("suppress-N-CSI")
+		b = append(b, 0x81, 0)
+	}
+	if v.SuppressOutgoingCallBarring {
+		e.At("suppressOutgoingCallBarring")
+		b = append(b, 0x82, 0)
+	}
+	if v.LegOrCallSegment != nil {
+		e.At("legOrCallSegment")
+		b = append(b, 0xa3, 0)
+		outer := len(b)
+		b = encodeLegOrCallSegment(e, b, v.LegOrCallSegment)
+		b = ber.Close(b, outer)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeContinueWithArgumentArgExtension(d *ber.Decoder, el *ber.Element, v *ContinueWithArgumentArgExtension, s *continueWithArgumentArgExtensionStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "suppress-D-CSI")
+			v.SuppressDCSI = bool(d.Null(el))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "suppress-N-CSI")
+			v.SuppressNCSI = bool(d.Null(el))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "suppressOutgoingCallBarring")
+			v.SuppressOutgoingCallBarring = bool(d.Null(el))
+		case ber.Context | 3:
+			d.Field(&fields, 3, "legOrCallSegment")
+			v.LegOrCallSegment = &s.LegOrCallSegment
+			d.Explicit(el)
+			decodeLegOrCallSegment(d, el, &s.LegOrCallSegment)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+func encodeLegOrCallSegment(e *ber.Encoder, b []byte, v *LegOrCallSegment) []byte {
+	e.Enter()
+	chosen := 0
+	if v.CallSegmentID != 0 {
+		chosen++
+		e.At("callSegmentID")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.CallSegmentID), ber.Bounds{Min: 1, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	if v.LegID != 0 {
+		chosen++
+		e.At("legID")
+		b = append(b, 0xa1, 0)
+		outer := len(b)
+		b = e.Sided(b, uint8(v.LegID))
+		b = ber.Close(b, outer)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeLegOrCallSegment(d *ber.Decoder, el *ber.Element, v *LegOrCallSegment) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("callSegmentID")
+		v.CallSegmentID = CallSegmentID(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 127}))
+	case ber.Context | 1:
+		d.At("legID")
+		d.Explicit(el)
+		v.LegID = LegID(d.Sided(el))
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+func encodeCollectInformation(e *ber.Encoder, b []byte, v *CollectInformation) []byte {
+	e.Enter()
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeCollectInformation(d *ber.Decoder, el *ber.Element, v *CollectInformation) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type releaseCallStore struct {
+	AllCallSegments tel.Cause
+}
+
+func encodeReleaseCall(e *ber.Encoder, b []byte, v *ReleaseCall) []byte {
+	e.Enter()
+	chosen := 0
+	if v.AllCallSegments != nil {
+		chosen++
+		e.At("allCallSegments")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		appended, err := v.AllCallSegments.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = e.Trim(b, start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		b = ber.Close(b, start)
+	}
+	if v.AllCallSegmentsWithExtension != nil {
+		chosen++
+		e.At("allCallSegmentsWithExtension")
+		e.Since(4)
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		b = encodeAllCallSegmentsWithExtension(e, b, v.AllCallSegmentsWithExtension)
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeReleaseCall(d *ber.Decoder, el *ber.Element, v *ReleaseCall, s *releaseCallStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Universal | 4:
+		d.At("allCallSegments")
+		v.AllCallSegments = &s.AllCallSegments
+		d.Check(s.AllCallSegments.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})))
+	case ber.Context | 2:
+		switch {
+		case d.Phase <= 3:
+			d.At("allCallSegmentsWithExtension")
+			d.Later(4)
+		default:
+			d.At("allCallSegmentsWithExtension")
+			x := new(struct{ v AllCallSegmentsWithExtension })
+			v.AllCallSegmentsWithExtension = &x.v
+			decodeAllCallSegmentsWithExtension(d, el, &x.v)
+		}
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+func encodeAllCallSegmentsWithExtension(e *ber.Encoder, b []byte, v *AllCallSegmentsWithExtension) []byte {
+	e.Enter()
+	{
+		e.At("allCallSegments")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.AllCallSegments.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = e.Trim(b, start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		b = ber.Close(b, start)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeAllCallSegmentsWithExtension(d *ber.Decoder, el *ber.Element, v *AllCallSegmentsWithExtension) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "allCallSegments")
+			d.Check(v.AllCallSegments.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "allCallSegments")
+	d.Leave()
+}
+
+func encodeCallInformationRequest(e *ber.Encoder, b []byte, v *CallInformationRequest) []byte {
+	e.Enter()
+	{
+		e.At("requestedInformationTypeList")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		e.List(len(v.RequestedInformationTypeList), ber.Bounds{Min: 1, Max: 4})
+		for i := range v.RequestedInformationTypeList {
+			e.Item(i)
+			b = append(b, 0x0a, 0)
+			start := len(b)
+			b = ber.AppendInt(b, e.Named(int64(v.RequestedInformationTypeList[i]), requestedInformationTypeNames))
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.LegID != 0 && v.LegID != 2 {
+		e.At("legID")
+		b = append(b, 0xa3, 0)
+		outer := len(b)
+		b = e.Sided(b, uint8(v.LegID))
+		b = ber.Close(b, outer)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeCallInformationRequest(d *ber.Decoder, el *ber.Element, v *CallInformationRequest) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "requestedInformationTypeList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 4})
+			v.RequestedInformationTypeList = make([]RequestedInformationType, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|10)
+				v.RequestedInformationTypeList[i] = RequestedInformationType(d.Named(d.Int(el), requestedInformationTypeNames))
+			}
+			d.Leave()
+		case ber.Context | 2:
+			d.Field(&fields, 1, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		case ber.Context | 3:
+			d.Field(&fields, 2, "legID")
+			d.Explicit(el)
+			v.LegID = LegID(d.Sided(el))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "requestedInformationTypeList")
+	if !fields.Has(2) {
+		v.LegID = 2
+	}
+	d.Leave()
+}
+
+func encodeCallInformationReport(e *ber.Encoder, b []byte, v *CallInformationReport) []byte {
+	e.Enter()
+	{
+		e.At("requestedInformationList")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		e.List(len(v.RequestedInformationList), ber.Bounds{Min: 1, Max: 4})
+		for i := range v.RequestedInformationList {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeRequestedInformation(e, b, &v.RequestedInformationList[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.LegID != 0 && v.LegID != 2 {
+		e.At("legID")
+		b = append(b, 0xa3, 0)
+		outer := len(b)
+		b = e.Sided(b, uint8(v.LegID))
+		b = ber.Close(b, outer)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeCallInformationReport(d *ber.Decoder, el *ber.Element, v *CallInformationReport) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "requestedInformationList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 4})
+			v.RequestedInformationList = make([]RequestedInformation, n)
+			stores := make([]requestedInformationStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeRequestedInformation(d, el, &v.RequestedInformationList[i], &stores[i])
+			}
+			d.Leave()
+		case ber.Context | 2:
+			d.Field(&fields, 1, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		case ber.Context | 3:
+			d.Field(&fields, 2, "legID")
+			d.Explicit(el)
+			v.LegID = LegID(d.Sided(el))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "requestedInformationList")
+	if !fields.Has(2) {
+		v.LegID = 2
+	}
+	d.Leave()
+}
+
+type requestedInformationStore struct {
+	inRequestedInformationValue requestedInformationValueStore
+}
+
+func encodeRequestedInformation(e *ber.Encoder, b []byte, v *RequestedInformation) []byte {
+	e.Enter()
+	{
+		e.At("requestedInformationType")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.RequestedInformationType), requestedInformationTypeNames))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("requestedInformationValue")
+		b = append(b, 0xa1, 0)
+		outer := len(b)
+		b = encodeRequestedInformationValue(e, b, &v.RequestedInformationValue)
+		b = ber.Close(b, outer)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeRequestedInformation(d *ber.Decoder, el *ber.Element, v *RequestedInformation, s *requestedInformationStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "requestedInformationType")
+			v.RequestedInformationType = RequestedInformationType(d.Named(d.Int(el), requestedInformationTypeNames))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "requestedInformationValue")
+			d.Explicit(el)
+			decodeRequestedInformationValue(d, el, &v.RequestedInformationValue, &s.inRequestedInformationValue)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "requestedInformationType")
+	d.Require(&fields, 1, "requestedInformationValue")
+	d.Leave()
+}
+
+type requestedInformationValueStore struct {
+	CallAttemptElapsedTimeValue   Seconds
+	CallStopTimeValue             DateAndTime
+	CallConnectedElapsedTimeValue Deciseconds
+	ReleaseCauseValue             tel.Cause
+}
+
+func encodeRequestedInformationValue(e *ber.Encoder, b []byte, v *RequestedInformationValue) []byte {
+	e.Enter()
+	chosen := 0
+	if v.CallAttemptElapsedTimeValue != nil {
+		chosen++
+		e.At("callAttemptElapsedTimeValue")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.CallAttemptElapsedTimeValue), ber.Bounds{Min: 0, Max: 255}))
+		b = ber.Close(b, start)
+	}
+	if v.CallStopTimeValue != nil {
+		chosen++
+		e.At("callStopTimeValue")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.CallStopTimeValue.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.CallConnectedElapsedTimeValue != nil {
+		chosen++
+		e.At("callConnectedElapsedTimeValue")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.CallConnectedElapsedTimeValue), ber.Bounds{Min: 0, Max: 2147483647}))
+		b = ber.Close(b, start)
+	}
+	if v.ReleaseCauseValue != nil {
+		chosen++
+		e.At("releaseCauseValue")
+		b = append(b, 0x9e, 0)
+		start := len(b)
+		appended, err := v.ReleaseCauseValue.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = e.Trim(b, start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeRequestedInformationValue(d *ber.Decoder, el *ber.Element, v *RequestedInformationValue, s *requestedInformationValueStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("callAttemptElapsedTimeValue")
+		v.CallAttemptElapsedTimeValue = &s.CallAttemptElapsedTimeValue
+		s.CallAttemptElapsedTimeValue = Seconds(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}))
+	case ber.Context | 1:
+		d.At("callStopTimeValue")
+		v.CallStopTimeValue = &s.CallStopTimeValue
+		d.Check(s.CallStopTimeValue.UnmarshalBinary(d.Octets(el)))
+	case ber.Context | 2:
+		d.At("callConnectedElapsedTimeValue")
+		v.CallConnectedElapsedTimeValue = &s.CallConnectedElapsedTimeValue
+		s.CallConnectedElapsedTimeValue = Deciseconds(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
+	case ber.Context | 30:
+		d.At("releaseCauseValue")
+		v.ReleaseCauseValue = &s.ReleaseCauseValue
+		d.Check(s.ReleaseCauseValue.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})))
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type applyChargingStore struct {
+	inAChBillingChargingCharacteristics aChBillingChargingCharacteristicsStore
+}
+
+func encodeApplyCharging(e *ber.Encoder, b []byte, v *ApplyCharging) []byte {
+	e.Enter()
+	{
+		e.At("aChBillingChargingCharacteristics")
+		b = append(b, 0x80, 0)
+		outer := len(b)
+		b = encodeAChBillingChargingCharacteristics(e, b, &v.AChBillingChargingCharacteristics)
+		b = ber.Close(b, outer)
+	}
+	if v.PartyToCharge != 0 && v.PartyToCharge != 1 {
+		e.At("partyToCharge")
+		b = append(b, 0xa2, 0)
+		outer := len(b)
+		b = e.Sided(b, uint8(v.PartyToCharge))
+		b = ber.Close(b, outer)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa3, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.AChChargingAddress != (AChChargingAddress{}) && v.AChChargingAddress != (AChChargingAddress{LegID: 1}) && e.Phase >= 4 {
+		e.At("aChChargingAddress")
+		b = append(b, 0xbf, 0x32, 0)
+		outer := len(b)
+		b = encodeAChChargingAddress(e, b, &v.AChChargingAddress)
+		b = ber.Close(b, outer)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeApplyCharging(d *ber.Decoder, el *ber.Element, v *ApplyCharging, s *applyChargingStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "aChBillingChargingCharacteristics")
+			d.Containing(el)
+			decodeAChBillingChargingCharacteristics(d, el, &v.AChBillingChargingCharacteristics, &s.inAChBillingChargingCharacteristics)
+		case ber.Context | 2:
+			d.Field(&fields, 1, "partyToCharge")
+			d.Explicit(el)
+			v.PartyToCharge = LegID(d.Sided(el))
+		case ber.Context | 3:
+			d.Field(&fields, 2, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		case ber.Context | 50:
+			switch {
+			case d.Phase <= 3:
+				d.At("aChChargingAddress")
+				d.Later(4)
+			default:
+				d.Field(&fields, 3, "aChChargingAddress")
+				d.Explicit(el)
+				decodeAChChargingAddress(d, el, &v.AChChargingAddress)
+			}
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "aChBillingChargingCharacteristics")
+	if !fields.Has(1) {
+		v.PartyToCharge = 1
+	}
+	if !fields.Has(3) {
+		v.AChChargingAddress = (AChChargingAddress{LegID: 1})
+	}
+	d.Leave()
+}
+
+type aChBillingChargingCharacteristicsStore struct {
+	inTimeDurationCharging timeDurationChargingStore
+}
+
+func encodeAChBillingChargingCharacteristics(e *ber.Encoder, b []byte, v *AChBillingChargingCharacteristics) []byte {
+	e.Enter()
+	{
+		e.At("timeDurationCharging")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeTimeDurationCharging(e, b, &v.TimeDurationCharging)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeAChBillingChargingCharacteristics(d *ber.Decoder, el *ber.Element, v *AChBillingChargingCharacteristics, s *aChBillingChargingCharacteristicsStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("timeDurationCharging")
+		decodeTimeDurationCharging(d, el, &v.TimeDurationCharging, &s.inTimeDurationCharging)
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type timeDurationChargingStore struct {
+	phase2Release      releaseIfDurationExceeded
+	inAudibleIndicator audibleIndicatorStore
+}
+
+func encodeTimeDurationCharging(e *ber.Encoder, b []byte, v *TimeDurationCharging) []byte {
+	e.Enter()
+	copied := *v
+	v = &copied
+	v.encoding(e)
+	{
+		e.At("maxCallPeriodDuration")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.MaxCallPeriodDuration), ber.Bounds{Min: 1, Max: 864000}))
+		b = ber.Close(b, start)
+	}
+	if v.phase2Release != nil && e.Phase >= 2 && e.Phase <= 2 {
+		e.At("releaseIfdurationExceeded")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeReleaseIfDurationExceeded(e, b, v.phase2Release)
+		b = ber.Close(b, start)
+	}
+	if v.ReleaseIfDurationExceeded && e.Phase >= 3 {
+		e.At("releaseIfdurationExceeded")
+		b = append(b, 0x81, 1, 0xff)
+	}
+	if v.TariffSwitchInterval != 0 {
+		e.At("tariffSwitchInterval")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.TariffSwitchInterval), ber.Bounds{Min: 1, Max: 86400}))
+		b = ber.Close(b, start)
+	}
+	if v.phase3Tone && e.Phase >= 3 && e.Phase <= 3 {
+		e.At("tone")
+		b = append(b, 0x83, 1, 0xff)
+	}
+	if v.AudibleIndicator != (AudibleIndicator{}) && e.Phase >= 4 {
+		e.At("audibleIndicator")
+		b = append(b, 0xa3, 0)
+		outer := len(b)
+		b = encodeAudibleIndicator(e, b, &v.AudibleIndicator)
+		b = ber.Close(b, outer)
+	}
+	if len(v.Extensions) > 0 && e.Phase >= 3 {
+		e.At("extensions")
+		b = append(b, 0xa4, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeTimeDurationCharging(d *ber.Decoder, el *ber.Element, v *TimeDurationCharging, s *timeDurationChargingStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "maxCallPeriodDuration")
+			v.MaxCallPeriodDuration = Deciseconds(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 864000}))
+		case ber.Context | 1:
+			switch {
+			case d.Phase <= 1:
+				d.At("releaseIfdurationExceeded")
+				d.Later(2)
+			case d.Phase <= 2:
+				d.Field(&fields, 1, "releaseIfdurationExceeded")
+				v.phase2Release = &s.phase2Release
+				decodeReleaseIfDurationExceeded(d, el, &s.phase2Release)
+			default:
+				d.Field(&fields, 2, "releaseIfdurationExceeded")
+				v.ReleaseIfDurationExceeded = bool(d.Bool(el))
+			}
+		case ber.Context | 2:
+			d.Field(&fields, 3, "tariffSwitchInterval")
+			v.TariffSwitchInterval = Seconds(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 86400}))
+		case ber.Context | 3:
+			switch {
+			case d.Phase <= 2:
+				d.At("tone")
+				d.Later(3)
+			case d.Phase <= 3:
+				d.Field(&fields, 4, "tone")
+				v.phase3Tone = bool(d.Bool(el))
+			default:
+				d.Field(&fields, 5, "audibleIndicator")
+				d.Explicit(el)
+				decodeAudibleIndicator(d, el, &v.AudibleIndicator, &s.inAudibleIndicator)
+			}
+		case ber.Context | 4:
+			switch {
+			case d.Phase <= 2:
+				d.At("extensions")
+				d.Later(3)
+			default:
+				d.Field(&fields, 6, "extensions")
+				items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+				v.Extensions = make(Extensions, n)
+				stores := make([]extensionFieldStore, n)
+				for i := 0; d.Next(&items, el); i++ {
+					d.Item(i)
+					d.Expect(el, ber.Universal|16)
+					decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+				}
+				d.Leave()
+			}
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "maxCallPeriodDuration")
+	d.At("")
+	v.decoded(d)
+	d.Leave()
+}
+
+func encodeReleaseIfDurationExceeded(e *ber.Encoder, b []byte, v *releaseIfDurationExceeded) []byte {
+	e.Enter()
+	if v.tone {
+		e.At("tone")
+		b = append(b, 0x01, 1, 0xff)
+	}
+	if len(v.extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xaa, 0)
+		start := len(b)
+		e.List(len(v.extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeReleaseIfDurationExceeded(d *ber.Decoder, el *ber.Element, v *releaseIfDurationExceeded) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 1:
+			d.Field(&fields, 0, "tone")
+			v.tone = bool(d.Bool(el))
+		case ber.Context | 10:
+			d.Field(&fields, 1, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.extensions[i], &stores[i])
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type audibleIndicatorStore struct {
+	BurstList BurstList
+}
+
+func encodeAudibleIndicator(e *ber.Encoder, b []byte, v *AudibleIndicator) []byte {
+	e.Enter()
+	chosen := 0
+	if v.Tone {
+		chosen++
+		e.At("tone")
+		b = append(b, 0x01, 1, 0xff)
+	}
+	if v.BurstList != nil {
+		chosen++
+		e.At("burstList")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeBurstList(e, b, v.BurstList)
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeAudibleIndicator(d *ber.Decoder, el *ber.Element, v *AudibleIndicator, s *audibleIndicatorStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Universal | 1:
+		d.At("tone")
+		v.Tone = bool(d.Bool(el))
+	case ber.Context | 1:
+		d.At("burstList")
+		v.BurstList = &s.BurstList
+		decodeBurstList(d, el, &s.BurstList)
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+func encodeBurstList(e *ber.Encoder, b []byte, v *BurstList) []byte {
+	e.Enter()
+	if v.WarningPeriod != 0 && v.WarningPeriod != 30 {
+		e.At("warningPeriod")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.WarningPeriod), ber.Bounds{Min: 1, Max: 1200}))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("bursts")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeBurst(e, b, &v.Bursts)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeBurstList(d *ber.Decoder, el *ber.Element, v *BurstList) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "warningPeriod")
+			v.WarningPeriod = Seconds(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 1200}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "bursts")
+			decodeBurst(d, el, &v.Bursts)
+		default:
+			d.Skip(el)
+		}
+	}
+	if !fields.Has(0) {
+		v.WarningPeriod = 30
+	}
+	d.Require(&fields, 1, "bursts")
+	d.Leave()
+}
+
+func encodeBurst(e *ber.Encoder, b []byte, v *Burst) []byte {
+	e.Enter()
+	if v.NumberOfBursts != 0 && v.NumberOfBursts != 1 {
+		e.At("numberOfBursts")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.NumberOfBursts), ber.Bounds{Min: 1, Max: 3}))
+		b = ber.Close(b, start)
+	}
+	if v.BurstInterval != 0 && v.BurstInterval != 2 {
+		e.At("burstInterval")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.BurstInterval), ber.Bounds{Min: 1, Max: 1200}))
+		b = ber.Close(b, start)
+	}
+	if v.NumberOfTonesInBurst != 0 && v.NumberOfTonesInBurst != 3 {
+		e.At("numberOfTonesInBurst")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.NumberOfTonesInBurst), ber.Bounds{Min: 1, Max: 3}))
+		b = ber.Close(b, start)
+	}
+	if v.ToneDuration != 0 && v.ToneDuration != 2 {
+		e.At("toneDuration")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.ToneDuration), ber.Bounds{Min: 1, Max: 20}))
+		b = ber.Close(b, start)
+	}
+	if v.ToneInterval != 0 && v.ToneInterval != 2 {
+		e.At("toneInterval")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.ToneInterval), ber.Bounds{Min: 1, Max: 20}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeBurst(d *ber.Decoder, el *ber.Element, v *Burst) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "numberOfBursts")
+			v.NumberOfBursts = int(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 3}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "burstInterval")
+			v.BurstInterval = Deciseconds(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 1200}))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "numberOfTonesInBurst")
+			v.NumberOfTonesInBurst = int(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 3}))
+		case ber.Context | 3:
+			d.Field(&fields, 3, "toneDuration")
+			v.ToneDuration = Deciseconds(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 20}))
+		case ber.Context | 4:
+			d.Field(&fields, 4, "toneInterval")
+			v.ToneInterval = Deciseconds(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 20}))
+		default:
+			d.Skip(el)
+		}
+	}
+	if !fields.Has(0) {
+		v.NumberOfBursts = 1
+	}
+	if !fields.Has(1) {
+		v.BurstInterval = 2
+	}
+	if !fields.Has(2) {
+		v.NumberOfTonesInBurst = 3
+	}
+	if !fields.Has(3) {
+		v.ToneDuration = 2
+	}
+	if !fields.Has(4) {
+		v.ToneInterval = 2
+	}
+	d.Leave()
+}
+
+func encodeAChChargingAddress(e *ber.Encoder, b []byte, v *AChChargingAddress) []byte {
+	e.Enter()
+	chosen := 0
+	if v.LegID != 0 {
+		chosen++
+		e.At("legID")
+		b = append(b, 0xa2, 0)
+		outer := len(b)
+		b = e.Sided(b, uint8(v.LegID))
+		b = ber.Close(b, outer)
+	}
+	if v.SRFConnection != 0 {
+		chosen++
+		e.At("srfConnection")
+		b = append(b, 0x9f, 0x32, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.SRFConnection), ber.Bounds{Min: 1, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeAChChargingAddress(d *ber.Decoder, el *ber.Element, v *AChChargingAddress) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 2:
+		d.At("legID")
+		d.Explicit(el)
+		v.LegID = LegID(d.Sided(el))
+	case ber.Context | 50:
+		d.At("srfConnection")
+		v.SRFConnection = CallSegmentID(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 127}))
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type applyChargingReportStore struct {
+	inTimeDurationChargingResult timeDurationChargingResultStore
+}
+
+func encodeApplyChargingReport(e *ber.Encoder, b []byte, v *ApplyChargingReport) []byte {
+	e.Enter()
+	{
+		e.At("timeDurationChargingResult")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeTimeDurationChargingResult(e, b, &v.TimeDurationChargingResult)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeApplyChargingReport(d *ber.Decoder, el *ber.Element, v *ApplyChargingReport, s *applyChargingReportStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("timeDurationChargingResult")
+		decodeTimeDurationChargingResult(d, el, &v.TimeDurationChargingResult, &s.inTimeDurationChargingResult)
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type timeDurationChargingResultStore struct {
+	inTimeInformation timeInformationStore
+}
+
+func encodeTimeDurationChargingResult(e *ber.Encoder, b []byte, v *TimeDurationChargingResult) []byte {
+	e.Enter()
+	{
+		e.At("partyToCharge")
+		b = append(b, 0xa0, 0)
+		outer := len(b)
+		b = e.Sided(b, uint8(v.PartyToCharge))
+		b = ber.Close(b, outer)
+	}
+	{
+		e.At("timeInformation")
+		b = append(b, 0xa1, 0)
+		outer := len(b)
+		b = encodeTimeInformation(e, b, &v.TimeInformation)
+		b = ber.Close(b, outer)
+	}
+	if v.LegInactive {
+		e.At("legActive")
+		b = append(b, 0x82, 1, 0x00)
+	}
+	if v.CallLegReleasedAtTcpExpiry && e.Phase >= 3 {
+		e.At("callLegReleasedAtTcpExpiry")
+		b = append(b, 0x83, 0)
+	}
+	if len(v.Extensions) > 0 && e.Phase >= 3 {
+		e.At("extensions")
+		b = append(b, 0xa4, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.AChChargingAddress != (AChChargingAddress{}) && v.AChChargingAddress != (AChChargingAddress{LegID: 1}) && e.Phase >= 4 {
+		e.At("aChChargingAddress")
+		b = append(b, 0xa5, 0)
+		outer := len(b)
+		b = encodeAChChargingAddress(e, b, &v.AChChargingAddress)
+		b = ber.Close(b, outer)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeTimeDurationChargingResult(d *ber.Decoder, el *ber.Element, v *TimeDurationChargingResult, s *timeDurationChargingResultStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "partyToCharge")
+			d.Explicit(el)
+			v.PartyToCharge = LegID(d.Sided(el))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "timeInformation")
+			d.Explicit(el)
+			decodeTimeInformation(d, el, &v.TimeInformation, &s.inTimeInformation)
+		case ber.Context | 2:
+			d.Field(&fields, 2, "legActive")
+			v.LegInactive = bool(!d.Bool(el))
+		case ber.Context | 3:
+			switch {
+			case d.Phase <= 2:
+				d.At("callLegReleasedAtTcpExpiry")
+				d.Later(3)
+			default:
+				d.Field(&fields, 3, "callLegReleasedAtTcpExpiry")
+				v.CallLegReleasedAtTcpExpiry = bool(d.Null(el))
+			}
+		case ber.Context | 4:
+			switch {
+			case d.Phase <= 2:
+				d.At("extensions")
+				d.Later(3)
+			default:
+				d.Field(&fields, 4, "extensions")
+				items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+				v.Extensions = make(Extensions, n)
+				stores := make([]extensionFieldStore, n)
+				for i := 0; d.Next(&items, el); i++ {
+					d.Item(i)
+					d.Expect(el, ber.Universal|16)
+					decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+				}
+				d.Leave()
+			}
+		case ber.Context | 5:
+			switch {
+			case d.Phase <= 3:
+				d.At("aChChargingAddress")
+				d.Later(4)
+			default:
+				d.Field(&fields, 5, "aChChargingAddress")
+				d.Explicit(el)
+				decodeAChChargingAddress(d, el, &v.AChChargingAddress)
+			}
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "partyToCharge")
+	d.Require(&fields, 1, "timeInformation")
+	if !fields.Has(5) {
+		v.AChChargingAddress = (AChChargingAddress{LegID: 1})
+	}
+	d.Leave()
+}
+
+type timeInformationStore struct {
+	TimeIfNoTariffSwitch Deciseconds
+	TimeIfTariffSwitch   TimeIfTariffSwitch
+}
+
+func encodeTimeInformation(e *ber.Encoder, b []byte, v *TimeInformation) []byte {
+	e.Enter()
+	chosen := 0
+	if v.TimeIfNoTariffSwitch != nil {
+		chosen++
+		e.At("timeIfNoTariffSwitch")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.TimeIfNoTariffSwitch), ber.Bounds{Min: 0, Max: 864000}))
+		b = ber.Close(b, start)
+	}
+	if v.TimeIfTariffSwitch != nil {
+		chosen++
+		e.At("timeIfTariffSwitch")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeTimeIfTariffSwitch(e, b, v.TimeIfTariffSwitch)
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeTimeInformation(d *ber.Decoder, el *ber.Element, v *TimeInformation, s *timeInformationStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("timeIfNoTariffSwitch")
+		v.TimeIfNoTariffSwitch = &s.TimeIfNoTariffSwitch
+		s.TimeIfNoTariffSwitch = Deciseconds(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 864000}))
+	case ber.Context | 1:
+		d.At("timeIfTariffSwitch")
+		v.TimeIfTariffSwitch = &s.TimeIfTariffSwitch
+		decodeTimeIfTariffSwitch(d, el, &s.TimeIfTariffSwitch)
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+func encodeTimeIfTariffSwitch(e *ber.Encoder, b []byte, v *TimeIfTariffSwitch) []byte {
+	e.Enter()
+	{
+		e.At("timeSinceTariffSwitch")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.TimeSinceTariffSwitch), ber.Bounds{Min: 0, Max: 864000}))
+		b = ber.Close(b, start)
+	}
+	if v.TariffSwitchInterval != 0 {
+		e.At("tariffSwitchInterval")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.TariffSwitchInterval), ber.Bounds{Min: 1, Max: 864000}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeTimeIfTariffSwitch(d *ber.Decoder, el *ber.Element, v *TimeIfTariffSwitch) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "timeSinceTariffSwitch")
+			v.TimeSinceTariffSwitch = Deciseconds(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 864000}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "tariffSwitchInterval")
+			v.TariffSwitchInterval = Deciseconds(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 864000}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "timeSinceTariffSwitch")
+	d.Leave()
+}
+
+func encodeFurnishChargingInformation(e *ber.Encoder, b []byte, v *FurnishChargingInformation) []byte {
+	e.Enter()
+	{
+		e.At("fCIBCCCAMELsequence1")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeFCIBCCCAMELSequence1(e, b, &v.FCIBCCCAMELSequence1)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeFurnishChargingInformation(d *ber.Decoder, el *ber.Element, v *FurnishChargingInformation) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("fCIBCCCAMELsequence1")
+		decodeFCIBCCCAMELSequence1(d, el, &v.FCIBCCCAMELSequence1)
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+func encodeFCIBCCCAMELSequence1(e *ber.Encoder, b []byte, v *FCIBCCCAMELSequence1) []byte {
+	e.Enter()
+	{
+		e.At("freeFormatData")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = append(b, v.FreeFormatData...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 160, Until: 2, OlderMax: 40})
+		b = ber.Close(b, start)
+	}
+	if v.PartyToCharge != 0 && v.PartyToCharge != 1 {
+		e.At("partyToCharge")
+		b = append(b, 0xa1, 0)
+		outer := len(b)
+		b = e.Sided(b, uint8(v.PartyToCharge))
+		b = ber.Close(b, outer)
+	}
+	if v.AppendFreeFormatData != 0 && e.Phase >= 3 {
+		e.At("appendFreeFormatData")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.AppendFreeFormatData), appendFreeFormatDataNames))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeFCIBCCCAMELSequence1(d *ber.Decoder, el *ber.Element, v *FCIBCCCAMELSequence1) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "freeFormatData")
+			v.FreeFormatData = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 160, Until: 2, OlderMax: 40}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "partyToCharge")
+			d.Explicit(el)
+			v.PartyToCharge = LegID(d.Sided(el))
+		case ber.Context | 2:
+			switch {
+			case d.Phase <= 2:
+				d.At("appendFreeFormatData")
+				d.Later(3)
+			default:
+				d.Field(&fields, 2, "appendFreeFormatData")
+				v.AppendFreeFormatData = AppendFreeFormatData(d.Named(d.Int(el), appendFreeFormatDataNames))
+			}
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "freeFormatData")
+	if !fields.Has(1) {
+		v.PartyToCharge = 1
+	}
+	d.Leave()
+}
+
+func encodeSendChargingInformation(e *ber.Encoder, b []byte, v *SendChargingInformation) []byte {
+	e.Enter()
+	{
+		e.At("sCIBillingChargingCharacteristics")
+		b = append(b, 0x80, 0)
+		outer := len(b)
+		b = encodeSCIBillingChargingCharacteristics(e, b, &v.SCIBillingChargingCharacteristics)
+		b = ber.Close(b, outer)
+	}
+	{
+		e.At("partyToCharge")
+		b = append(b, 0xa1, 0)
+		outer := len(b)
+		b = e.Sided(b, uint8(v.PartyToCharge))
+		b = ber.Close(b, outer)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeSendChargingInformation(d *ber.Decoder, el *ber.Element, v *SendChargingInformation) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "sCIBillingChargingCharacteristics")
+			d.Containing(el)
+			decodeSCIBillingChargingCharacteristics(d, el, &v.SCIBillingChargingCharacteristics)
+		case ber.Context | 1:
+			d.Field(&fields, 1, "partyToCharge")
+			d.Explicit(el)
+			v.PartyToCharge = LegID(d.Sided(el))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "sCIBillingChargingCharacteristics")
+	d.Require(&fields, 1, "partyToCharge")
+	d.Leave()
+}
+
+func encodeSCIBillingChargingCharacteristics(e *ber.Encoder, b []byte, v *SCIBillingChargingCharacteristics) []byte {
+	e.Enter()
+	chosen := 0
+	if v.AOCBeforeAnswer != nil {
+		chosen++
+		e.At("aOCBeforeAnswer")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeAOCBeforeAnswer(e, b, v.AOCBeforeAnswer)
+		b = ber.Close(b, start)
+	}
+	if v.AOCAfterAnswer != nil {
+		chosen++
+		e.At("aOCAfterAnswer")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeAOCSubsequent(e, b, v.AOCAfterAnswer)
+		b = ber.Close(b, start)
+	}
+	if v.AOCExtension != nil {
+		chosen++
+		e.At("aOC-extension")
+		e.Since(4)
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		b = encodeEmpty(e, b, v.AOCExtension)
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeSCIBillingChargingCharacteristics(d *ber.Decoder, el *ber.Element, v *SCIBillingChargingCharacteristics) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("aOCBeforeAnswer")
+		x := new(struct {
+			v AOCBeforeAnswer
+			s aOCBeforeAnswerStore
+		})
+		v.AOCBeforeAnswer = &x.v
+		decodeAOCBeforeAnswer(d, el, &x.v, &x.s)
+	case ber.Context | 1:
+		d.At("aOCAfterAnswer")
+		x := new(struct {
+			v AOCSubsequent
+			s aOCSubsequentStore
+		})
+		v.AOCAfterAnswer = &x.v
+		decodeAOCSubsequent(d, el, &x.v, &x.s)
+	case ber.Context | 2:
+		switch {
+		case d.Phase <= 3:
+			d.At("aOC-extension")
+			d.Later(4)
+		default:
+			d.At("aOC-extension")
+			x := new(struct{ v Empty })
+			v.AOCExtension = &x.v
+			decodeEmpty(d, el, &x.v)
+		}
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type aOCBeforeAnswerStore struct {
+	inAOCInitial    cAIGSM0224Store
+	AOCSubsequent   AOCSubsequent
+	inAOCSubsequent aOCSubsequentStore
+}
+
+func encodeAOCBeforeAnswer(e *ber.Encoder, b []byte, v *AOCBeforeAnswer) []byte {
+	e.Enter()
+	{
+		e.At("aOCInitial")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeCAIGSM0224(e, b, &v.AOCInitial)
+		b = ber.Close(b, start)
+	}
+	if v.AOCSubsequent != nil {
+		e.At("aOCSubsequent")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeAOCSubsequent(e, b, v.AOCSubsequent)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeAOCBeforeAnswer(d *ber.Decoder, el *ber.Element, v *AOCBeforeAnswer, s *aOCBeforeAnswerStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "aOCInitial")
+			decodeCAIGSM0224(d, el, &v.AOCInitial, &s.inAOCInitial)
+		case ber.Context | 1:
+			d.Field(&fields, 1, "aOCSubsequent")
+			v.AOCSubsequent = &s.AOCSubsequent
+			decodeAOCSubsequent(d, el, &s.AOCSubsequent, &s.inAOCSubsequent)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "aOCInitial")
+	d.Leave()
+}
+
+type cAIGSM0224Store struct {
+	E1 uint16
+	E2 uint16
+	E3 uint16
+	E4 uint16
+	E5 uint16
+	E6 uint16
+	E7 uint16
+}
+
+func encodeCAIGSM0224(e *ber.Encoder, b []byte, v *CAIGSM0224) []byte {
+	e.Enter()
+	if v.E1 != nil {
+		e.At("e1")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.E1), ber.Bounds{Min: 0, Max: 8191}))
+		b = ber.Close(b, start)
+	}
+	if v.E2 != nil {
+		e.At("e2")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.E2), ber.Bounds{Min: 0, Max: 8191}))
+		b = ber.Close(b, start)
+	}
+	if v.E3 != nil {
+		e.At("e3")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.E3), ber.Bounds{Min: 0, Max: 8191}))
+		b = ber.Close(b, start)
+	}
+	if v.E4 != nil {
+		e.At("e4")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.E4), ber.Bounds{Min: 0, Max: 8191}))
+		b = ber.Close(b, start)
+	}
+	if v.E5 != nil {
+		e.At("e5")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.E5), ber.Bounds{Min: 0, Max: 8191}))
+		b = ber.Close(b, start)
+	}
+	if v.E6 != nil {
+		e.At("e6")
+		b = append(b, 0x85, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.E6), ber.Bounds{Min: 0, Max: 8191}))
+		b = ber.Close(b, start)
+	}
+	if v.E7 != nil {
+		e.At("e7")
+		b = append(b, 0x86, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.E7), ber.Bounds{Min: 0, Max: 8191}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeCAIGSM0224(d *ber.Decoder, el *ber.Element, v *CAIGSM0224, s *cAIGSM0224Store) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "e1")
+			v.E1 = &s.E1
+			s.E1 = uint16(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 8191}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "e2")
+			v.E2 = &s.E2
+			s.E2 = uint16(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 8191}))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "e3")
+			v.E3 = &s.E3
+			s.E3 = uint16(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 8191}))
+		case ber.Context | 3:
+			d.Field(&fields, 3, "e4")
+			v.E4 = &s.E4
+			s.E4 = uint16(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 8191}))
+		case ber.Context | 4:
+			d.Field(&fields, 4, "e5")
+			v.E5 = &s.E5
+			s.E5 = uint16(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 8191}))
+		case ber.Context | 5:
+			d.Field(&fields, 5, "e6")
+			v.E6 = &s.E6
+			s.E6 = uint16(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 8191}))
+		case ber.Context | 6:
+			d.Field(&fields, 6, "e7")
+			v.E7 = &s.E7
+			s.E7 = uint16(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 8191}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type aOCSubsequentStore struct {
+	inCAIGSM0224 cAIGSM0224Store
+}
+
+func encodeAOCSubsequent(e *ber.Encoder, b []byte, v *AOCSubsequent) []byte {
+	e.Enter()
+	{
+		e.At("cAI-GSM0224")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeCAIGSM0224(e, b, &v.CAIGSM0224)
+		b = ber.Close(b, start)
+	}
+	if v.TariffSwitchInterval != 0 {
+		e.At("tariffSwitchInterval")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.TariffSwitchInterval), ber.Bounds{Min: 1, Max: 86400}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeAOCSubsequent(d *ber.Decoder, el *ber.Element, v *AOCSubsequent, s *aOCSubsequentStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "cAI-GSM0224")
+			decodeCAIGSM0224(d, el, &v.CAIGSM0224, &s.inCAIGSM0224)
+		case ber.Context | 1:
+			d.Field(&fields, 1, "tariffSwitchInterval")
+			v.TariffSwitchInterval = Seconds(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 86400}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "cAI-GSM0224")
+	d.Leave()
+}
+
+func encodeEmpty(e *ber.Encoder, b []byte, v *Empty) []byte {
+	e.Enter()
+	e.Leave()
+	return b
+}
+
+func decodeEmpty(d *ber.Decoder, el *ber.Element, v *Empty) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+func encodeCancelFailure(e *ber.Encoder, b []byte, v *CancelFailure) []byte {
+	e.Enter()
+	{
+		e.At("problem")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.Problem), cancelProblemNames))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("operation")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.Operation), ber.Bounds{Min: -128, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeCancelFailure(d *ber.Decoder, el *ber.Element, v *CancelFailure) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "problem")
+			v.Problem = CancelProblem(d.Named(d.Int(el), cancelProblemNames))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "operation")
+			v.Operation = int8(d.Ranged(d.Int(el), ber.Bounds{Min: -128, Max: 127}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "problem")
+	d.Require(&fields, 1, "operation")
+	d.Leave()
+}
+
+func encodeEventReportBCSM(e *ber.Encoder, b []byte, v *EventReportBCSM) []byte {
+	e.Enter()
+	{
+		e.At("eventTypeBCSM")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.EventTypeBCSM), eventTypeBCSMNames))
+		b = ber.Close(b, start)
+	}
+	if v.EventSpecificInformationBCSM != nil {
+		e.At("eventSpecificInformationBCSM")
+		b = append(b, 0xa2, 0)
+		outer := len(b)
+		b = encodeEventSpecificInformationBCSM(e, b, v.EventSpecificInformationBCSM)
+		b = ber.Close(b, outer)
+	}
+	if v.LegID != 0 {
+		e.At("legID")
+		b = append(b, 0xa3, 0)
+		outer := len(b)
+		b = e.Sided(b, uint8(v.LegID))
+		b = ber.Close(b, outer)
+	}
+	if v.MiscCallInfo != (MiscCallInfo{}) {
+		e.At("miscCallInfo")
+		b = append(b, 0xa4, 0)
+		start := len(b)
+		b = encodeMiscCallInfo(e, b, &v.MiscCallInfo)
+		b = ber.Close(b, start)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa5, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeEventReportBCSM(d *ber.Decoder, el *ber.Element, v *EventReportBCSM) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "eventTypeBCSM")
+			v.EventTypeBCSM = EventTypeBCSM(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), eventTypeBCSMNames))
+		case ber.Context | 2:
+			d.Field(&fields, 1, "eventSpecificInformationBCSM")
+			x := new(struct {
+				v EventSpecificInformationBCSM
+				s eventSpecificInformationBCSMStore
+			})
+			v.EventSpecificInformationBCSM = &x.v
+			d.Explicit(el)
+			decodeEventSpecificInformationBCSM(d, el, &x.v, &x.s)
+		case ber.Context | 3:
+			d.Field(&fields, 2, "legID")
+			d.Explicit(el)
+			v.LegID = LegID(d.Sided(el))
+		case ber.Context | 4:
+			d.Field(&fields, 3, "miscCallInfo")
+			decodeMiscCallInfo(d, el, &v.MiscCallInfo)
+		case ber.Context | 5:
+			d.Field(&fields, 4, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "eventTypeBCSM")
+	d.Leave()
+}
+
+type eventSpecificInformationBCSMStore struct {
+	ODisconnectSpecificInfo   DisconnectSpecificInfo
+	inODisconnectSpecificInfo disconnectSpecificInfoStore
+}
+
+func encodeEventSpecificInformationBCSM(e *ber.Encoder, b []byte, v *EventSpecificInformationBCSM) []byte {
+	e.Enter()
+	chosen := 0
+	if v.RouteSelectFailureSpecificInfo != nil {
+		chosen++
+		e.At("routeSelectFailureSpecificInfo")
+		e.Since(2)
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		b = encodeRouteSelectFailureSpecificInfo(e, b, v.RouteSelectFailureSpecificInfo)
+		b = ber.Close(b, start)
+	}
+	if v.OCalledPartyBusySpecificInfo != nil {
+		chosen++
+		e.At("oCalledPartyBusySpecificInfo")
+		e.Since(2)
+		b = append(b, 0xa3, 0)
+		start := len(b)
+		b = encodeOCalledPartyBusySpecificInfo(e, b, v.OCalledPartyBusySpecificInfo)
+		b = ber.Close(b, start)
+	}
+	if v.ONoAnswerSpecificInfo != nil {
+		chosen++
+		e.At("oNoAnswerSpecificInfo")
+		e.Since(2)
+		b = append(b, 0xa4, 0)
+		start := len(b)
+		b = encodeEmpty(e, b, v.ONoAnswerSpecificInfo)
+		b = ber.Close(b, start)
+	}
+	if v.OAnswerSpecificInfo != nil {
+		chosen++
+		e.At("oAnswerSpecificInfo")
+		e.Since(2)
+		b = append(b, 0xa5, 0)
+		start := len(b)
+		b = encodeAnswerSpecificInfo(e, b, v.OAnswerSpecificInfo)
+		b = ber.Close(b, start)
+	}
+	if v.OMidCallSpecificInfo != nil {
+		chosen++
+		e.At("oMidCallSpecificInfo")
+		e.Since(4)
+		b = append(b, 0xa6, 0)
+		start := len(b)
+		b = encodeMidCallSpecificInfo(e, b, v.OMidCallSpecificInfo)
+		b = ber.Close(b, start)
+	}
+	if v.ODisconnectSpecificInfo != nil {
+		chosen++
+		e.At("oDisconnectSpecificInfo")
+		b = append(b, 0xa7, 0)
+		start := len(b)
+		b = encodeDisconnectSpecificInfo(e, b, v.ODisconnectSpecificInfo)
+		b = ber.Close(b, start)
+	}
+	if v.TBusySpecificInfo != nil {
+		chosen++
+		e.At("tBusySpecificInfo")
+		e.Since(2)
+		b = append(b, 0xa8, 0)
+		start := len(b)
+		b = encodeTBusySpecificInfo(e, b, v.TBusySpecificInfo)
+		b = ber.Close(b, start)
+	}
+	if v.TNoAnswerSpecificInfo != nil {
+		chosen++
+		e.At("tNoAnswerSpecificInfo")
+		e.Since(2)
+		b = append(b, 0xa9, 0)
+		start := len(b)
+		b = encodeTNoAnswerSpecificInfo(e, b, v.TNoAnswerSpecificInfo)
+		b = ber.Close(b, start)
+	}
+	if v.TAnswerSpecificInfo != nil {
+		chosen++
+		e.At("tAnswerSpecificInfo")
+		e.Since(2)
+		b = append(b, 0xaa, 0)
+		start := len(b)
+		b = encodeAnswerSpecificInfo(e, b, v.TAnswerSpecificInfo)
+		b = ber.Close(b, start)
+	}
+	if v.TMidCallSpecificInfo != nil {
+		chosen++
+		e.At("tMidCallSpecificInfo")
+		e.Since(4)
+		b = append(b, 0xab, 0)
+		start := len(b)
+		b = encodeMidCallSpecificInfo(e, b, v.TMidCallSpecificInfo)
+		b = ber.Close(b, start)
+	}
+	if v.TDisconnectSpecificInfo != nil {
+		chosen++
+		e.At("tDisconnectSpecificInfo")
+		b = append(b, 0xac, 0)
+		start := len(b)
+		b = encodeDisconnectSpecificInfo(e, b, v.TDisconnectSpecificInfo)
+		b = ber.Close(b, start)
+	}
+	if v.OTermSeizedSpecificInfo != nil {
+		chosen++
+		e.At("oTermSeizedSpecificInfo")
+		e.Since(4)
+		b = append(b, 0xad, 0)
+		start := len(b)
+		b = encodeAlertingSpecificInfo(e, b, v.OTermSeizedSpecificInfo)
+		b = ber.Close(b, start)
+	}
+	if v.CallAcceptedSpecificInfo != nil {
+		chosen++
+		e.At("callAcceptedSpecificInfo")
+		e.Since(4)
+		b = append(b, 0xb4, 0)
+		start := len(b)
+		b = encodeAlertingSpecificInfo(e, b, v.CallAcceptedSpecificInfo)
+		b = ber.Close(b, start)
+	}
+	if v.OAbandonSpecificInfo != nil {
+		chosen++
+		e.At("oAbandonSpecificInfo")
+		e.Since(4)
+		b = append(b, 0xb5, 0)
+		start := len(b)
+		b = encodeOAbandonSpecificInfo(e, b, v.OAbandonSpecificInfo)
+		b = ber.Close(b, start)
+	}
+	if v.OChangeOfPositionSpecificInfo != nil {
+		chosen++
+		e.At("oChangeOfPositionSpecificInfo")
+		e.Since(4)
+		b = append(b, 0xbf, 0x32, 0)
+		start := len(b)
+		b = encodeChangeOfPositionSpecificInfo(e, b, v.OChangeOfPositionSpecificInfo)
+		b = ber.Close(b, start)
+	}
+	if v.TChangeOfPositionSpecificInfo != nil {
+		chosen++
+		e.At("tChangeOfPositionSpecificInfo")
+		e.Since(4)
+		b = append(b, 0xbf, 0x33, 0)
+		start := len(b)
+		b = encodeChangeOfPositionSpecificInfo(e, b, v.TChangeOfPositionSpecificInfo)
+		b = ber.Close(b, start)
+	}
+	if v.DPSpecificInfoAlt != nil {
+		chosen++
+		e.At("dpSpecificInfoAlt")
+		e.Since(4)
+		b = append(b, 0xbf, 0x34, 0)
+		start := len(b)
+		b = encodeDPSpecificInfoAlt(e, b, v.DPSpecificInfoAlt)
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeEventSpecificInformationBCSM(d *ber.Decoder, el *ber.Element, v *EventSpecificInformationBCSM, s *eventSpecificInformationBCSMStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 2:
+		switch {
+		case d.Phase <= 1:
+			d.At("routeSelectFailureSpecificInfo")
+			d.Later(2)
+		default:
+			d.At("routeSelectFailureSpecificInfo")
+			x := new(struct {
+				v RouteSelectFailureSpecificInfo
+				s routeSelectFailureSpecificInfoStore
+			})
+			v.RouteSelectFailureSpecificInfo = &x.v
+			decodeRouteSelectFailureSpecificInfo(d, el, &x.v, &x.s)
+		}
+	case ber.Context | 3:
+		switch {
+		case d.Phase <= 1:
+			d.At("oCalledPartyBusySpecificInfo")
+			d.Later(2)
+		default:
+			d.At("oCalledPartyBusySpecificInfo")
+			x := new(struct {
+				v OCalledPartyBusySpecificInfo
+				s oCalledPartyBusySpecificInfoStore
+			})
+			v.OCalledPartyBusySpecificInfo = &x.v
+			decodeOCalledPartyBusySpecificInfo(d, el, &x.v, &x.s)
+		}
+	case ber.Context | 4:
+		switch {
+		case d.Phase <= 1:
+			d.At("oNoAnswerSpecificInfo")
+			d.Later(2)
+		default:
+			d.At("oNoAnswerSpecificInfo")
+			x := new(struct{ v Empty })
+			v.ONoAnswerSpecificInfo = &x.v
+			decodeEmpty(d, el, &x.v)
+		}
+	case ber.Context | 5:
+		switch {
+		case d.Phase <= 1:
+			d.At("oAnswerSpecificInfo")
+			d.Later(2)
+		default:
+			d.At("oAnswerSpecificInfo")
+			x := new(struct {
+				v AnswerSpecificInfo
+				s answerSpecificInfoStore
+			})
+			v.OAnswerSpecificInfo = &x.v
+			decodeAnswerSpecificInfo(d, el, &x.v, &x.s)
+		}
+	case ber.Context | 6:
+		switch {
+		case d.Phase <= 3:
+			d.At("oMidCallSpecificInfo")
+			d.Later(4)
+		default:
+			d.At("oMidCallSpecificInfo")
+			x := new(struct {
+				v MidCallSpecificInfo
+				s midCallSpecificInfoStore
+			})
+			v.OMidCallSpecificInfo = &x.v
+			decodeMidCallSpecificInfo(d, el, &x.v, &x.s)
+		}
+	case ber.Context | 7:
+		d.At("oDisconnectSpecificInfo")
+		v.ODisconnectSpecificInfo = &s.ODisconnectSpecificInfo
+		decodeDisconnectSpecificInfo(d, el, &s.ODisconnectSpecificInfo, &s.inODisconnectSpecificInfo)
+	case ber.Context | 8:
+		switch {
+		case d.Phase <= 1:
+			d.At("tBusySpecificInfo")
+			d.Later(2)
+		default:
+			d.At("tBusySpecificInfo")
+			x := new(struct {
+				v TBusySpecificInfo
+				s tBusySpecificInfoStore
+			})
+			v.TBusySpecificInfo = &x.v
+			decodeTBusySpecificInfo(d, el, &x.v, &x.s)
+		}
+	case ber.Context | 9:
+		switch {
+		case d.Phase <= 1:
+			d.At("tNoAnswerSpecificInfo")
+			d.Later(2)
+		default:
+			d.At("tNoAnswerSpecificInfo")
+			x := new(struct {
+				v TNoAnswerSpecificInfo
+				s tNoAnswerSpecificInfoStore
+			})
+			v.TNoAnswerSpecificInfo = &x.v
+			decodeTNoAnswerSpecificInfo(d, el, &x.v, &x.s)
+		}
+	case ber.Context | 10:
+		switch {
+		case d.Phase <= 1:
+			d.At("tAnswerSpecificInfo")
+			d.Later(2)
+		default:
+			d.At("tAnswerSpecificInfo")
+			x := new(struct {
+				v AnswerSpecificInfo
+				s answerSpecificInfoStore
+			})
+			v.TAnswerSpecificInfo = &x.v
+			decodeAnswerSpecificInfo(d, el, &x.v, &x.s)
+		}
+	case ber.Context | 11:
+		switch {
+		case d.Phase <= 3:
+			d.At("tMidCallSpecificInfo")
+			d.Later(4)
+		default:
+			d.At("tMidCallSpecificInfo")
+			x := new(struct {
+				v MidCallSpecificInfo
+				s midCallSpecificInfoStore
+			})
+			v.TMidCallSpecificInfo = &x.v
+			decodeMidCallSpecificInfo(d, el, &x.v, &x.s)
+		}
+	case ber.Context | 12:
+		d.At("tDisconnectSpecificInfo")
+		x := new(struct {
+			v DisconnectSpecificInfo
+			s disconnectSpecificInfoStore
+		})
+		v.TDisconnectSpecificInfo = &x.v
+		decodeDisconnectSpecificInfo(d, el, &x.v, &x.s)
+	case ber.Context | 13:
+		switch {
+		case d.Phase <= 3:
+			d.At("oTermSeizedSpecificInfo")
+			d.Later(4)
+		default:
+			d.At("oTermSeizedSpecificInfo")
+			x := new(struct {
+				v AlertingSpecificInfo
+				s alertingSpecificInfoStore
+			})
+			v.OTermSeizedSpecificInfo = &x.v
+			decodeAlertingSpecificInfo(d, el, &x.v, &x.s)
+		}
+	case ber.Context | 20:
+		switch {
+		case d.Phase <= 3:
+			d.At("callAcceptedSpecificInfo")
+			d.Later(4)
+		default:
+			d.At("callAcceptedSpecificInfo")
+			x := new(struct {
+				v AlertingSpecificInfo
+				s alertingSpecificInfoStore
+			})
+			v.CallAcceptedSpecificInfo = &x.v
+			decodeAlertingSpecificInfo(d, el, &x.v, &x.s)
+		}
+	case ber.Context | 21:
+		switch {
+		case d.Phase <= 3:
+			d.At("oAbandonSpecificInfo")
+			d.Later(4)
+		default:
+			d.At("oAbandonSpecificInfo")
+			x := new(struct{ v OAbandonSpecificInfo })
+			v.OAbandonSpecificInfo = &x.v
+			decodeOAbandonSpecificInfo(d, el, &x.v)
+		}
+	case ber.Context | 50:
+		switch {
+		case d.Phase <= 3:
+			d.At("oChangeOfPositionSpecificInfo")
+			d.Later(4)
+		default:
+			d.At("oChangeOfPositionSpecificInfo")
+			x := new(struct {
+				v ChangeOfPositionSpecificInfo
+				s changeOfPositionSpecificInfoStore
+			})
+			v.OChangeOfPositionSpecificInfo = &x.v
+			decodeChangeOfPositionSpecificInfo(d, el, &x.v, &x.s)
+		}
+	case ber.Context | 51:
+		switch {
+		case d.Phase <= 3:
+			d.At("tChangeOfPositionSpecificInfo")
+			d.Later(4)
+		default:
+			d.At("tChangeOfPositionSpecificInfo")
+			x := new(struct {
+				v ChangeOfPositionSpecificInfo
+				s changeOfPositionSpecificInfoStore
+			})
+			v.TChangeOfPositionSpecificInfo = &x.v
+			decodeChangeOfPositionSpecificInfo(d, el, &x.v, &x.s)
+		}
+	case ber.Context | 52:
+		switch {
+		case d.Phase <= 3:
+			d.At("dpSpecificInfoAlt")
+			d.Later(4)
+		default:
+			d.At("dpSpecificInfoAlt")
+			x := new(struct {
+				v DPSpecificInfoAlt
+				s dPSpecificInfoAltStore
+			})
+			v.DPSpecificInfoAlt = &x.v
+			decodeDPSpecificInfoAlt(d, el, &x.v, &x.s)
+		}
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type routeSelectFailureSpecificInfoStore struct {
+	FailureCause tel.Cause
+}
+
+func encodeRouteSelectFailureSpecificInfo(e *ber.Encoder, b []byte, v *RouteSelectFailureSpecificInfo) []byte {
+	e.Enter()
+	if v.FailureCause != nil {
+		e.At("failureCause")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.FailureCause.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = e.Trim(b, start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeRouteSelectFailureSpecificInfo(d *ber.Decoder, el *ber.Element, v *RouteSelectFailureSpecificInfo, s *routeSelectFailureSpecificInfoStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "failureCause")
+			v.FailureCause = &s.FailureCause
+			d.Check(s.FailureCause.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type oCalledPartyBusySpecificInfoStore struct {
+	BusyCause tel.Cause
+}
+
+func encodeOCalledPartyBusySpecificInfo(e *ber.Encoder, b []byte, v *OCalledPartyBusySpecificInfo) []byte {
+	e.Enter()
+	if v.BusyCause != nil {
+		e.At("busyCause")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.BusyCause.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = e.Trim(b, start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeOCalledPartyBusySpecificInfo(d *ber.Decoder, el *ber.Element, v *OCalledPartyBusySpecificInfo, s *oCalledPartyBusySpecificInfoStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "busyCause")
+			v.BusyCause = &s.BusyCause
+			d.Check(s.BusyCause.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type answerSpecificInfoStore struct {
+	DestinationAddress   tel.CalledPartyNumber
+	ChargeIndicator      ChargeIndicator
+	ExtBasicServiceCode  ExtBasicServiceCode
+	ExtBasicServiceCode2 ExtBasicServiceCode
+}
+
+func encodeAnswerSpecificInfo(e *ber.Encoder, b []byte, v *AnswerSpecificInfo) []byte {
+	e.Enter()
+	if v.DestinationAddress != nil && e.Phase >= 3 {
+		e.At("destinationAddress")
+		b = append(b, 0x9f, 0x32, 0)
+		start := len(b)
+		appended, err := v.DestinationAddress.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 18, Until: 2, OlderMax: 12, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.ORCall && e.Phase >= 3 {
+		e.At("or-Call")
+		b = append(b, 0x9f, 0x33, 0)
+	}
+	if v.ForwardedCall && e.Phase >= 3 {
+		e.At("forwardedCall")
+		b = append(b, 0x9f, 0x34, 0)
+	}
+	if v.ChargeIndicator != nil && e.Phase >= 4 {
+		e.At("chargeIndicator")
+		b = append(b, 0x9f, 0x35, 0)
+		start := len(b)
+		b = append(b, byte(e.Named(int64(*v.ChargeIndicator), chargeIndicatorNames)))
+		b = ber.Close(b, start)
+	}
+	if v.ExtBasicServiceCode != nil && e.Phase >= 4 {
+		e.At("ext-basicServiceCode")
+		b = append(b, 0xbf, 0x36, 0)
+		outer := len(b)
+		b = encodeExtBasicServiceCode(e, b, v.ExtBasicServiceCode)
+		b = ber.Close(b, outer)
+	}
+	if v.ExtBasicServiceCode2 != nil && e.Phase >= 4 {
+		e.At("ext-basicServiceCode2")
+		b = append(b, 0xbf, 0x37, 0)
+		outer := len(b)
+		b = encodeExtBasicServiceCode(e, b, v.ExtBasicServiceCode2)
+		b = ber.Close(b, outer)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeAnswerSpecificInfo(d *ber.Decoder, el *ber.Element, v *AnswerSpecificInfo, s *answerSpecificInfoStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 50:
+			switch {
+			case d.Phase <= 2:
+				d.At("destinationAddress")
+				d.Later(3)
+			default:
+				d.Field(&fields, 0, "destinationAddress")
+				v.DestinationAddress = &s.DestinationAddress
+				d.Check(s.DestinationAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 18, Until: 2, OlderMax: 12, Slack: 2})))
+			}
+		case ber.Context | 51:
+			switch {
+			case d.Phase <= 2:
+				d.At("or-Call")
+				d.Later(3)
+			default:
+				d.Field(&fields, 1, "or-Call")
+				v.ORCall = bool(d.Null(el))
+			}
+		case ber.Context | 52:
+			switch {
+			case d.Phase <= 2:
+				d.At("forwardedCall")
+				d.Later(3)
+			default:
+				d.Field(&fields, 2, "forwardedCall")
+				v.ForwardedCall = bool(d.Null(el))
+			}
+		case ber.Context | 53:
+			switch {
+			case d.Phase <= 3:
+				d.At("chargeIndicator")
+				d.Later(4)
+			default:
+				d.Field(&fields, 3, "chargeIndicator")
+				v.ChargeIndicator = &s.ChargeIndicator
+				s.ChargeIndicator = ChargeIndicator(d.Named(d.Octet(el)&3, chargeIndicatorNames))
+			}
+		case ber.Context | 54:
+			switch {
+			case d.Phase <= 3:
+				d.At("ext-basicServiceCode")
+				d.Later(4)
+			default:
+				d.Field(&fields, 4, "ext-basicServiceCode")
+				v.ExtBasicServiceCode = &s.ExtBasicServiceCode
+				d.Explicit(el)
+				decodeExtBasicServiceCode(d, el, &s.ExtBasicServiceCode)
+			}
+		case ber.Context | 55:
+			switch {
+			case d.Phase <= 3:
+				d.At("ext-basicServiceCode2")
+				d.Later(4)
+			default:
+				d.Field(&fields, 5, "ext-basicServiceCode2")
+				v.ExtBasicServiceCode2 = &s.ExtBasicServiceCode2
+				d.Explicit(el)
+				decodeExtBasicServiceCode(d, el, &s.ExtBasicServiceCode2)
+			}
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+func encodeExtBasicServiceCode(e *ber.Encoder, b []byte, v *ExtBasicServiceCode) []byte {
+	e.Enter()
+	chosen := 0
+	if len(v.ExtBearerService) > 0 {
+		chosen++
+		e.At("ext-BearerService")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = append(b, v.ExtBearerService...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 5})
+		b = ber.Close(b, start)
+	}
+	if len(v.ExtTeleservice) > 0 {
+		chosen++
+		e.At("ext-Teleservice")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		b = append(b, v.ExtTeleservice...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 5})
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeExtBasicServiceCode(d *ber.Decoder, el *ber.Element, v *ExtBasicServiceCode) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 2:
+		d.At("ext-BearerService")
+		v.ExtBearerService = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 5}))
+	case ber.Context | 3:
+		d.At("ext-Teleservice")
+		v.ExtTeleservice = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 5}))
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type midCallSpecificInfoStore struct {
+	MidCallEvents   MidCallEvents
+	inMidCallEvents midCallEventsStore
+}
+
+func encodeMidCallSpecificInfo(e *ber.Encoder, b []byte, v *MidCallSpecificInfo) []byte {
+	e.Enter()
+	if v.MidCallEvents != nil {
+		e.At("midCallEvents")
+		b = append(b, 0xa1, 0)
+		outer := len(b)
+		b = encodeMidCallEvents(e, b, v.MidCallEvents)
+		b = ber.Close(b, outer)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeMidCallSpecificInfo(d *ber.Decoder, el *ber.Element, v *MidCallSpecificInfo, s *midCallSpecificInfoStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 1:
+			d.Field(&fields, 0, "midCallEvents")
+			v.MidCallEvents = &s.MidCallEvents
+			d.Explicit(el)
+			decodeMidCallEvents(d, el, &s.MidCallEvents, &s.inMidCallEvents)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type midCallEventsStore struct {
+	DTMFDigitsCompleted tel.GenericDigits
+	DTMFDigitsTimeOut   tel.GenericDigits
+}
+
+func encodeMidCallEvents(e *ber.Encoder, b []byte, v *MidCallEvents) []byte {
+	e.Enter()
+	chosen := 0
+	if v.DTMFDigitsCompleted != nil {
+		chosen++
+		e.At("dTMFDigitsCompleted")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		appended, err := v.DTMFDigitsCompleted.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.DTMFDigitsTimeOut != nil {
+		chosen++
+		e.At("dTMFDigitsTimeOut")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		appended, err := v.DTMFDigitsTimeOut.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeMidCallEvents(d *ber.Decoder, el *ber.Element, v *MidCallEvents, s *midCallEventsStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 3:
+		d.At("dTMFDigitsCompleted")
+		v.DTMFDigitsCompleted = &s.DTMFDigitsCompleted
+		d.Check(s.DTMFDigitsCompleted.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})))
+	case ber.Context | 4:
+		d.At("dTMFDigitsTimeOut")
+		v.DTMFDigitsTimeOut = &s.DTMFDigitsTimeOut
+		d.Check(s.DTMFDigitsTimeOut.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})))
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type disconnectSpecificInfoStore struct {
+	ReleaseCause tel.Cause
+}
+
+func encodeDisconnectSpecificInfo(e *ber.Encoder, b []byte, v *DisconnectSpecificInfo) []byte {
+	e.Enter()
+	if v.ReleaseCause != nil {
+		e.At("releaseCause")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.ReleaseCause.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = e.Trim(b, start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeDisconnectSpecificInfo(d *ber.Decoder, el *ber.Element, v *DisconnectSpecificInfo, s *disconnectSpecificInfoStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "releaseCause")
+			v.ReleaseCause = &s.ReleaseCause
+			d.Check(s.ReleaseCause.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type tBusySpecificInfoStore struct {
+	BusyCause                   tel.Cause
+	ForwardingDestinationNumber tel.CalledPartyNumber
+}
+
+func encodeTBusySpecificInfo(e *ber.Encoder, b []byte, v *TBusySpecificInfo) []byte {
+	e.Enter()
+	if v.BusyCause != nil {
+		e.At("busyCause")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.BusyCause.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = e.Trim(b, start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		b = ber.Close(b, start)
+	}
+	if v.CallForwarded {
+		e.At("callForwarded")
+		b = append(b, 0x9f, 0x32, 0)
+	}
+	if v.RouteNotPermitted && e.Phase >= 3 {
+		e.At("routeNotPermitted")
+		b = append(b, 0x9f, 0x33, 0)
+	}
+	if v.ForwardingDestinationNumber != nil && e.Phase >= 4 {
+		e.At("forwardingDestinationNumber")
+		b = append(b, 0x9f, 0x34, 0)
+		start := len(b)
+		appended, err := v.ForwardingDestinationNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 18, Until: 2, OlderMax: 12, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeTBusySpecificInfo(d *ber.Decoder, el *ber.Element, v *TBusySpecificInfo, s *tBusySpecificInfoStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "busyCause")
+			v.BusyCause = &s.BusyCause
+			d.Check(s.BusyCause.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})))
+		case ber.Context | 50:
+			d.Field(&fields, 1, "callForwarded")
+			v.CallForwarded = bool(d.Null(el))
+		case ber.Context | 51:
+			switch {
+			case d.Phase <= 2:
+				d.At("routeNotPermitted")
+				d.Later(3)
+			default:
+				d.Field(&fields, 2, "routeNotPermitted")
+				v.RouteNotPermitted = bool(d.Null(el))
+			}
+		case ber.Context | 52:
+			switch {
+			case d.Phase <= 3:
+				d.At("forwardingDestinationNumber")
+				d.Later(4)
+			default:
+				d.Field(&fields, 3, "forwardingDestinationNumber")
+				v.ForwardingDestinationNumber = &s.ForwardingDestinationNumber
+				d.Check(s.ForwardingDestinationNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 18, Until: 2, OlderMax: 12, Slack: 2})))
+			}
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type tNoAnswerSpecificInfoStore struct {
+	ForwardingDestinationNumber tel.CalledPartyNumber
+}
+
+func encodeTNoAnswerSpecificInfo(e *ber.Encoder, b []byte, v *TNoAnswerSpecificInfo) []byte {
+	e.Enter()
+	if v.CallForwarded {
+		e.At("callForwarded")
+		b = append(b, 0x9f, 0x32, 0)
+	}
+	if v.ForwardingDestinationNumber != nil && e.Phase >= 4 {
+		e.At("forwardingDestinationNumber")
+		b = append(b, 0x9f, 0x34, 0)
+		start := len(b)
+		appended, err := v.ForwardingDestinationNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 18, Until: 2, OlderMax: 12, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeTNoAnswerSpecificInfo(d *ber.Decoder, el *ber.Element, v *TNoAnswerSpecificInfo, s *tNoAnswerSpecificInfoStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 50:
+			d.Field(&fields, 0, "callForwarded")
+			v.CallForwarded = bool(d.Null(el))
+		case ber.Context | 52:
+			switch {
+			case d.Phase <= 3:
+				d.At("forwardingDestinationNumber")
+				d.Later(4)
+			default:
+				d.Field(&fields, 1, "forwardingDestinationNumber")
+				v.ForwardingDestinationNumber = &s.ForwardingDestinationNumber
+				d.Check(s.ForwardingDestinationNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 18, Until: 2, OlderMax: 12, Slack: 2})))
+			}
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type alertingSpecificInfoStore struct {
+	LocationInformation   LocationInformation
+	inLocationInformation locationInformationStore
+}
+
+func encodeAlertingSpecificInfo(e *ber.Encoder, b []byte, v *AlertingSpecificInfo) []byte {
+	e.Enter()
+	if v.LocationInformation != nil {
+		e.At("locationInformation")
+		b = append(b, 0xbf, 0x32, 0)
+		start := len(b)
+		b = encodeLocationInformation(e, b, v.LocationInformation)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeAlertingSpecificInfo(d *ber.Decoder, el *ber.Element, v *AlertingSpecificInfo, s *alertingSpecificInfoStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 50:
+			d.Field(&fields, 0, "locationInformation")
+			v.LocationInformation = &s.LocationInformation
+			decodeLocationInformation(d, el, &s.LocationInformation, &s.inLocationInformation)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type locationInformationStore struct {
+	AgeOfLocationInformation           Minutes
+	VLRNumber                          tel.BCDNumber
+	CellGlobalIDOrServiceAreaIDOrLAI   CellGlobalIDOrServiceAreaIDOrLAI
+	inCellGlobalIDOrServiceAreaIDOrLAI cellGlobalIDOrServiceAreaIDOrLAIStore
+}
+
+func encodeLocationInformation(e *ber.Encoder, b []byte, v *LocationInformation) []byte {
+	e.Enter()
+	if v.AgeOfLocationInformation != nil {
+		e.At("ageOfLocationInformation")
+		b = append(b, 0x02, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.AgeOfLocationInformation), ber.Bounds{Min: 0, Max: 32767}))
+		b = ber.Close(b, start)
+	}
+	if len(v.GeographicalInformation) > 0 {
+		e.At("geographicalInformation")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = append(b, v.GeographicalInformation...)
+		e.Size(len(b)-start, ber.Bounds{Min: 8, Max: 8})
+		b = ber.Close(b, start)
+	}
+	if v.VLRNumber != nil {
+		e.At("vlr-number")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.VLRNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.LocationNumber != nil {
+		e.At("locationNumber")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		appended, err := v.LocationNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 10, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.CellGlobalIDOrServiceAreaIDOrLAI != nil {
+		e.At("cellGlobalIdOrServiceAreaIdOrLAI")
+		b = append(b, 0xa3, 0)
+		outer := len(b)
+		b = encodeCellGlobalIDOrServiceAreaIDOrLAI(e, b, v.CellGlobalIDOrServiceAreaIDOrLAI)
+		b = ber.Close(b, outer)
+	}
+	if v.ExtensionContainer != nil {
+		e.At("extensionContainer")
+		id := len(b)
+		b = append(b, 0x84, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.ExtensionContainer)
+		b = ber.Close(b, start)
+	}
+	if len(v.SelectedLSAID) > 0 && e.Phase >= 3 {
+		e.At("selectedLSA-Id")
+		b = append(b, 0x85, 0)
+		start := len(b)
+		b = append(b, v.SelectedLSAID...)
+		e.Size(len(b)-start, ber.Bounds{Min: 3, Max: 3})
+		b = ber.Close(b, start)
+	}
+	if v.MSCNumber != nil && e.Phase >= 3 {
+		e.At("msc-Number")
+		b = append(b, 0x86, 0)
+		start := len(b)
+		appended, err := v.MSCNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if len(v.GeodeticInformation) > 0 && e.Phase >= 3 {
+		e.At("geodeticInformation")
+		b = append(b, 0x87, 0)
+		start := len(b)
+		b = append(b, v.GeodeticInformation...)
+		e.Size(len(b)-start, ber.Bounds{Min: 10, Max: 10})
+		b = ber.Close(b, start)
+	}
+	if v.CurrentLocationRetrieved && e.Phase >= 3 {
+		e.At("currentLocationRetrieved")
+		b = append(b, 0x88, 0)
+	}
+	if v.SAIPresent && e.Phase >= 3 {
+		e.At("sai-Present")
+		b = append(b, 0x89, 0)
+	}
+	if v.LocationInformationEPS != nil && e.Phase >= 4 {
+		e.At("locationInformationEPS")
+		b = append(b, 0xaa, 0)
+		start := len(b)
+		b = encodeLocationInformationEPS(e, b, v.LocationInformationEPS)
+		b = ber.Close(b, start)
+	}
+	if v.UserCSGInformation != nil && e.Phase >= 4 {
+		e.At("userCSGInformation")
+		b = append(b, 0xab, 0)
+		start := len(b)
+		b = encodeUserCSGInformation(e, b, v.UserCSGInformation)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeLocationInformation(d *ber.Decoder, el *ber.Element, v *LocationInformation, s *locationInformationStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 2:
+			d.Field(&fields, 0, "ageOfLocationInformation")
+			v.AgeOfLocationInformation = &s.AgeOfLocationInformation
+			s.AgeOfLocationInformation = Minutes(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 32767}))
+		case ber.Context | 0:
+			d.Field(&fields, 1, "geographicalInformation")
+			v.GeographicalInformation = []byte(d.Sized(el, ber.Bounds{Min: 8, Max: 8}))
+		case ber.Context | 1:
+			d.Field(&fields, 2, "vlr-number")
+			v.VLRNumber = &s.VLRNumber
+			d.Check(s.VLRNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 2})))
+		case ber.Context | 2:
+			d.Field(&fields, 3, "locationNumber")
+			x := new(struct{ v tel.LocationNumber })
+			v.LocationNumber = &x.v
+			d.Check(x.v.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 10, Slack: 2})))
+		case ber.Context | 3:
+			d.Field(&fields, 4, "cellGlobalIdOrServiceAreaIdOrLAI")
+			v.CellGlobalIDOrServiceAreaIDOrLAI = &s.CellGlobalIDOrServiceAreaIDOrLAI
+			d.Explicit(el)
+			decodeCellGlobalIDOrServiceAreaIDOrLAI(d, el, &s.CellGlobalIDOrServiceAreaIDOrLAI, &s.inCellGlobalIDOrServiceAreaIDOrLAI)
+		case ber.Context | 4:
+			d.Field(&fields, 5, "extensionContainer")
+			v.ExtensionContainer = []byte(el.Contents)
+		case ber.Context | 5:
+			d.Field(&fields, 6, "selectedLSA-Id")
+			d.Early(3)
+			v.SelectedLSAID = []byte(d.Sized(el, ber.Bounds{Min: 3, Max: 3}))
+		case ber.Context | 6:
+			d.Field(&fields, 7, "msc-Number")
+			d.Early(3)
+			x := new(struct{ v tel.BCDNumber })
+			v.MSCNumber = &x.v
+			d.Check(x.v.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 2})))
+		case ber.Context | 7:
+			d.Field(&fields, 8, "geodeticInformation")
+			d.Early(3)
+			v.GeodeticInformation = []byte(d.Sized(el, ber.Bounds{Min: 10, Max: 10}))
+		case ber.Context | 8:
+			d.Field(&fields, 9, "currentLocationRetrieved")
+			d.Early(3)
+			v.CurrentLocationRetrieved = bool(d.Null(el))
+		case ber.Context | 9:
+			d.Field(&fields, 10, "sai-Present")
+			d.Early(3)
+			v.SAIPresent = bool(d.Null(el))
+		case ber.Context | 10:
+			d.Field(&fields, 11, "locationInformationEPS")
+			d.Early(4)
+			x := new(struct {
+				v LocationInformationEPS
+				s locationInformationEPSStore
+			})
+			v.LocationInformationEPS = &x.v
+			decodeLocationInformationEPS(d, el, &x.v, &x.s)
+		case ber.Context | 11:
+			d.Field(&fields, 12, "userCSGInformation")
+			d.Early(4)
+			x := new(struct{ v UserCSGInformation })
+			v.UserCSGInformation = &x.v
+			decodeUserCSGInformation(d, el, &x.v)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type cellGlobalIDOrServiceAreaIDOrLAIStore struct {
+	CellGlobalIDOrServiceAreaID tel.CellGlobalID
+}
+
+func encodeCellGlobalIDOrServiceAreaIDOrLAI(e *ber.Encoder, b []byte, v *CellGlobalIDOrServiceAreaIDOrLAI) []byte {
+	e.Enter()
+	chosen := 0
+	if v.CellGlobalIDOrServiceAreaID != nil {
+		chosen++
+		e.At("cellGlobalIdOrServiceAreaIdFixedLength")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.CellGlobalIDOrServiceAreaID.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.LAI != nil {
+		chosen++
+		e.At("laiFixedLength")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.LAI.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeCellGlobalIDOrServiceAreaIDOrLAI(d *ber.Decoder, el *ber.Element, v *CellGlobalIDOrServiceAreaIDOrLAI, s *cellGlobalIDOrServiceAreaIDOrLAIStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("cellGlobalIdOrServiceAreaIdFixedLength")
+		v.CellGlobalIDOrServiceAreaID = &s.CellGlobalIDOrServiceAreaID
+		d.Check(s.CellGlobalIDOrServiceAreaID.UnmarshalBinary(d.Octets(el)))
+	case ber.Context | 1:
+		d.At("laiFixedLength")
+		x := new(struct{ v tel.LocationArea })
+		v.LAI = &x.v
+		d.Check(x.v.UnmarshalBinary(d.Octets(el)))
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type locationInformationEPSStore struct {
+	AgeOfLocationInformation Minutes
+}
+
+func encodeLocationInformationEPS(e *ber.Encoder, b []byte, v *LocationInformationEPS) []byte {
+	e.Enter()
+	if len(v.EUTRANCellGlobalIdentity) > 0 {
+		e.At("e-utranCellGlobalIdentity")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = append(b, v.EUTRANCellGlobalIdentity...)
+		e.Size(len(b)-start, ber.Bounds{Min: 7, Max: 7})
+		b = ber.Close(b, start)
+	}
+	if len(v.TrackingAreaIdentity) > 0 {
+		e.At("trackingAreaIdentity")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = append(b, v.TrackingAreaIdentity...)
+		e.Size(len(b)-start, ber.Bounds{Min: 5, Max: 5})
+		b = ber.Close(b, start)
+	}
+	if v.ExtensionContainer != nil {
+		e.At("extensionContainer")
+		id := len(b)
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.ExtensionContainer)
+		b = ber.Close(b, start)
+	}
+	if len(v.GeographicalInformation) > 0 {
+		e.At("geographicalInformation")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		b = append(b, v.GeographicalInformation...)
+		e.Size(len(b)-start, ber.Bounds{Min: 8, Max: 8})
+		b = ber.Close(b, start)
+	}
+	if len(v.GeodeticInformation) > 0 {
+		e.At("geodeticInformation")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		b = append(b, v.GeodeticInformation...)
+		e.Size(len(b)-start, ber.Bounds{Min: 10, Max: 10})
+		b = ber.Close(b, start)
+	}
+	if v.CurrentLocationRetrieved {
+		e.At("currentLocationRetrieved")
+		b = append(b, 0x85, 0)
+	}
+	if v.AgeOfLocationInformation != nil {
+		e.At("ageOfLocationInformation")
+		b = append(b, 0x86, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.AgeOfLocationInformation), ber.Bounds{Min: 0, Max: 32767}))
+		b = ber.Close(b, start)
+	}
+	if len(v.MMEName) > 0 {
+		e.At("mme-Name")
+		b = append(b, 0x87, 0)
+		start := len(b)
+		b = append(b, v.MMEName...)
+		e.Size(len(b)-start, ber.Bounds{Min: 9, Max: 255})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeLocationInformationEPS(d *ber.Decoder, el *ber.Element, v *LocationInformationEPS, s *locationInformationEPSStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "e-utranCellGlobalIdentity")
+			v.EUTRANCellGlobalIdentity = []byte(d.Sized(el, ber.Bounds{Min: 7, Max: 7}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "trackingAreaIdentity")
+			v.TrackingAreaIdentity = []byte(d.Sized(el, ber.Bounds{Min: 5, Max: 5}))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "extensionContainer")
+			v.ExtensionContainer = []byte(el.Contents)
+		case ber.Context | 3:
+			d.Field(&fields, 3, "geographicalInformation")
+			v.GeographicalInformation = []byte(d.Sized(el, ber.Bounds{Min: 8, Max: 8}))
+		case ber.Context | 4:
+			d.Field(&fields, 4, "geodeticInformation")
+			v.GeodeticInformation = []byte(d.Sized(el, ber.Bounds{Min: 10, Max: 10}))
+		case ber.Context | 5:
+			d.Field(&fields, 5, "currentLocationRetrieved")
+			v.CurrentLocationRetrieved = bool(d.Null(el))
+		case ber.Context | 6:
+			d.Field(&fields, 6, "ageOfLocationInformation")
+			v.AgeOfLocationInformation = &s.AgeOfLocationInformation
+			s.AgeOfLocationInformation = Minutes(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 32767}))
+		case ber.Context | 7:
+			d.Field(&fields, 7, "mme-Name")
+			v.MMEName = []byte(d.Sized(el, ber.Bounds{Min: 9, Max: 255}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+func encodeUserCSGInformation(e *ber.Encoder, b []byte, v *UserCSGInformation) []byte {
+	e.Enter()
+	{
+		e.At("csg-Id")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = e.Number(b, uint64(v.CSGID), 27)
+		b = ber.Close(b, start)
+	}
+	if v.ExtensionContainer != nil {
+		e.At("extensionContainer")
+		id := len(b)
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.ExtensionContainer)
+		b = ber.Close(b, start)
+	}
+	if len(v.AccessMode) > 0 {
+		e.At("accessMode")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = append(b, v.AccessMode...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 1})
+		b = ber.Close(b, start)
+	}
+	if len(v.CMI) > 0 {
+		e.At("cmi")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		b = append(b, v.CMI...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 1})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeUserCSGInformation(d *ber.Decoder, el *ber.Element, v *UserCSGInformation) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "csg-Id")
+			v.CSGID = uint32(d.Number(el, 27))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "extensionContainer")
+			v.ExtensionContainer = []byte(el.Contents)
+		case ber.Context | 2:
+			d.Field(&fields, 2, "accessMode")
+			v.AccessMode = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 1}))
+		case ber.Context | 3:
+			d.Field(&fields, 3, "cmi")
+			v.CMI = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 1}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "csg-Id")
+	d.Leave()
+}
+
+func encodeOAbandonSpecificInfo(e *ber.Encoder, b []byte, v *OAbandonSpecificInfo) []byte {
+	e.Enter()
+	if v.RouteNotPermitted {
+		e.At("routeNotPermitted")
+		b = append(b, 0x9f, 0x32, 0)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeOAbandonSpecificInfo(d *ber.Decoder, el *ber.Element, v *OAbandonSpecificInfo) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 50:
+			d.Field(&fields, 0, "routeNotPermitted")
+			v.RouteNotPermitted = bool(d.Null(el))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type changeOfPositionSpecificInfoStore struct {
+	LocationInformation   LocationInformation
+	inLocationInformation locationInformationStore
+}
+
+func encodeChangeOfPositionSpecificInfo(e *ber.Encoder, b []byte, v *ChangeOfPositionSpecificInfo) []byte {
+	e.Enter()
+	if v.LocationInformation != nil {
+		e.At("locationInformation")
+		b = append(b, 0xbf, 0x32, 0)
+		start := len(b)
+		b = encodeLocationInformation(e, b, v.LocationInformation)
+		b = ber.Close(b, start)
+	}
+	if len(v.MetDPCriteriaList) > 0 {
+		e.At("metDPCriteriaList")
+		b = append(b, 0xbf, 0x33, 0)
+		start := len(b)
+		e.List(len(v.MetDPCriteriaList), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.MetDPCriteriaList {
+			e.Item(i)
+			b = encodeMetDPCriterion(e, b, &v.MetDPCriteriaList[i])
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeChangeOfPositionSpecificInfo(d *ber.Decoder, el *ber.Element, v *ChangeOfPositionSpecificInfo, s *changeOfPositionSpecificInfoStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 50:
+			d.Field(&fields, 0, "locationInformation")
+			v.LocationInformation = &s.LocationInformation
+			decodeLocationInformation(d, el, &s.LocationInformation, &s.inLocationInformation)
+		case ber.Context | 51:
+			d.Field(&fields, 1, "metDPCriteriaList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.MetDPCriteriaList = make([]MetDPCriterion, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				decodeMetDPCriterion(d, el, &v.MetDPCriteriaList[i])
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+func encodeMetDPCriterion(e *ber.Encoder, b []byte, v *MetDPCriterion) []byte {
+	e.Enter()
+	chosen := 0
+	if v.EnteringCellGlobalID != nil {
+		chosen++
+		e.At("enteringCellGlobalId")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.EnteringCellGlobalID.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.LeavingCellGlobalID != nil {
+		chosen++
+		e.At("leavingCellGlobalId")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.LeavingCellGlobalID.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.EnteringServiceAreaID != nil {
+		chosen++
+		e.At("enteringServiceAreaId")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		appended, err := v.EnteringServiceAreaID.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.LeavingServiceAreaID != nil {
+		chosen++
+		e.At("leavingServiceAreaId")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		appended, err := v.LeavingServiceAreaID.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.EnteringLocationAreaID != nil {
+		chosen++
+		e.At("enteringLocationAreaId")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		appended, err := v.EnteringLocationAreaID.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.LeavingLocationAreaID != nil {
+		chosen++
+		e.At("leavingLocationAreaId")
+		b = append(b, 0x85, 0)
+		start := len(b)
+		appended, err := v.LeavingLocationAreaID.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.InterSystemHandOverToUMTS {
+		chosen++
+		e.At("inter-SystemHandOverToUMTS")
+		b = append(b, 0x86, 0)
+	}
+	if v.InterSystemHandOverToGSM {
+		chosen++
+		e.At("inter-SystemHandOverToGSM")
+		b = append(b, 0x87, 0)
+	}
+	if v.InterPLMNHandOver {
+		chosen++
+		e.At("inter-PLMNHandOver")
+		b = append(b, 0x88, 0)
+	}
+	if v.InterMSCHandOver {
+		chosen++
+		e.At("inter-MSCHandOver")
+		b = append(b, 0x89, 0)
+	}
+	if v.MetDPCriterionAlt != nil {
+		chosen++
+		e.At("metDPCriterionAlt")
+		b = append(b, 0xaa, 0)
+		start := len(b)
+		b = encodeEmpty(e, b, v.MetDPCriterionAlt)
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeMetDPCriterion(d *ber.Decoder, el *ber.Element, v *MetDPCriterion) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("enteringCellGlobalId")
+		x := new(struct{ v tel.CellGlobalID })
+		v.EnteringCellGlobalID = &x.v
+		d.Check(x.v.UnmarshalBinary(d.Octets(el)))
+	case ber.Context | 1:
+		d.At("leavingCellGlobalId")
+		x := new(struct{ v tel.CellGlobalID })
+		v.LeavingCellGlobalID = &x.v
+		d.Check(x.v.UnmarshalBinary(d.Octets(el)))
+	case ber.Context | 2:
+		d.At("enteringServiceAreaId")
+		x := new(struct{ v tel.CellGlobalID })
+		v.EnteringServiceAreaID = &x.v
+		d.Check(x.v.UnmarshalBinary(d.Octets(el)))
+	case ber.Context | 3:
+		d.At("leavingServiceAreaId")
+		x := new(struct{ v tel.CellGlobalID })
+		v.LeavingServiceAreaID = &x.v
+		d.Check(x.v.UnmarshalBinary(d.Octets(el)))
+	case ber.Context | 4:
+		d.At("enteringLocationAreaId")
+		x := new(struct{ v tel.LocationArea })
+		v.EnteringLocationAreaID = &x.v
+		d.Check(x.v.UnmarshalBinary(d.Octets(el)))
+	case ber.Context | 5:
+		d.At("leavingLocationAreaId")
+		x := new(struct{ v tel.LocationArea })
+		v.LeavingLocationAreaID = &x.v
+		d.Check(x.v.UnmarshalBinary(d.Octets(el)))
+	case ber.Context | 6:
+		d.At("inter-SystemHandOverToUMTS")
+		v.InterSystemHandOverToUMTS = bool(d.Null(el))
+	case ber.Context | 7:
+		d.At("inter-SystemHandOverToGSM")
+		v.InterSystemHandOverToGSM = bool(d.Null(el))
+	case ber.Context | 8:
+		d.At("inter-PLMNHandOver")
+		v.InterPLMNHandOver = bool(d.Null(el))
+	case ber.Context | 9:
+		d.At("inter-MSCHandOver")
+		v.InterMSCHandOver = bool(d.Null(el))
+	case ber.Context | 10:
+		d.At("metDPCriterionAlt")
+		x := new(struct{ v Empty })
+		v.MetDPCriterionAlt = &x.v
+		decodeEmpty(d, el, &x.v)
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type dPSpecificInfoAltStore struct {
+	OServiceChangeSpecificInfo   ServiceChangeSpecificInfo
+	inOServiceChangeSpecificInfo serviceChangeSpecificInfoStore
+	TServiceChangeSpecificInfo   ServiceChangeSpecificInfo
+	inTServiceChangeSpecificInfo serviceChangeSpecificInfoStore
+	CollectedInfoSpecificInfo    CollectedInfoSpecificInfo
+	inCollectedInfoSpecificInfo  collectedInfoSpecificInfoStore
+}
+
+func encodeDPSpecificInfoAlt(e *ber.Encoder, b []byte, v *DPSpecificInfoAlt) []byte {
+	e.Enter()
+	if v.OServiceChangeSpecificInfo != nil {
+		e.At("oServiceChangeSpecificInfo")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeServiceChangeSpecificInfo(e, b, v.OServiceChangeSpecificInfo)
+		b = ber.Close(b, start)
+	}
+	if v.TServiceChangeSpecificInfo != nil {
+		e.At("tServiceChangeSpecificInfo")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeServiceChangeSpecificInfo(e, b, v.TServiceChangeSpecificInfo)
+		b = ber.Close(b, start)
+	}
+	if v.CollectedInfoSpecificInfo != nil {
+		e.At("collectedInfoSpecificInfo")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		b = encodeCollectedInfoSpecificInfo(e, b, v.CollectedInfoSpecificInfo)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeDPSpecificInfoAlt(d *ber.Decoder, el *ber.Element, v *DPSpecificInfoAlt, s *dPSpecificInfoAltStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "oServiceChangeSpecificInfo")
+			v.OServiceChangeSpecificInfo = &s.OServiceChangeSpecificInfo
+			decodeServiceChangeSpecificInfo(d, el, &s.OServiceChangeSpecificInfo, &s.inOServiceChangeSpecificInfo)
+		case ber.Context | 1:
+			d.Field(&fields, 1, "tServiceChangeSpecificInfo")
+			v.TServiceChangeSpecificInfo = &s.TServiceChangeSpecificInfo
+			decodeServiceChangeSpecificInfo(d, el, &s.TServiceChangeSpecificInfo, &s.inTServiceChangeSpecificInfo)
+		case ber.Context | 2:
+			d.Field(&fields, 2, "collectedInfoSpecificInfo")
+			v.CollectedInfoSpecificInfo = &s.CollectedInfoSpecificInfo
+			decodeCollectedInfoSpecificInfo(d, el, &s.CollectedInfoSpecificInfo, &s.inCollectedInfoSpecificInfo)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type serviceChangeSpecificInfoStore struct {
+	ExtBasicServiceCode      ExtBasicServiceCode
+	InitiatorOfServiceChange InitiatorOfServiceChange
+	NatureOfServiceChange    NatureOfServiceChange
+}
+
+func encodeServiceChangeSpecificInfo(e *ber.Encoder, b []byte, v *ServiceChangeSpecificInfo) []byte {
+	e.Enter()
+	if v.ExtBasicServiceCode != nil {
+		e.At("ext-basicServiceCode")
+		b = append(b, 0xa0, 0)
+		outer := len(b)
+		b = encodeExtBasicServiceCode(e, b, v.ExtBasicServiceCode)
+		b = ber.Close(b, outer)
+	}
+	if v.InitiatorOfServiceChange != nil {
+		e.At("initiatorOfServiceChange")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.InitiatorOfServiceChange), initiatorOfServiceChangeNames))
+		b = ber.Close(b, start)
+	}
+	if v.NatureOfServiceChange != nil {
+		e.At("natureOfServiceChange")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.NatureOfServiceChange), natureOfServiceChangeNames))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeServiceChangeSpecificInfo(d *ber.Decoder, el *ber.Element, v *ServiceChangeSpecificInfo, s *serviceChangeSpecificInfoStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "ext-basicServiceCode")
+			v.ExtBasicServiceCode = &s.ExtBasicServiceCode
+			d.Explicit(el)
+			decodeExtBasicServiceCode(d, el, &s.ExtBasicServiceCode)
+		case ber.Context | 1:
+			d.Field(&fields, 1, "initiatorOfServiceChange")
+			v.InitiatorOfServiceChange = &s.InitiatorOfServiceChange
+			s.InitiatorOfServiceChange = InitiatorOfServiceChange(d.Named(d.Int(el), initiatorOfServiceChangeNames))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "natureOfServiceChange")
+			v.NatureOfServiceChange = &s.NatureOfServiceChange
+			s.NatureOfServiceChange = NatureOfServiceChange(d.Named(d.Int(el), natureOfServiceChangeNames))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type collectedInfoSpecificInfoStore struct {
+	CalledPartyNumber tel.CalledPartyNumber
+}
+
+func encodeCollectedInfoSpecificInfo(e *ber.Encoder, b []byte, v *CollectedInfoSpecificInfo) []byte {
+	e.Enter()
+	if v.CalledPartyNumber != nil {
+		e.At("calledPartyNumber")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.CalledPartyNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 18, Until: 2, OlderMax: 12, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeCollectedInfoSpecificInfo(d *ber.Decoder, el *ber.Element, v *CollectedInfoSpecificInfo, s *collectedInfoSpecificInfoStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "calledPartyNumber")
+			v.CalledPartyNumber = &s.CalledPartyNumber
+			d.Check(s.CalledPartyNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 18, Until: 2, OlderMax: 12, Slack: 2})))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+func encodeMiscCallInfo(e *ber.Encoder, b []byte, v *MiscCallInfo) []byte {
+	e.Enter()
+	{
+		e.At("messageType")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.MessageType), messageTypeNames))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeMiscCallInfo(d *ber.Decoder, el *ber.Element, v *MiscCallInfo) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "messageType")
+			v.MessageType = MessageType(d.Named(d.Int(el), messageTypeNames))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "messageType")
+	d.Leave()
+}
+
+func encodeRequestReportBCSMEvent(e *ber.Encoder, b []byte, v *RequestReportBCSMEvent) []byte {
+	e.Enter()
+	{
+		e.At("bcsmEvents")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		e.List(len(v.BCSMEvents), ber.Bounds{Min: 1, Max: 30, Until: 2, OlderMax: 10})
+		for i := range v.BCSMEvents {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeBCSMEvent(e, b, &v.BCSMEvents[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeRequestReportBCSMEvent(d *ber.Decoder, el *ber.Element, v *RequestReportBCSMEvent) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "bcsmEvents")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 30, Until: 2, OlderMax: 10})
+			v.BCSMEvents = make([]BCSMEvent, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeBCSMEvent(d, el, &v.BCSMEvents[i])
+			}
+			d.Leave()
+		case ber.Context | 2:
+			d.Field(&fields, 1, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "bcsmEvents")
+	d.Leave()
+}
+
+func encodeBCSMEvent(e *ber.Encoder, b []byte, v *BCSMEvent) []byte {
+	e.Enter()
+	{
+		e.At("eventTypeBCSM")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.EventTypeBCSM), eventTypeBCSMNames))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("monitorMode")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.MonitorMode), monitorModeNames))
+		b = ber.Close(b, start)
+	}
+	if v.LegID != 0 {
+		e.At("legID")
+		b = append(b, 0xa2, 0)
+		outer := len(b)
+		b = e.Sided(b, uint8(v.LegID))
+		b = ber.Close(b, outer)
+	}
+	if v.DPSpecificCriteria != nil && e.Phase >= 2 {
+		e.At("dpSpecificCriteria")
+		b = append(b, 0xbe, 0)
+		outer := len(b)
+		b = encodeDPSpecificCriteria(e, b, v.DPSpecificCriteria)
+		b = ber.Close(b, outer)
+	}
+	if v.AutomaticRearm && e.Phase >= 4 {
+		e.At("automaticRearm")
+		b = append(b, 0x9f, 0x32, 0)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeBCSMEvent(d *ber.Decoder, el *ber.Element, v *BCSMEvent) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "eventTypeBCSM")
+			v.EventTypeBCSM = EventTypeBCSM(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), eventTypeBCSMNames))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "monitorMode")
+			v.MonitorMode = MonitorMode(d.Named(d.Int(el), monitorModeNames))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "legID")
+			d.Explicit(el)
+			v.LegID = LegID(d.Sided(el))
+		case ber.Context | 30:
+			switch {
+			case d.Phase <= 1:
+				d.At("dpSpecificCriteria")
+				d.Later(2)
+			default:
+				d.Field(&fields, 3, "dpSpecificCriteria")
+				x := new(struct {
+					v DPSpecificCriteria
+					s dPSpecificCriteriaStore
+				})
+				v.DPSpecificCriteria = &x.v
+				d.Explicit(el)
+				decodeDPSpecificCriteria(d, el, &x.v, &x.s)
+			}
+		case ber.Context | 50:
+			switch {
+			case d.Phase <= 3:
+				d.At("automaticRearm")
+				d.Later(4)
+			default:
+				d.Field(&fields, 4, "automaticRearm")
+				v.AutomaticRearm = bool(d.Null(el))
+			}
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "eventTypeBCSM")
+	d.Require(&fields, 1, "monitorMode")
+	d.Leave()
+}
+
+type dPSpecificCriteriaStore struct {
+	ApplicationTimer Seconds
+}
+
+func encodeDPSpecificCriteria(e *ber.Encoder, b []byte, v *DPSpecificCriteria) []byte {
+	e.Enter()
+	chosen := 0
+	if v.ApplicationTimer != nil {
+		chosen++
+		e.At("applicationTimer")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.ApplicationTimer), ber.Bounds{Min: 0, Max: 2047}))
+		b = ber.Close(b, start)
+	}
+	if v.MidCallControlInfo != nil {
+		chosen++
+		e.At("midCallControlInfo")
+		e.Since(4)
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		b = encodeMidCallControlInfo(e, b, v.MidCallControlInfo)
+		b = ber.Close(b, start)
+	}
+	if v.DPSpecificCriteriaAlt != nil {
+		chosen++
+		e.At("dpSpecificCriteriaAlt")
+		e.Since(4)
+		b = append(b, 0xa3, 0)
+		start := len(b)
+		b = encodeDPSpecificCriteriaAlt(e, b, v.DPSpecificCriteriaAlt)
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeDPSpecificCriteria(d *ber.Decoder, el *ber.Element, v *DPSpecificCriteria, s *dPSpecificCriteriaStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 1:
+		d.At("applicationTimer")
+		v.ApplicationTimer = &s.ApplicationTimer
+		s.ApplicationTimer = Seconds(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2047}))
+	case ber.Context | 2:
+		switch {
+		case d.Phase <= 3:
+			d.At("midCallControlInfo")
+			d.Later(4)
+		default:
+			d.At("midCallControlInfo")
+			x := new(struct{ v MidCallControlInfo })
+			v.MidCallControlInfo = &x.v
+			decodeMidCallControlInfo(d, el, &x.v)
+		}
+	case ber.Context | 3:
+		switch {
+		case d.Phase <= 3:
+			d.At("dpSpecificCriteriaAlt")
+			d.Later(4)
+		default:
+			d.At("dpSpecificCriteriaAlt")
+			x := new(struct{ v DPSpecificCriteriaAlt })
+			v.DPSpecificCriteriaAlt = &x.v
+			decodeDPSpecificCriteriaAlt(d, el, &x.v)
+		}
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+func encodeMidCallControlInfo(e *ber.Encoder, b []byte, v *MidCallControlInfo) []byte {
+	e.Enter()
+	if v.MinimumNumberOfDigits != 0 && v.MinimumNumberOfDigits != 1 {
+		e.At("minimumNumberOfDigits")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.MinimumNumberOfDigits), ber.Bounds{Min: 1, Max: 30}))
+		b = ber.Close(b, start)
+	}
+	if v.MaximumNumberOfDigits != 0 && v.MaximumNumberOfDigits != 30 {
+		e.At("maximumNumberOfDigits")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.MaximumNumberOfDigits), ber.Bounds{Min: 1, Max: 30}))
+		b = ber.Close(b, start)
+	}
+	if v.EndOfReplyDigit != "" {
+		e.At("endOfReplyDigit")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		appended, err := v.EndOfReplyDigit.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 2})
+		b = ber.Close(b, start)
+	}
+	if v.CancelDigit != "" {
+		e.At("cancelDigit")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		appended, err := v.CancelDigit.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 2})
+		b = ber.Close(b, start)
+	}
+	if v.StartDigit != "" {
+		e.At("startDigit")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		appended, err := v.StartDigit.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 2})
+		b = ber.Close(b, start)
+	}
+	if v.InterDigitTimeout != 0 && v.InterDigitTimeout != 10 {
+		e.At("interDigitTimeout")
+		b = append(b, 0x86, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.InterDigitTimeout), ber.Bounds{Min: 1, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeMidCallControlInfo(d *ber.Decoder, el *ber.Element, v *MidCallControlInfo) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "minimumNumberOfDigits")
+			v.MinimumNumberOfDigits = int(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 30}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "maximumNumberOfDigits")
+			v.MaximumNumberOfDigits = int(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 30}))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "endOfReplyDigit")
+			d.Check(v.EndOfReplyDigit.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 2})))
+		case ber.Context | 3:
+			d.Field(&fields, 3, "cancelDigit")
+			d.Check(v.CancelDigit.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 2})))
+		case ber.Context | 4:
+			d.Field(&fields, 4, "startDigit")
+			d.Check(v.StartDigit.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 2})))
+		case ber.Context | 6:
+			d.Field(&fields, 5, "interDigitTimeout")
+			v.InterDigitTimeout = Seconds(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 127}))
+		default:
+			d.Skip(el)
+		}
+	}
+	if !fields.Has(0) {
+		v.MinimumNumberOfDigits = 1
+	}
+	if !fields.Has(1) {
+		v.MaximumNumberOfDigits = 30
+	}
+	if !fields.Has(5) {
+		v.InterDigitTimeout = 10
+	}
+	d.Leave()
+}
+
+func encodeDPSpecificCriteriaAlt(e *ber.Encoder, b []byte, v *DPSpecificCriteriaAlt) []byte {
+	e.Enter()
+	if len(v.ChangeOfPositionControlInfo) > 0 {
+		e.At("changeOfPositionControlInfo")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		e.List(len(v.ChangeOfPositionControlInfo), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.ChangeOfPositionControlInfo {
+			e.Item(i)
+			b = encodeChangeOfLocation(e, b, &v.ChangeOfPositionControlInfo[i])
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.NumberOfDigits != 0 {
+		e.At("numberOfDigits")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.NumberOfDigits), ber.Bounds{Min: 1, Max: 255}))
+		b = ber.Close(b, start)
+	}
+	if v.InterDigitTimeout != 0 {
+		e.At("interDigitTimeout")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.InterDigitTimeout), ber.Bounds{Min: 1, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeDPSpecificCriteriaAlt(d *ber.Decoder, el *ber.Element, v *DPSpecificCriteriaAlt) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "changeOfPositionControlInfo")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.ChangeOfPositionControlInfo = make([]ChangeOfLocation, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				decodeChangeOfLocation(d, el, &v.ChangeOfPositionControlInfo[i])
+			}
+			d.Leave()
+		case ber.Context | 1:
+			d.Field(&fields, 1, "numberOfDigits")
+			v.NumberOfDigits = int(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 255}))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "interDigitTimeout")
+			v.InterDigitTimeout = Seconds(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 127}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+func encodeChangeOfLocation(e *ber.Encoder, b []byte, v *ChangeOfLocation) []byte {
+	e.Enter()
+	chosen := 0
+	if v.CellGlobalID != nil {
+		chosen++
+		e.At("cellGlobalId")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.CellGlobalID.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.ServiceAreaID != nil {
+		chosen++
+		e.At("serviceAreaId")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.ServiceAreaID.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.LocationAreaID != nil {
+		chosen++
+		e.At("locationAreaId")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		appended, err := v.LocationAreaID.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.InterSystemHandOver {
+		chosen++
+		e.At("inter-SystemHandOver")
+		b = append(b, 0x83, 0)
+	}
+	if v.InterPLMNHandOver {
+		chosen++
+		e.At("inter-PLMNHandOver")
+		b = append(b, 0x84, 0)
+	}
+	if v.InterMSCHandOver {
+		chosen++
+		e.At("inter-MSCHandOver")
+		b = append(b, 0x85, 0)
+	}
+	if v.ChangeOfLocationAlt != nil {
+		chosen++
+		e.At("changeOfLocationAlt")
+		b = append(b, 0xa6, 0)
+		start := len(b)
+		b = encodeEmpty(e, b, v.ChangeOfLocationAlt)
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeChangeOfLocation(d *ber.Decoder, el *ber.Element, v *ChangeOfLocation) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("cellGlobalId")
+		x := new(struct{ v tel.CellGlobalID })
+		v.CellGlobalID = &x.v
+		d.Check(x.v.UnmarshalBinary(d.Octets(el)))
+	case ber.Context | 1:
+		d.At("serviceAreaId")
+		x := new(struct{ v tel.CellGlobalID })
+		v.ServiceAreaID = &x.v
+		d.Check(x.v.UnmarshalBinary(d.Octets(el)))
+	case ber.Context | 2:
+		d.At("locationAreaId")
+		x := new(struct{ v tel.LocationArea })
+		v.LocationAreaID = &x.v
+		d.Check(x.v.UnmarshalBinary(d.Octets(el)))
+	case ber.Context | 3:
+		d.At("inter-SystemHandOver")
+		v.InterSystemHandOver = bool(d.Null(el))
+	case ber.Context | 4:
+		d.At("inter-PLMNHandOver")
+		v.InterPLMNHandOver = bool(d.Null(el))
+	case ber.Context | 5:
+		d.At("inter-MSCHandOver")
+		v.InterMSCHandOver = bool(d.Null(el))
+	case ber.Context | 6:
+		d.At("changeOfLocationAlt")
+		x := new(struct{ v Empty })
+		v.ChangeOfLocationAlt = &x.v
+		decodeEmpty(d, el, &x.v)
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type initialDPStore struct {
+	CalledPartyNumber      tel.CalledPartyNumber
+	CallingPartyNumber     tel.CallingPartyNumber
+	CallingPartysCategory  tel.Category
+	CGEncountered          CGEncountered
+	LocationNumber         tel.LocationNumber
+	OriginalCalledPartyID  tel.RedirectingNumber
+	BearerCapability       BearerCapability
+	RedirectingPartyID     tel.RedirectingNumber
+	RedirectionInformation tel.RedirectionInformation
+	CUGIndex               uint16
+	CUGInterlock           tel.CUGInterlock
+	SubscriberState        SubscriberState
+	inSubscriberState      subscriberStateStore
+	LocationInformation    LocationInformation
+	inLocationInformation  locationInformationStore
+	ExtBasicServiceCode    ExtBasicServiceCode
+	MSCAddress             tel.BCDNumber
+	CalledPartyBCDNumber   tel.BCDNumber
+	TimeAndTimezone        TimeAndTimezone
+}
+
+func encodeInitialDP(e *ber.Encoder, b []byte, v *InitialDP) []byte {
+	e.Enter()
+	copied := *v
+	v = &copied
+	v.encoding(e)
+	{
+		e.At("serviceKey")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.ServiceKey), ber.Bounds{Min: 0, Max: 2147483647}))
+		b = ber.Close(b, start)
+	}
+	if v.CalledPartyNumber != nil {
+		e.At("calledPartyNumber")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		appended, err := v.CalledPartyNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 18, Until: 2, OlderMax: 12, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.CallingPartyNumber != nil {
+		e.At("callingPartyNumber")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		appended, err := v.CallingPartyNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 10, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.CallingPartysCategory != nil {
+		e.At("callingPartysCategory")
+		b = append(b, 0x85, 0)
+		start := len(b)
+		appended, err := v.CallingPartysCategory.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.CGEncountered != nil && e.Phase >= 3 {
+		e.At("cGEncountered")
+		b = append(b, 0x87, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.CGEncountered), cGEncounteredNames))
+		b = ber.Close(b, start)
+	}
+	if len(v.IPSSPCapabilities) > 0 && e.Phase >= 2 {
+		e.At("iPSSPCapabilities")
+		b = append(b, 0x88, 0)
+		start := len(b)
+		b = append(b, v.IPSSPCapabilities...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 4})
+		b = ber.Close(b, start)
+	}
+	if v.LocationNumber != nil {
+		e.At("locationNumber")
+		b = append(b, 0x8a, 0)
+		start := len(b)
+		appended, err := v.LocationNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 10, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.OriginalCalledPartyID != nil {
+		e.At("originalCalledPartyID")
+		b = append(b, 0x8c, 0)
+		start := len(b)
+		appended, err := v.OriginalCalledPartyID.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 10, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xaf, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if len(v.HighLayerCompatibility) > 0 {
+		e.At("highLayerCompatibility")
+		b = append(b, 0x97, 0)
+		start := len(b)
+		b = append(b, v.HighLayerCompatibility...)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 2})
+		b = ber.Close(b, start)
+	}
+	if v.AdditionalCallingPartyNumber != nil {
+		e.At("additionalCallingPartyNumber")
+		b = append(b, 0x99, 0)
+		start := len(b)
+		appended, err := v.AdditionalCallingPartyNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.BearerCapability != nil {
+		e.At("bearerCapability")
+		b = append(b, 0xbb, 0)
+		outer := len(b)
+		b = encodeBearerCapability(e, b, v.BearerCapability)
+		b = ber.Close(b, outer)
+	}
+	if v.EventTypeBCSM != 0 {
+		e.At("eventTypeBCSM")
+		b = append(b, 0x9c, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.EventTypeBCSM), eventTypeBCSMNames))
+		b = ber.Close(b, start)
+	}
+	if v.RedirectingPartyID != nil {
+		e.At("redirectingPartyID")
+		b = append(b, 0x9d, 0)
+		start := len(b)
+		appended, err := v.RedirectingPartyID.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 10, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.RedirectionInformation != nil {
+		e.At("redirectionInformation")
+		b = append(b, 0x9e, 0)
+		start := len(b)
+		appended, err := v.RedirectionInformation.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 2})
+		b = ber.Close(b, start)
+	}
+	if v.Cause != nil && e.Phase >= 3 {
+		e.At("cause")
+		b = append(b, 0x91, 0)
+		start := len(b)
+		appended, err := v.Cause.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = e.Trim(b, start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		b = ber.Close(b, start)
+	}
+	if v.ServiceInteractionIndicatorsTwo != nil && e.Phase >= 3 {
+		e.At("serviceInteractionIndicatorsTwo")
+		b = append(b, 0xbf, 0x20, 0)
+		start := len(b)
+		b = encodeServiceInteractionIndicatorsTwo(e, b, v.ServiceInteractionIndicatorsTwo)
+		b = ber.Close(b, start)
+	}
+	if v.Carrier != nil && e.Phase >= 3 {
+		e.At("carrier")
+		b = append(b, 0x9f, 0x25, 0)
+		start := len(b)
+		appended, err := v.Carrier.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.CUGIndex != nil && e.Phase >= 3 {
+		e.At("cug-Index")
+		b = append(b, 0x9f, 0x2d, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.CUGIndex), ber.Bounds{Min: 0, Max: 32767}))
+		b = ber.Close(b, start)
+	}
+	if v.CUGInterlock != nil && e.Phase >= 3 {
+		e.At("cug-Interlock")
+		b = append(b, 0x9f, 0x2e, 0)
+		start := len(b)
+		appended, err := v.CUGInterlock.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.CUGOutgoingAccess && e.Phase >= 3 {
+		e.At("cug-OutgoingAccess")
+		b = append(b, 0x9f, 0x2f, 0)
+	}
+	if v.IMSI != "" {
+		e.At("iMSI")
+		b = append(b, 0x9f, 0x32, 0)
+		start := len(b)
+		appended, err := v.IMSI.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 3, Max: 8})
+		b = ber.Close(b, start)
+	}
+	if v.SubscriberState != nil {
+		e.At("subscriberState")
+		b = append(b, 0xbf, 0x33, 0)
+		outer := len(b)
+		b = encodeSubscriberState(e, b, v.SubscriberState)
+		b = ber.Close(b, outer)
+	}
+	if v.LocationInformation != nil {
+		e.At("locationInformation")
+		b = append(b, 0xbf, 0x34, 0)
+		start := len(b)
+		b = encodeLocationInformation(e, b, v.LocationInformation)
+		b = ber.Close(b, start)
+	}
+	if v.ExtBasicServiceCode != nil {
+		e.At("ext-basicServiceCode")
+		b = append(b, 0xbf, 0x35, 0)
+		outer := len(b)
+		b = encodeExtBasicServiceCode(e, b, v.ExtBasicServiceCode)
+		b = ber.Close(b, outer)
+	}
+	if len(v.CallReferenceNumber) > 0 {
+		e.At("callReferenceNumber")
+		b = append(b, 0x9f, 0x36, 0)
+		start := len(b)
+		b = append(b, v.CallReferenceNumber...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 8})
+		b = ber.Close(b, start)
+	}
+	if v.MSCAddress != nil {
+		e.At("mscAddress")
+		b = append(b, 0x9f, 0x37, 0)
+		start := len(b)
+		appended, err := v.MSCAddress.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.CalledPartyBCDNumber != nil {
+		e.At("calledPartyBCDNumber")
+		b = append(b, 0x9f, 0x38, 0)
+		start := len(b)
+		appended, err := v.CalledPartyBCDNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 41, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.TimeAndTimezone != nil && e.Phase >= 2 {
+		e.At("timeAndTimezone")
+		b = append(b, 0x9f, 0x39, 0)
+		start := len(b)
+		appended, err := v.TimeAndTimezone.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.CallForwardingSSPending && e.Phase >= 2 {
+		e.At("callForwardingSS-Pending")
+		b = append(b, 0x9f, 0x3a, 0)
+	}
+	if v.InitialDPArgExtension != nil && e.Phase >= 2 {
+		e.At("initialDPArgExtension")
+		b = append(b, 0xbf, 0x3b, 0)
+		start := len(b)
+		b = encodeInitialDPArgExtension(e, b, v.InitialDPArgExtension)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeInitialDP(d *ber.Decoder, el *ber.Element, v *InitialDP, s *initialDPStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "serviceKey")
+			v.ServiceKey = tel.ServiceKey(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
+		case ber.Context | 2:
+			d.Field(&fields, 1, "calledPartyNumber")
+			v.CalledPartyNumber = &s.CalledPartyNumber
+			d.Check(s.CalledPartyNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 18, Until: 2, OlderMax: 12, Slack: 2})))
+		case ber.Context | 3:
+			d.Field(&fields, 2, "callingPartyNumber")
+			v.CallingPartyNumber = &s.CallingPartyNumber
+			d.Check(s.CallingPartyNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 10, Slack: 2})))
+		case ber.Context | 5:
+			d.Field(&fields, 3, "callingPartysCategory")
+			v.CallingPartysCategory = &s.CallingPartysCategory
+			d.Check(s.CallingPartysCategory.UnmarshalBinary(d.Octets(el)))
+		case ber.Context | 7:
+			switch {
+			case d.Phase <= 2:
+				d.At("cGEncountered")
+				d.Later(3)
+			default:
+				d.Field(&fields, 4, "cGEncountered")
+				v.CGEncountered = &s.CGEncountered
+				s.CGEncountered = CGEncountered(d.Named(d.Int(el), cGEncounteredNames))
+			}
+		case ber.Context | 8:
+			switch {
+			case d.Phase <= 1:
+				d.At("iPSSPCapabilities")
+				d.Later(2)
+			default:
+				d.Field(&fields, 5, "iPSSPCapabilities")
+				v.IPSSPCapabilities = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 4}))
+			}
+		case ber.Context | 10:
+			d.Field(&fields, 6, "locationNumber")
+			v.LocationNumber = &s.LocationNumber
+			d.Check(s.LocationNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 10, Slack: 2})))
+		case ber.Context | 12:
+			d.Field(&fields, 7, "originalCalledPartyID")
+			v.OriginalCalledPartyID = &s.OriginalCalledPartyID
+			d.Check(s.OriginalCalledPartyID.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 10, Slack: 2})))
+		case ber.Context | 15:
+			d.Field(&fields, 8, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		case ber.Context | 17:
+			switch {
+			case d.Phase <= 2:
+				d.At("cause")
+				d.Later(3)
+			default:
+				d.Field(&fields, 15, "cause")
+				x := new(struct{ v tel.Cause })
+				v.Cause = &x.v
+				d.Check(x.v.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})))
+			}
+		case ber.Context | 23:
+			d.Field(&fields, 9, "highLayerCompatibility")
+			v.HighLayerCompatibility = tel.HighLayerCompatibility(d.Sized(el, ber.Bounds{Min: 2, Max: 2}))
+		case ber.Context | 25:
+			d.Field(&fields, 10, "additionalCallingPartyNumber")
+			x := new(struct{ v tel.GenericNumber })
+			v.AdditionalCallingPartyNumber = &x.v
+			d.Check(x.v.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})))
+		case ber.Context | 27:
+			d.Field(&fields, 11, "bearerCapability")
+			v.BearerCapability = &s.BearerCapability
+			d.Explicit(el)
+			decodeBearerCapability(d, el, &s.BearerCapability)
+		case ber.Context | 28:
+			d.Field(&fields, 12, "eventTypeBCSM")
+			v.EventTypeBCSM = EventTypeBCSM(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), eventTypeBCSMNames))
+		case ber.Context | 29:
+			d.Field(&fields, 13, "redirectingPartyID")
+			v.RedirectingPartyID = &s.RedirectingPartyID
+			d.Check(s.RedirectingPartyID.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 10, Slack: 2})))
+		case ber.Context | 30:
+			d.Field(&fields, 14, "redirectionInformation")
+			v.RedirectionInformation = &s.RedirectionInformation
+			d.Check(s.RedirectionInformation.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 2})))
+		case ber.Context | 32:
+			switch {
+			case d.Phase <= 2:
+				d.At("serviceInteractionIndicatorsTwo")
+				d.Later(3)
+			default:
+				d.Field(&fields, 16, "serviceInteractionIndicatorsTwo")
+				x := new(struct {
+					v ServiceInteractionIndicatorsTwo
+					s serviceInteractionIndicatorsTwoStore
+				})
+				v.ServiceInteractionIndicatorsTwo = &x.v
+				decodeServiceInteractionIndicatorsTwo(d, el, &x.v, &x.s)
+			}
+		case ber.Context | 37:
+			switch {
+			case d.Phase <= 2:
+				d.At("carrier")
+				d.Later(3)
+			default:
+				d.Field(&fields, 17, "carrier")
+				x := new(struct{ v tel.Carrier })
+				v.Carrier = &x.v
+				d.Check(x.v.UnmarshalBinary(d.Octets(el)))
+			}
+		case ber.Context | 45:
+			switch {
+			case d.Phase <= 2:
+				d.At("cug-Index")
+				d.Later(3)
+			default:
+				d.Field(&fields, 18, "cug-Index")
+				v.CUGIndex = &s.CUGIndex
+				s.CUGIndex = uint16(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 32767}))
+			}
+		case ber.Context | 46:
+			switch {
+			case d.Phase <= 2:
+				d.At("cug-Interlock")
+				d.Later(3)
+			default:
+				d.Field(&fields, 19, "cug-Interlock")
+				v.CUGInterlock = &s.CUGInterlock
+				d.Check(s.CUGInterlock.UnmarshalBinary(d.Octets(el)))
+			}
+		case ber.Context | 47:
+			switch {
+			case d.Phase <= 2:
+				d.At("cug-OutgoingAccess")
+				d.Later(3)
+			default:
+				d.Field(&fields, 20, "cug-OutgoingAccess")
+				v.CUGOutgoingAccess = bool(d.Null(el))
+			}
+		case ber.Context | 50:
+			d.Field(&fields, 21, "iMSI")
+			d.Check(v.IMSI.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 3, Max: 8})))
+		case ber.Context | 51:
+			d.Field(&fields, 22, "subscriberState")
+			v.SubscriberState = &s.SubscriberState
+			d.Explicit(el)
+			decodeSubscriberState(d, el, &s.SubscriberState, &s.inSubscriberState)
+		case ber.Context | 52:
+			d.Field(&fields, 23, "locationInformation")
+			v.LocationInformation = &s.LocationInformation
+			decodeLocationInformation(d, el, &s.LocationInformation, &s.inLocationInformation)
+		case ber.Context | 53:
+			d.Field(&fields, 24, "ext-basicServiceCode")
+			v.ExtBasicServiceCode = &s.ExtBasicServiceCode
+			d.Explicit(el)
+			decodeExtBasicServiceCode(d, el, &s.ExtBasicServiceCode)
+		case ber.Context | 54:
+			d.Field(&fields, 25, "callReferenceNumber")
+			v.CallReferenceNumber = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 8}))
+		case ber.Context | 55:
+			d.Field(&fields, 26, "mscAddress")
+			v.MSCAddress = &s.MSCAddress
+			d.Check(s.MSCAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 2})))
+		case ber.Context | 56:
+			d.Field(&fields, 27, "calledPartyBCDNumber")
+			v.CalledPartyBCDNumber = &s.CalledPartyBCDNumber
+			d.Check(s.CalledPartyBCDNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 41, Slack: 2})))
+		case ber.Context | 57:
+			switch {
+			case d.Phase <= 1:
+				d.At("timeAndTimezone")
+				d.Later(2)
+			default:
+				d.Field(&fields, 28, "timeAndTimezone")
+				v.TimeAndTimezone = &s.TimeAndTimezone
+				d.Check(s.TimeAndTimezone.UnmarshalBinary(d.Octets(el)))
+			}
+		case ber.Context | 58:
+			switch {
+			case d.Phase <= 1:
+				d.At("callForwardingSS-Pending")
+				d.Later(2)
+			default:
+				d.Field(&fields, 29, "callForwardingSS-Pending")
+				v.CallForwardingSSPending = bool(d.Null(el))
+			}
+		case ber.Context | 59:
+			switch {
+			case d.Phase <= 1:
+				d.At("initialDPArgExtension")
+				d.Later(2)
+			default:
+				d.Field(&fields, 30, "initialDPArgExtension")
+				x := new(struct {
+					v InitialDPArgExtension
+					s initialDPArgExtensionStore
+				})
+				v.InitialDPArgExtension = &x.v
+				decodeInitialDPArgExtension(d, el, &x.v, &x.s)
+			}
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "serviceKey")
+	d.At("")
+	v.decoded(d)
+	d.Leave()
+}
+
+func encodeBearerCapability(e *ber.Encoder, b []byte, v *BearerCapability) []byte {
+	e.Enter()
+	{
+		e.At("bearerCap")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = append(b, v.BearerCap...)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 11})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeBearerCapability(d *ber.Decoder, el *ber.Element, v *BearerCapability) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("bearerCap")
+		v.BearerCap = tel.UserServiceInformation(d.Sized(el, ber.Bounds{Min: 2, Max: 11}))
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type subscriberStateStore struct {
+	NetDetNotReachable NotReachableReason
+}
+
+func encodeSubscriberState(e *ber.Encoder, b []byte, v *SubscriberState) []byte {
+	e.Enter()
+	chosen := 0
+	if v.AssumedIdle {
+		chosen++
+		e.At("assumedIdle")
+		b = append(b, 0x80, 0)
+	}
+	if v.CamelBusy {
+		chosen++
+		e.At("camelBusy")
+		b = append(b, 0x81, 0)
+	}
+	if v.NetDetNotReachable != nil {
+		chosen++
+		e.At("netDetNotReachable")
+		b = append(b, 0x0a, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.NetDetNotReachable), notReachableReasonNames))
+		b = ber.Close(b, start)
+	}
+	if v.NotProvidedFromVLR {
+		chosen++
+		e.At("notProvidedFromVLR")
+		b = append(b, 0x82, 0)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeSubscriberState(d *ber.Decoder, el *ber.Element, v *SubscriberState, s *subscriberStateStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Universal | 10:
+		d.At("netDetNotReachable")
+		v.NetDetNotReachable = &s.NetDetNotReachable
+		s.NetDetNotReachable = NotReachableReason(d.Named(d.Int(el), notReachableReasonNames))
+	case ber.Context | 0:
+		d.At("assumedIdle")
+		v.AssumedIdle = bool(d.Null(el))
+	case ber.Context | 1:
+		d.At("camelBusy")
+		v.CamelBusy = bool(d.Null(el))
+	case ber.Context | 2:
+		d.At("notProvidedFromVLR")
+		v.NotProvidedFromVLR = bool(d.Null(el))
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type initialDPArgExtensionStore struct {
+	GMSCAddress                  tel.BCDNumber
+	ForwardingDestinationNumber  tel.CalledPartyNumber
+	SupportedCamelPhases         SupportedCamelPhases
+	OfferedCamel4Functionalities OfferedCamel4Functionalities
+	BearerCapability2            BearerCapability
+	ExtBasicServiceCode2         ExtBasicServiceCode
+}
+
+func encodeInitialDPArgExtension(e *ber.Encoder, b []byte, v *InitialDPArgExtension) []byte {
+	e.Enter()
+	if v.naCarrier != nil && e.Phase >= 2 && e.Phase <= 2 {
+		e.At("naCarrierInformation")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeNaCarrierInformation(e, b, v.naCarrier)
+		b = ber.Close(b, start)
+	}
+	if v.GMSCAddress != nil {
+		e.At("gmscAddress")
+		if e.Phase <= 2 {
+			b = append(b, 0x81, 0)
+			start := len(b)
+			appended, err := v.GMSCAddress.AppendBinary(b)
+			b = e.Appended(b, appended, err)
+			e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 2})
+			b = ber.Close(b, start)
+		} else {
+			b = append(b, 0x80, 0)
+			start := len(b)
+			appended, err := v.GMSCAddress.AppendBinary(b)
+			b = e.Appended(b, appended, err)
+			e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 2})
+			b = ber.Close(b, start)
+		}
+	}
+	if v.ForwardingDestinationNumber != nil && e.Phase >= 4 {
+		e.At("forwardingDestinationNumber")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.ForwardingDestinationNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 18, Until: 2, OlderMax: 12, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if len(v.MSClassmark2) > 0 && e.Phase >= 4 {
+		e.At("ms-Classmark2")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = append(b, v.MSClassmark2...)
+		e.Size(len(b)-start, ber.Bounds{Min: 3, Max: 3})
+		b = ber.Close(b, start)
+	}
+	if v.IMEI != "" && e.Phase >= 4 {
+		e.At("iMEI")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		appended, err := v.IMEI.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 8, Max: 8})
+		b = ber.Close(b, start)
+	}
+	if v.SupportedCamelPhases != nil && e.Phase >= 4 {
+		e.At("supportedCamelPhases")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		b = e.Bits(b, uint64(*v.SupportedCamelPhases), 4)
+		b = ber.Close(b, start)
+	}
+	if v.OfferedCamel4Functionalities != nil && e.Phase >= 4 {
+		e.At("offeredCamel4Functionalities")
+		b = append(b, 0x85, 0)
+		start := len(b)
+		b = e.Bits(b, uint64(*v.OfferedCamel4Functionalities), 20)
+		b = ber.Close(b, start)
+	}
+	if v.BearerCapability2 != nil && e.Phase >= 4 {
+		e.At("bearerCapability2")
+		b = append(b, 0xa6, 0)
+		outer := len(b)
+		b = encodeBearerCapability(e, b, v.BearerCapability2)
+		b = ber.Close(b, outer)
+	}
+	if v.ExtBasicServiceCode2 != nil && e.Phase >= 4 {
+		e.At("ext-basicServiceCode2")
+		b = append(b, 0xa7, 0)
+		outer := len(b)
+		b = encodeExtBasicServiceCode(e, b, v.ExtBasicServiceCode2)
+		b = ber.Close(b, outer)
+	}
+	if len(v.HighLayerCompatibility2) > 0 && e.Phase >= 4 {
+		e.At("highLayerCompatibility2")
+		b = append(b, 0x88, 0)
+		start := len(b)
+		b = append(b, v.HighLayerCompatibility2...)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 2})
+		b = ber.Close(b, start)
+	}
+	if len(v.LowLayerCompatibility) > 0 && e.Phase >= 4 {
+		e.At("lowLayerCompatibility")
+		b = append(b, 0x89, 0)
+		start := len(b)
+		b = append(b, v.LowLayerCompatibility...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 16})
+		b = ber.Close(b, start)
+	}
+	if len(v.LowLayerCompatibility2) > 0 && e.Phase >= 4 {
+		e.At("lowLayerCompatibility2")
+		b = append(b, 0x8a, 0)
+		start := len(b)
+		b = append(b, v.LowLayerCompatibility2...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 16})
+		b = ber.Close(b, start)
+	}
+	if v.EnhancedDialledServicesAllowed && e.Phase >= 4 {
+		e.At("enhancedDialledServicesAllowed")
+		b = append(b, 0x8b, 0)
+	}
+	if v.UUData != nil && e.Phase >= 4 {
+		e.At("uu-Data")
+		b = append(b, 0xac, 0)
+		start := len(b)
+		b = encodeUUData(e, b, v.UUData)
+		b = ber.Close(b, start)
+	}
+	if v.CollectInformationAllowed && e.Phase >= 4 {
+		e.At("collectInformationAllowed")
+		b = append(b, 0x8d, 0)
+	}
+	if v.ReleaseCallArgExtensionAllowed && e.Phase >= 4 {
+		e.At("releaseCallArgExtensionAllowed")
+		b = append(b, 0x8e, 0)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeInitialDPArgExtension(d *ber.Decoder, el *ber.Element, v *InitialDPArgExtension, s *initialDPArgExtensionStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			switch {
+			case d.Phase <= 1:
+				d.At("naCarrierInformation")
+				d.Later(2)
+			case d.Phase <= 2:
+				d.Field(&fields, 0, "naCarrierInformation")
+				x := new(struct {
+					v naCarrierInformation
+					s naCarrierInformationStore
+				})
+				v.naCarrier = &x.v
+				decodeNaCarrierInformation(d, el, &x.v, &x.s)
+			default:
+				d.Field(&fields, 1, "gmscAddress")
+				v.GMSCAddress = &s.GMSCAddress
+				d.Check(s.GMSCAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 2})))
+			}
+		case ber.Context | 1:
+			switch {
+			case d.Phase <= 2:
+				d.Field(&fields, 1, "gmscAddress")
+				v.GMSCAddress = &s.GMSCAddress
+				d.Check(s.GMSCAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 2})))
+			case d.Phase <= 3:
+				d.At("forwardingDestinationNumber")
+				d.Later(4)
+			default:
+				d.Field(&fields, 2, "forwardingDestinationNumber")
+				v.ForwardingDestinationNumber = &s.ForwardingDestinationNumber
+				d.Check(s.ForwardingDestinationNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 18, Until: 2, OlderMax: 12, Slack: 2})))
+			}
+		case ber.Context | 2:
+			switch {
+			case d.Phase <= 3:
+				d.At("ms-Classmark2")
+				d.Later(4)
+			default:
+				d.Field(&fields, 3, "ms-Classmark2")
+				v.MSClassmark2 = []byte(d.Sized(el, ber.Bounds{Min: 3, Max: 3}))
+			}
+		case ber.Context | 3:
+			switch {
+			case d.Phase <= 3:
+				d.At("iMEI")
+				d.Later(4)
+			default:
+				d.Field(&fields, 4, "iMEI")
+				d.Check(v.IMEI.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 8, Max: 8})))
+			}
+		case ber.Context | 4:
+			switch {
+			case d.Phase <= 3:
+				d.At("supportedCamelPhases")
+				d.Later(4)
+			default:
+				d.Field(&fields, 5, "supportedCamelPhases")
+				v.SupportedCamelPhases = &s.SupportedCamelPhases
+				s.SupportedCamelPhases = SupportedCamelPhases(d.Bits(el))
+			}
+		case ber.Context | 5:
+			switch {
+			case d.Phase <= 3:
+				d.At("offeredCamel4Functionalities")
+				d.Later(4)
+			default:
+				d.Field(&fields, 6, "offeredCamel4Functionalities")
+				v.OfferedCamel4Functionalities = &s.OfferedCamel4Functionalities
+				s.OfferedCamel4Functionalities = OfferedCamel4Functionalities(d.Bits(el))
+			}
+		case ber.Context | 6:
+			switch {
+			case d.Phase <= 3:
+				d.At("bearerCapability2")
+				d.Later(4)
+			default:
+				d.Field(&fields, 7, "bearerCapability2")
+				v.BearerCapability2 = &s.BearerCapability2
+				d.Explicit(el)
+				decodeBearerCapability(d, el, &s.BearerCapability2)
+			}
+		case ber.Context | 7:
+			switch {
+			case d.Phase <= 3:
+				d.At("ext-basicServiceCode2")
+				d.Later(4)
+			default:
+				d.Field(&fields, 8, "ext-basicServiceCode2")
+				v.ExtBasicServiceCode2 = &s.ExtBasicServiceCode2
+				d.Explicit(el)
+				decodeExtBasicServiceCode(d, el, &s.ExtBasicServiceCode2)
+			}
+		case ber.Context | 8:
+			switch {
+			case d.Phase <= 3:
+				d.At("highLayerCompatibility2")
+				d.Later(4)
+			default:
+				d.Field(&fields, 9, "highLayerCompatibility2")
+				v.HighLayerCompatibility2 = tel.HighLayerCompatibility(d.Sized(el, ber.Bounds{Min: 2, Max: 2}))
+			}
+		case ber.Context | 9:
+			switch {
+			case d.Phase <= 3:
+				d.At("lowLayerCompatibility")
+				d.Later(4)
+			default:
+				d.Field(&fields, 10, "lowLayerCompatibility")
+				v.LowLayerCompatibility = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 16}))
+			}
+		case ber.Context | 10:
+			switch {
+			case d.Phase <= 3:
+				d.At("lowLayerCompatibility2")
+				d.Later(4)
+			default:
+				d.Field(&fields, 11, "lowLayerCompatibility2")
+				v.LowLayerCompatibility2 = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 16}))
+			}
+		case ber.Context | 11:
+			switch {
+			case d.Phase <= 3:
+				d.At("enhancedDialledServicesAllowed")
+				d.Later(4)
+			default:
+				d.Field(&fields, 12, "enhancedDialledServicesAllowed")
+				v.EnhancedDialledServicesAllowed = bool(d.Null(el))
+			}
+		case ber.Context | 12:
+			switch {
+			case d.Phase <= 3:
+				d.At("uu-Data")
+				d.Later(4)
+			default:
+				d.Field(&fields, 13, "uu-Data")
+				x := new(struct{ v UUData })
+				v.UUData = &x.v
+				decodeUUData(d, el, &x.v)
+			}
+		case ber.Context | 13:
+			switch {
+			case d.Phase <= 3:
+				d.At("collectInformationAllowed")
+				d.Later(4)
+			default:
+				d.Field(&fields, 14, "collectInformationAllowed")
+				v.CollectInformationAllowed = bool(d.Null(el))
+			}
+		case ber.Context | 14:
+			switch {
+			case d.Phase <= 3:
+				d.At("releaseCallArgExtensionAllowed")
+				d.Later(4)
+			default:
+				d.Field(&fields, 15, "releaseCallArgExtensionAllowed")
+				v.ReleaseCallArgExtensionAllowed = bool(d.Null(el))
+			}
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+func encodeUUData(e *ber.Encoder, b []byte, v *UUData) []byte {
+	e.Enter()
+	if len(v.UUIndicator) > 0 {
+		e.At("uuIndicator")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = append(b, v.UUIndicator...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 1})
+		b = ber.Close(b, start)
+	}
+	if len(v.UUI) > 0 {
+		e.At("uui")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = append(b, v.UUI...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 131})
+		b = ber.Close(b, start)
+	}
+	if v.UUSCFInteraction {
+		e.At("uusCFInteraction")
+		b = append(b, 0x82, 0)
+	}
+	if v.ExtensionContainer != nil {
+		e.At("extensionContainer")
+		id := len(b)
+		b = append(b, 0x83, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.ExtensionContainer)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeUUData(d *ber.Decoder, el *ber.Element, v *UUData) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "uuIndicator")
+			v.UUIndicator = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 1}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "uui")
+			v.UUI = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 131}))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "uusCFInteraction")
+			v.UUSCFInteraction = bool(d.Null(el))
+		case ber.Context | 3:
+			d.Field(&fields, 3, "extensionContainer")
+			v.ExtensionContainer = []byte(el.Contents)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type playAnnouncementStore struct {
+	inInformationToSend informationToSendStore
+}
+
+func encodePlayAnnouncement(e *ber.Encoder, b []byte, v *PlayAnnouncement) []byte {
+	e.Enter()
+	{
+		e.At("informationToSend")
+		b = append(b, 0xa0, 0)
+		outer := len(b)
+		b = encodeInformationToSend(e, b, &v.InformationToSend)
+		b = ber.Close(b, outer)
+	}
+	if v.DisconnectFromIPAllowed {
+		e.At("disconnectFromIPForbidden")
+		b = append(b, 0x81, 1, 0x00)
+	}
+	if v.NoAnnouncementCompleteNotification {
+		e.At("requestAnnouncementCompleteNotification")
+		b = append(b, 0x82, 1, 0x00)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa3, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.CallSegmentID != 0 && e.Phase >= 4 {
+		e.At("callSegmentID")
+		b = append(b, 0x85, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.CallSegmentID), ber.Bounds{Min: 1, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	if v.RequestAnnouncementStartedNotification && e.Phase >= 4 {
+		e.At("requestAnnouncementStartedNotification")
+		b = append(b, 0x9f, 0x33, 1, 0xff)
+	}
+	e.Leave()
+	return b
+}
+
+func decodePlayAnnouncement(d *ber.Decoder, el *ber.Element, v *PlayAnnouncement, s *playAnnouncementStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "informationToSend")
+			d.Explicit(el)
+			decodeInformationToSend(d, el, &v.InformationToSend, &s.inInformationToSend)
+		case ber.Context | 1:
+			d.Field(&fields, 1, "disconnectFromIPForbidden")
+			v.DisconnectFromIPAllowed = bool(!d.Bool(el))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "requestAnnouncementCompleteNotification")
+			v.NoAnnouncementCompleteNotification = bool(!d.Bool(el))
+		case ber.Context | 3:
+			d.Field(&fields, 3, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		case ber.Context | 5:
+			switch {
+			case d.Phase <= 3:
+				d.At("callSegmentID")
+				d.Later(4)
+			default:
+				d.Field(&fields, 4, "callSegmentID")
+				v.CallSegmentID = CallSegmentID(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 127}))
+			}
+		case ber.Context | 51:
+			switch {
+			case d.Phase <= 3:
+				d.At("requestAnnouncementStartedNotification")
+				d.Later(4)
+			default:
+				d.Field(&fields, 5, "requestAnnouncementStartedNotification")
+				v.RequestAnnouncementStartedNotification = bool(d.Bool(el))
+			}
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "informationToSend")
+	d.Leave()
+}
+
+type promptAndCollectUserInformationStore struct {
+	InformationToSend   InformationToSend
+	inInformationToSend informationToSendStore
+}
+
+func encodePromptAndCollectUserInformation(e *ber.Encoder, b []byte, v *PromptAndCollectUserInformation) []byte {
+	e.Enter()
+	{
+		e.At("collectedInfo")
+		b = append(b, 0xa0, 0)
+		outer := len(b)
+		b = encodeInformationToCollect(e, b, &v.CollectedInfo)
+		b = ber.Close(b, outer)
+	}
+	if v.DisconnectFromIPAllowed {
+		e.At("disconnectFromIPForbidden")
+		b = append(b, 0x81, 1, 0x00)
+	}
+	if v.InformationToSend != nil {
+		e.At("informationToSend")
+		b = append(b, 0xa2, 0)
+		outer := len(b)
+		b = encodeInformationToSend(e, b, v.InformationToSend)
+		b = ber.Close(b, outer)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa3, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.CallSegmentID != 0 && e.Phase >= 4 {
+		e.At("callSegmentID")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.CallSegmentID), ber.Bounds{Min: 1, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	if v.RequestAnnouncementStartedNotification && e.Phase >= 4 {
+		e.At("requestAnnouncementStartedNotification")
+		b = append(b, 0x9f, 0x33, 1, 0xff)
+	}
+	e.Leave()
+	return b
+}
+
+func decodePromptAndCollectUserInformation(d *ber.Decoder, el *ber.Element, v *PromptAndCollectUserInformation, s *promptAndCollectUserInformationStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "collectedInfo")
+			d.Explicit(el)
+			decodeInformationToCollect(d, el, &v.CollectedInfo)
+		case ber.Context | 1:
+			d.Field(&fields, 1, "disconnectFromIPForbidden")
+			v.DisconnectFromIPAllowed = bool(!d.Bool(el))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "informationToSend")
+			v.InformationToSend = &s.InformationToSend
+			d.Explicit(el)
+			decodeInformationToSend(d, el, &s.InformationToSend, &s.inInformationToSend)
+		case ber.Context | 3:
+			d.Field(&fields, 3, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		case ber.Context | 4:
+			switch {
+			case d.Phase <= 3:
+				d.At("callSegmentID")
+				d.Later(4)
+			default:
+				d.Field(&fields, 4, "callSegmentID")
+				v.CallSegmentID = CallSegmentID(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 127}))
+			}
+		case ber.Context | 51:
+			switch {
+			case d.Phase <= 3:
+				d.At("requestAnnouncementStartedNotification")
+				d.Later(4)
+			default:
+				d.Field(&fields, 5, "requestAnnouncementStartedNotification")
+				v.RequestAnnouncementStartedNotification = bool(d.Bool(el))
+			}
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "collectedInfo")
+	d.Leave()
+}
+
+func encodeInformationToCollect(e *ber.Encoder, b []byte, v *InformationToCollect) []byte {
+	e.Enter()
+	{
+		e.At("collectedDigits")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeCollectedDigits(e, b, &v.CollectedDigits)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeInformationToCollect(d *ber.Decoder, el *ber.Element, v *InformationToCollect) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("collectedDigits")
+		decodeCollectedDigits(d, el, &v.CollectedDigits)
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+func encodeCollectedDigits(e *ber.Encoder, b []byte, v *CollectedDigits) []byte {
+	e.Enter()
+	if v.MinimumNbOfDigits != 0 && v.MinimumNbOfDigits != 1 {
+		e.At("minimumNbOfDigits")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.MinimumNbOfDigits), ber.Bounds{Min: 1, Max: 30, Until: 2, OlderMax: 16}))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("maximumNbOfDigits")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.MaximumNbOfDigits), ber.Bounds{Min: 1, Max: 30, Until: 2, OlderMax: 16}))
+		b = ber.Close(b, start)
+	}
+	if v.EndOfReplyDigit != "" {
+		e.At("endOfReplyDigit")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		appended, err := v.EndOfReplyDigit.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 2})
+		b = ber.Close(b, start)
+	}
+	if v.CancelDigit != "" {
+		e.At("cancelDigit")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		appended, err := v.CancelDigit.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 2})
+		b = ber.Close(b, start)
+	}
+	if v.StartDigit != "" {
+		e.At("startDigit")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		appended, err := v.StartDigit.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 2})
+		b = ber.Close(b, start)
+	}
+	if v.FirstDigitTimeOut != 0 {
+		e.At("firstDigitTimeOut")
+		b = append(b, 0x85, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.FirstDigitTimeOut), ber.Bounds{Min: 1, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	if v.InterDigitTimeOut != 0 {
+		e.At("interDigitTimeOut")
+		b = append(b, 0x86, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.InterDigitTimeOut), ber.Bounds{Min: 1, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	if v.ErrorTreatment != 0 {
+		e.At("errorTreatment")
+		b = append(b, 0x87, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.ErrorTreatment), errorTreatmentNames))
+		b = ber.Close(b, start)
+	}
+	if v.Uninterruptable {
+		e.At("interruptableAnnInd")
+		b = append(b, 0x88, 1, 0x00)
+	}
+	if v.VoiceInformation {
+		e.At("voiceInformation")
+		b = append(b, 0x89, 1, 0xff)
+	}
+	if v.VoiceBack {
+		e.At("voiceBack")
+		b = append(b, 0x8a, 1, 0xff)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeCollectedDigits(d *ber.Decoder, el *ber.Element, v *CollectedDigits) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "minimumNbOfDigits")
+			v.MinimumNbOfDigits = int(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 30, Until: 2, OlderMax: 16}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "maximumNbOfDigits")
+			v.MaximumNbOfDigits = int(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 30, Until: 2, OlderMax: 16}))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "endOfReplyDigit")
+			d.Check(v.EndOfReplyDigit.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 2})))
+		case ber.Context | 3:
+			d.Field(&fields, 3, "cancelDigit")
+			d.Check(v.CancelDigit.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 2})))
+		case ber.Context | 4:
+			d.Field(&fields, 4, "startDigit")
+			d.Check(v.StartDigit.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 2})))
+		case ber.Context | 5:
+			d.Field(&fields, 5, "firstDigitTimeOut")
+			v.FirstDigitTimeOut = Seconds(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 127}))
+		case ber.Context | 6:
+			d.Field(&fields, 6, "interDigitTimeOut")
+			v.InterDigitTimeOut = Seconds(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 127}))
+		case ber.Context | 7:
+			d.Field(&fields, 7, "errorTreatment")
+			v.ErrorTreatment = ErrorTreatment(d.Named(d.Int(el), errorTreatmentNames))
+		case ber.Context | 8:
+			d.Field(&fields, 8, "interruptableAnnInd")
+			v.Uninterruptable = bool(!d.Bool(el))
+		case ber.Context | 9:
+			d.Field(&fields, 9, "voiceInformation")
+			v.VoiceInformation = bool(d.Bool(el))
+		case ber.Context | 10:
+			d.Field(&fields, 10, "voiceBack")
+			v.VoiceBack = bool(d.Bool(el))
+		default:
+			d.Skip(el)
+		}
+	}
+	if !fields.Has(0) {
+		v.MinimumNbOfDigits = 1
+	}
+	d.Require(&fields, 1, "maximumNbOfDigits")
+	d.Leave()
+}
+
+func encodeReceivedInformation(e *ber.Encoder, b []byte, v *ReceivedInformation) []byte {
+	e.Enter()
+	{
+		e.At("digitsResponse")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.DigitsResponse.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeReceivedInformation(d *ber.Decoder, el *ber.Element, v *ReceivedInformation) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("digitsResponse")
+		d.Check(v.DigitsResponse.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})))
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+func encodeSpecializedResourceReport(e *ber.Encoder, b []byte, v *SpecializedResourceReport) []byte {
+	e.Enter()
+	chosen := 0
+	if v.AllAnnouncementsComplete {
+		chosen++
+		e.At("allAnnouncementsComplete")
+		if e.Phase <= 3 {
+			b = append(b, 0x05, 0)
+		} else {
+			b = append(b, 0x9f, 0x32, 0)
+		}
+	}
+	if v.FirstAnnouncementStarted {
+		chosen++
+		e.At("firstAnnouncementStarted")
+		e.Since(4)
+		b = append(b, 0x9f, 0x33, 0)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeSpecializedResourceReport(d *ber.Decoder, el *ber.Element, v *SpecializedResourceReport) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Universal | 5:
+		switch {
+		case d.Phase <= 3:
+			d.At("allAnnouncementsComplete")
+			v.AllAnnouncementsComplete = bool(d.Null(el))
+		default:
+			d.NoAlternative(el)
+		}
+	case ber.Context | 50:
+		switch {
+		case d.Phase <= 3:
+			d.At("allAnnouncementsComplete")
+			d.Later(4)
+		default:
+			d.At("allAnnouncementsComplete")
+			v.AllAnnouncementsComplete = bool(d.Null(el))
+		}
+	case ber.Context | 51:
+		switch {
+		case d.Phase <= 3:
+			d.At("firstAnnouncementStarted")
+			d.Later(4)
+		default:
+			d.At("firstAnnouncementStarted")
+			v.FirstAnnouncementStarted = bool(d.Null(el))
+		}
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type initiateCallAttemptStore struct {
+	CallingPartyNumber tel.CallingPartyNumber
+	GSMSCFAddress      tel.BCDNumber
+}
+
+func encodeInitiateCallAttempt(e *ber.Encoder, b []byte, v *InitiateCallAttempt) []byte {
+	e.Enter()
+	{
+		e.At("destinationRoutingAddress")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		e.List(len(v.DestinationRoutingAddress), ber.Bounds{Min: 1, Max: 1})
+		for i := range v.DestinationRoutingAddress {
+			e.Item(i)
+			b = append(b, 0x04, 0)
+			start := len(b)
+			appended, err := v.DestinationRoutingAddress[i].AppendBinary(b)
+			b = e.Appended(b, appended, err)
+			e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 18, Until: 2, OlderMax: 12, Slack: 2})
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa4, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.LegToBeCreated != 0 {
+		e.At("legToBeCreated")
+		b = append(b, 0xa5, 0)
+		outer := len(b)
+		b = e.Sided(b, uint8(v.LegToBeCreated))
+		b = ber.Close(b, outer)
+	}
+	if v.NewCallSegment != 0 {
+		e.At("newCallSegment")
+		b = append(b, 0x86, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.NewCallSegment), ber.Bounds{Min: 1, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	if v.CallingPartyNumber != nil {
+		e.At("callingPartyNumber")
+		b = append(b, 0x9e, 0)
+		start := len(b)
+		appended, err := v.CallingPartyNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 10, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if len(v.CallReferenceNumber) > 0 {
+		e.At("callReferenceNumber")
+		b = append(b, 0x9f, 0x33, 0)
+		start := len(b)
+		b = append(b, v.CallReferenceNumber...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 8})
+		b = ber.Close(b, start)
+	}
+	if v.GSMSCFAddress != nil {
+		e.At("gsmSCFAddress")
+		b = append(b, 0x9f, 0x34, 0)
+		start := len(b)
+		appended, err := v.GSMSCFAddress.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.SuppressTCSI {
+		e.At("suppress-T-CSI")
+		b = append(b, 0x9f, 0x35, 0)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeInitiateCallAttempt(d *ber.Decoder, el *ber.Element, v *InitiateCallAttempt, s *initiateCallAttemptStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "destinationRoutingAddress")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 1})
+			v.DestinationRoutingAddress = make([]tel.CalledPartyNumber, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|4)
+				d.Check(v.DestinationRoutingAddress[i].UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 18, Until: 2, OlderMax: 12, Slack: 2})))
+			}
+			d.Leave()
+		case ber.Context | 4:
+			d.Field(&fields, 1, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		case ber.Context | 5:
+			d.Field(&fields, 2, "legToBeCreated")
+			d.Explicit(el)
+			v.LegToBeCreated = LegID(d.Sided(el))
+		case ber.Context | 6:
+			d.Field(&fields, 3, "newCallSegment")
+			v.NewCallSegment = CallSegmentID(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 127}))
+		case ber.Context | 30:
+			d.Field(&fields, 4, "callingPartyNumber")
+			v.CallingPartyNumber = &s.CallingPartyNumber
+			d.Check(s.CallingPartyNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 10, Slack: 2})))
+		case ber.Context | 51:
+			d.Field(&fields, 5, "callReferenceNumber")
+			v.CallReferenceNumber = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 8}))
+		case ber.Context | 52:
+			d.Field(&fields, 6, "gsmSCFAddress")
+			v.GSMSCFAddress = &s.GSMSCFAddress
+			d.Check(s.GSMSCFAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 2})))
+		case ber.Context | 53:
+			d.Field(&fields, 7, "suppress-T-CSI")
+			v.SuppressTCSI = bool(d.Null(el))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "destinationRoutingAddress")
+	d.Leave()
+}
+
+type initiateCallAttemptResultStore struct {
+	SupportedCamelPhases         SupportedCamelPhases
+	OfferedCamel4Functionalities OfferedCamel4Functionalities
+}
+
+func encodeInitiateCallAttemptResult(e *ber.Encoder, b []byte, v *InitiateCallAttemptResult) []byte {
+	e.Enter()
+	if v.SupportedCamelPhases != nil {
+		e.At("supportedCamelPhases")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = e.Bits(b, uint64(*v.SupportedCamelPhases), 4)
+		b = ber.Close(b, start)
+	}
+	if v.OfferedCamel4Functionalities != nil {
+		e.At("offeredCamel4Functionalities")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = e.Bits(b, uint64(*v.OfferedCamel4Functionalities), 20)
+		b = ber.Close(b, start)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.ReleaseCallArgExtensionAllowed {
+		e.At("releaseCallArgExtensionAllowed")
+		b = append(b, 0x83, 0)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeInitiateCallAttemptResult(d *ber.Decoder, el *ber.Element, v *InitiateCallAttemptResult, s *initiateCallAttemptResultStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "supportedCamelPhases")
+			v.SupportedCamelPhases = &s.SupportedCamelPhases
+			s.SupportedCamelPhases = SupportedCamelPhases(d.Bits(el))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "offeredCamel4Functionalities")
+			v.OfferedCamel4Functionalities = &s.OfferedCamel4Functionalities
+			s.OfferedCamel4Functionalities = OfferedCamel4Functionalities(d.Bits(el))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		case ber.Context | 3:
+			d.Field(&fields, 3, "releaseCallArgExtensionAllowed")
+			v.ReleaseCallArgExtensionAllowed = bool(d.Null(el))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type disconnectLegStore struct {
+	ReleaseCause tel.Cause
+}
+
+func encodeDisconnectLeg(e *ber.Encoder, b []byte, v *DisconnectLeg) []byte {
+	e.Enter()
+	{
+		e.At("legToBeReleased")
+		b = append(b, 0xa0, 0)
+		outer := len(b)
+		b = e.Sided(b, uint8(v.LegToBeReleased))
+		b = ber.Close(b, outer)
+	}
+	if v.ReleaseCause != nil {
+		e.At("releaseCause")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.ReleaseCause.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = e.Trim(b, start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		b = ber.Close(b, start)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeDisconnectLeg(d *ber.Decoder, el *ber.Element, v *DisconnectLeg, s *disconnectLegStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "legToBeReleased")
+			d.Explicit(el)
+			v.LegToBeReleased = LegID(d.Sided(el))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "releaseCause")
+			v.ReleaseCause = &s.ReleaseCause
+			d.Check(s.ReleaseCause.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "legToBeReleased")
+	d.Leave()
+}
+
+func encodeMoveLeg(e *ber.Encoder, b []byte, v *MoveLeg) []byte {
+	e.Enter()
+	{
+		e.At("legIDToMove")
+		b = append(b, 0xa0, 0)
+		outer := len(b)
+		b = e.Sided(b, uint8(v.LegIDToMove))
+		b = ber.Close(b, outer)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeMoveLeg(d *ber.Decoder, el *ber.Element, v *MoveLeg) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "legIDToMove")
+			d.Explicit(el)
+			v.LegIDToMove = LegID(d.Sided(el))
+		case ber.Context | 2:
+			d.Field(&fields, 1, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "legIDToMove")
+	d.Leave()
+}
+
+func encodeSplitLeg(e *ber.Encoder, b []byte, v *SplitLeg) []byte {
+	e.Enter()
+	{
+		e.At("legToBeSplit")
+		b = append(b, 0xa0, 0)
+		outer := len(b)
+		b = e.Sided(b, uint8(v.LegToBeSplit))
+		b = ber.Close(b, outer)
+	}
+	if v.NewCallSegment != 0 {
+		e.At("newCallSegment")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.NewCallSegment), ber.Bounds{Min: 1, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeSplitLeg(d *ber.Decoder, el *ber.Element, v *SplitLeg) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "legToBeSplit")
+			d.Explicit(el)
+			v.LegToBeSplit = LegID(d.Sided(el))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "newCallSegment")
+			v.NewCallSegment = CallSegmentID(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 127}))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "legToBeSplit")
+	d.Leave()
+}
+
+type entityReleasedStore struct {
+	CallSegmentFailure   CallSegmentFailure
+	inCallSegmentFailure callSegmentFailureStore
+	BCSMFailure          BCSMFailure
+	inBCSMFailure        bCSMFailureStore
+}
+
+func encodeEntityReleased(e *ber.Encoder, b []byte, v *EntityReleased) []byte {
+	e.Enter()
+	chosen := 0
+	if v.CallSegmentFailure != nil {
+		chosen++
+		e.At("callSegmentFailure")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeCallSegmentFailure(e, b, v.CallSegmentFailure)
+		b = ber.Close(b, start)
+	}
+	if v.BCSMFailure != nil {
+		chosen++
+		e.At("bCSM-Failure")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeBCSMFailure(e, b, v.BCSMFailure)
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeEntityReleased(d *ber.Decoder, el *ber.Element, v *EntityReleased, s *entityReleasedStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("callSegmentFailure")
+		v.CallSegmentFailure = &s.CallSegmentFailure
+		decodeCallSegmentFailure(d, el, &s.CallSegmentFailure, &s.inCallSegmentFailure)
+	case ber.Context | 1:
+		d.At("bCSM-Failure")
+		v.BCSMFailure = &s.BCSMFailure
+		decodeBCSMFailure(d, el, &s.BCSMFailure, &s.inBCSMFailure)
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type callSegmentFailureStore struct {
+	Cause tel.Cause
+}
+
+func encodeCallSegmentFailure(e *ber.Encoder, b []byte, v *CallSegmentFailure) []byte {
+	e.Enter()
+	if v.CallSegmentID != 0 {
+		e.At("callSegmentID")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.CallSegmentID), ber.Bounds{Min: 1, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	if v.Cause != nil {
+		e.At("cause")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		appended, err := v.Cause.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = e.Trim(b, start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeCallSegmentFailure(d *ber.Decoder, el *ber.Element, v *CallSegmentFailure, s *callSegmentFailureStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "callSegmentID")
+			v.CallSegmentID = CallSegmentID(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 127}))
+		case ber.Context | 2:
+			d.Field(&fields, 1, "cause")
+			v.Cause = &s.Cause
+			d.Check(s.Cause.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type bCSMFailureStore struct {
+	Cause tel.Cause
+}
+
+func encodeBCSMFailure(e *ber.Encoder, b []byte, v *BCSMFailure) []byte {
+	e.Enter()
+	if v.LegID != 0 {
+		e.At("legID")
+		b = append(b, 0xa0, 0)
+		outer := len(b)
+		b = e.Sided(b, uint8(v.LegID))
+		b = ber.Close(b, outer)
+	}
+	if v.Cause != nil {
+		e.At("cause")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		appended, err := v.Cause.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = e.Trim(b, start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeBCSMFailure(d *ber.Decoder, el *ber.Element, v *BCSMFailure, s *bCSMFailureStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "legID")
+			d.Explicit(el)
+			v.LegID = LegID(d.Sided(el))
+		case ber.Context | 2:
+			d.Field(&fields, 1, "cause")
+			v.Cause = &s.Cause
+			d.Check(s.Cause.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 32, Until: 2, OlderMax: 2})))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+func encodePlayTone(e *ber.Encoder, b []byte, v *PlayTone) []byte {
+	e.Enter()
+	{
+		e.At("legOrCallSegment")
+		b = append(b, 0xa0, 0)
+		outer := len(b)
+		b = encodeLegOrCallSegment(e, b, &v.LegOrCallSegment)
+		b = ber.Close(b, outer)
+	}
+	{
+		e.At("bursts")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeBurst(e, b, &v.Bursts)
+		b = ber.Close(b, start)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodePlayTone(d *ber.Decoder, el *ber.Element, v *PlayTone) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "legOrCallSegment")
+			d.Explicit(el)
+			decodeLegOrCallSegment(d, el, &v.LegOrCallSegment)
+		case ber.Context | 1:
+			d.Field(&fields, 1, "bursts")
+			decodeBurst(d, el, &v.Bursts)
+		case ber.Context | 2:
+			d.Field(&fields, 2, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "legOrCallSegment")
+	d.Require(&fields, 1, "bursts")
+	d.Leave()
+}
+
+type connectToResourceStore struct {
+	inResourceAddress                 resourceAddressStore
+	ServiceInteractionIndicatorsTwo   ServiceInteractionIndicatorsTwo
+	inServiceInteractionIndicatorsTwo serviceInteractionIndicatorsTwoStore
+}
+
+func encodeConnectToResource(e *ber.Encoder, b []byte, v *ConnectToResource) []byte {
+	e.Enter()
+	{
+		e.At("resourceAddress")
+		b = encodeResourceAddress(e, b, &v.ResourceAddress)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa4, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.ServiceInteractionIndicatorsTwo != nil {
+		e.At("serviceInteractionIndicatorsTwo")
+		b = append(b, 0xa7, 0)
+		start := len(b)
+		b = encodeServiceInteractionIndicatorsTwo(e, b, v.ServiceInteractionIndicatorsTwo)
+		b = ber.Close(b, start)
+	}
+	if v.CallSegmentID != 0 && e.Phase >= 4 {
+		e.At("callSegmentID")
+		b = append(b, 0x9f, 0x32, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.CallSegmentID), ber.Bounds{Min: 1, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeConnectToResource(d *ber.Decoder, el *ber.Element, v *ConnectToResource, s *connectToResourceStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "resourceAddress")
+			decodeResourceAddress(d, el, &v.ResourceAddress, &s.inResourceAddress)
+		case ber.Context | 3:
+			d.Field(&fields, 0, "resourceAddress")
+			decodeResourceAddress(d, el, &v.ResourceAddress, &s.inResourceAddress)
+		case ber.Context | 4:
+			d.Field(&fields, 1, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		case ber.Context | 7:
+			d.Field(&fields, 2, "serviceInteractionIndicatorsTwo")
+			v.ServiceInteractionIndicatorsTwo = &s.ServiceInteractionIndicatorsTwo
+			decodeServiceInteractionIndicatorsTwo(d, el, &s.ServiceInteractionIndicatorsTwo, &s.inServiceInteractionIndicatorsTwo)
+		case ber.Context | 50:
+			switch {
+			case d.Phase <= 3:
+				d.At("callSegmentID")
+				d.Later(4)
+			default:
+				d.Field(&fields, 3, "callSegmentID")
+				v.CallSegmentID = CallSegmentID(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 127}))
+			}
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "resourceAddress")
+	d.Leave()
+}
+
+type resourceAddressStore struct {
+	IPRoutingAddress tel.CalledPartyNumber
+}
+
+func encodeResourceAddress(e *ber.Encoder, b []byte, v *ResourceAddress) []byte {
+	e.Enter()
+	chosen := 0
+	if v.IPRoutingAddress != nil {
+		chosen++
+		e.At("ipRoutingAddress")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.IPRoutingAddress.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 18, Until: 2, OlderMax: 12, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.None {
+		chosen++
+		e.At("none")
+		b = append(b, 0x83, 0)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeResourceAddress(d *ber.Decoder, el *ber.Element, v *ResourceAddress, s *resourceAddressStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("ipRoutingAddress")
+		v.IPRoutingAddress = &s.IPRoutingAddress
+		d.Check(s.IPRoutingAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 18, Until: 2, OlderMax: 12, Slack: 2})))
+	case ber.Context | 3:
+		d.At("none")
+		v.None = bool(d.Null(el))
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type establishTemporaryConnectionStore struct {
+	CorrelationID                     tel.GenericDigits
+	Carrier                           tel.Carrier
+	ServiceInteractionIndicatorsTwo   ServiceInteractionIndicatorsTwo
+	inServiceInteractionIndicatorsTwo serviceInteractionIndicatorsTwoStore
+	NAOliInfo                         tel.OriginatingLineInformation
+	ChargeNumber                      tel.LocationNumber
+	OriginalCalledPartyID             tel.RedirectingNumber
+	CallingPartyNumber                tel.CallingPartyNumber
+}
+
+func encodeEstablishTemporaryConnection(e *ber.Encoder, b []byte, v *EstablishTemporaryConnection) []byte {
+	e.Enter()
+	copied := *v
+	v = &copied
+	v.encoding(e)
+	{
+		e.At("assistingSSPIPRoutingAddress")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.AssistingSSPIPRoutingAddress.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.CorrelationID != nil {
+		e.At("correlationID")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.CorrelationID.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if len(v.SCFID) > 0 {
+		e.At("scfID")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		b = append(b, v.SCFID...)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 25, Until: 2, OlderMax: 10})
+		b = ber.Close(b, start)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa4, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.Carrier != nil && e.Phase >= 3 {
+		e.At("carrier")
+		b = append(b, 0x85, 0)
+		start := len(b)
+		appended, err := v.Carrier.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.ServiceInteractionIndicatorsTwo != nil {
+		e.At("serviceInteractionIndicatorsTwo")
+		if e.Phase <= 2 {
+			b = append(b, 0xa7, 0)
+			start := len(b)
+			b = encodeServiceInteractionIndicatorsTwo(e, b, v.ServiceInteractionIndicatorsTwo)
+			b = ber.Close(b, start)
+		} else {
+			b = append(b, 0xa6, 0)
+			start := len(b)
+			b = encodeServiceInteractionIndicatorsTwo(e, b, v.ServiceInteractionIndicatorsTwo)
+			b = ber.Close(b, start)
+		}
+	}
+	if v.CallSegmentID != 0 && e.Phase >= 4 {
+		e.At("callSegmentID")
+		b = append(b, 0x87, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.CallSegmentID), ber.Bounds{Min: 1, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	if v.NAOliInfo != nil && e.Phase >= 3 {
+		e.At("naOliInfo")
+		b = append(b, 0x9f, 0x32, 0)
+		start := len(b)
+		appended, err := v.NAOliInfo.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		b = ber.Close(b, start)
+	}
+	if v.ChargeNumber != nil && e.Phase >= 3 {
+		e.At("chargeNumber")
+		b = append(b, 0x9f, 0x33, 0)
+		start := len(b)
+		appended, err := v.ChargeNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 10, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.OriginalCalledPartyID != nil && e.Phase >= 4 {
+		e.At("originalCalledPartyID")
+		b = append(b, 0x9f, 0x34, 0)
+		start := len(b)
+		appended, err := v.OriginalCalledPartyID.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 10, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.CallingPartyNumber != nil && e.Phase >= 4 {
+		e.At("callingPartyNumber")
+		b = append(b, 0x9f, 0x35, 0)
+		start := len(b)
+		appended, err := v.CallingPartyNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 10, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	if v.naInfo != nil && e.Phase >= 2 && e.Phase <= 2 {
+		e.At("na-info")
+		b = append(b, 0xbf, 0x32, 0)
+		start := len(b)
+		b = encodeNaInfo(e, b, v.naInfo)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeEstablishTemporaryConnection(d *ber.Decoder, el *ber.Element, v *EstablishTemporaryConnection, s *establishTemporaryConnectionStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "assistingSSPIPRoutingAddress")
+			d.Check(v.AssistingSSPIPRoutingAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "correlationID")
+			v.CorrelationID = &s.CorrelationID
+			d.Check(s.CorrelationID.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})))
+		case ber.Context | 3:
+			d.Field(&fields, 2, "scfID")
+			v.SCFID = []byte(d.Sized(el, ber.Bounds{Min: 2, Max: 25, Until: 2, OlderMax: 10}))
+		case ber.Context | 4:
+			d.Field(&fields, 3, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		case ber.Context | 5:
+			switch {
+			case d.Phase <= 2:
+				d.At("carrier")
+				d.Later(3)
+			default:
+				d.Field(&fields, 4, "carrier")
+				v.Carrier = &s.Carrier
+				d.Check(s.Carrier.UnmarshalBinary(d.Octets(el)))
+			}
+		case ber.Context | 6:
+			switch {
+			case d.Phase <= 2:
+				d.At("serviceInteractionIndicatorsTwo")
+				d.Later(3)
+			default:
+				d.Field(&fields, 5, "serviceInteractionIndicatorsTwo")
+				v.ServiceInteractionIndicatorsTwo = &s.ServiceInteractionIndicatorsTwo
+				decodeServiceInteractionIndicatorsTwo(d, el, &s.ServiceInteractionIndicatorsTwo, &s.inServiceInteractionIndicatorsTwo)
+			}
+		case ber.Context | 7:
+			switch {
+			case d.Phase <= 2:
+				d.Field(&fields, 5, "serviceInteractionIndicatorsTwo")
+				v.ServiceInteractionIndicatorsTwo = &s.ServiceInteractionIndicatorsTwo
+				decodeServiceInteractionIndicatorsTwo(d, el, &s.ServiceInteractionIndicatorsTwo, &s.inServiceInteractionIndicatorsTwo)
+			case d.Phase <= 3:
+				d.At("callSegmentID")
+				d.Later(4)
+			default:
+				d.Field(&fields, 6, "callSegmentID")
+				v.CallSegmentID = CallSegmentID(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 127}))
+			}
+		case ber.Context | 50:
+			switch {
+			case d.Phase <= 1:
+				d.At("na-info")
+				d.Later(2)
+			case d.Phase <= 2:
+				d.Field(&fields, 11, "na-info")
+				x := new(struct {
+					v naInfo
+					s naInfoStore
+				})
+				v.naInfo = &x.v
+				decodeNaInfo(d, el, &x.v, &x.s)
+			default:
+				d.Field(&fields, 7, "naOliInfo")
+				v.NAOliInfo = &s.NAOliInfo
+				d.Check(s.NAOliInfo.UnmarshalBinary(d.Octets(el)))
+			}
+		case ber.Context | 51:
+			switch {
+			case d.Phase <= 2:
+				d.At("chargeNumber")
+				d.Later(3)
+			default:
+				d.Field(&fields, 8, "chargeNumber")
+				v.ChargeNumber = &s.ChargeNumber
+				d.Check(s.ChargeNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 10, Slack: 2})))
+			}
+		case ber.Context | 52:
+			switch {
+			case d.Phase <= 3:
+				d.At("originalCalledPartyID")
+				d.Later(4)
+			default:
+				d.Field(&fields, 9, "originalCalledPartyID")
+				v.OriginalCalledPartyID = &s.OriginalCalledPartyID
+				d.Check(s.OriginalCalledPartyID.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 10, Slack: 2})))
+			}
+		case ber.Context | 53:
+			switch {
+			case d.Phase <= 3:
+				d.At("callingPartyNumber")
+				d.Later(4)
+			default:
+				d.Field(&fields, 10, "callingPartyNumber")
+				v.CallingPartyNumber = &s.CallingPartyNumber
+				d.Check(s.CallingPartyNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 10, Slack: 2})))
+			}
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "assistingSSPIPRoutingAddress")
+	d.At("")
+	v.decoded(d)
+	d.Leave()
+}
+
+func encodeAssistRequestInstructions(e *ber.Encoder, b []byte, v *AssistRequestInstructions) []byte {
+	e.Enter()
+	{
+		e.At("correlationID")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.CorrelationID.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("iPSSPCapabilities")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = append(b, v.IPSSPCapabilities...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 4})
+		b = ber.Close(b, start)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa3, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeAssistRequestInstructions(d *ber.Decoder, el *ber.Element, v *AssistRequestInstructions) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "correlationID")
+			d.Check(v.CorrelationID.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 2, Max: 16, Until: 2, OlderMax: 11, Slack: 2})))
+		case ber.Context | 2:
+			d.Field(&fields, 1, "iPSSPCapabilities")
+			v.IPSSPCapabilities = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 4}))
+		case ber.Context | 3:
+			d.Field(&fields, 2, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "correlationID")
+	d.Require(&fields, 1, "iPSSPCapabilities")
+	d.Leave()
+}
+
+func encodeDisconnectForwardConnectionWithArgument(e *ber.Encoder, b []byte, v *DisconnectForwardConnectionWithArgument) []byte {
+	e.Enter()
+	if v.CallSegmentID != 0 {
+		e.At("callSegmentID")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.CallSegmentID), ber.Bounds{Min: 1, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeDisconnectForwardConnectionWithArgument(d *ber.Decoder, el *ber.Element, v *DisconnectForwardConnectionWithArgument) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 1:
+			d.Field(&fields, 0, "callSegmentID")
+			v.CallSegmentID = CallSegmentID(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 127}))
+		case ber.Context | 2:
+			d.Field(&fields, 1, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+func encodeResetTimer(e *ber.Encoder, b []byte, v *ResetTimer) []byte {
+	e.Enter()
+	if v.TimerID != 0 {
+		e.At("timerID")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.TimerID), timerIDNames))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("timervalue")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.TimerValue), ber.Bounds{Min: 0, Max: 2147483647}))
+		b = ber.Close(b, start)
+	}
+	if len(v.Extensions) > 0 {
+		e.At("extensions")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		e.List(len(v.Extensions), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Extensions {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtensionField(e, b, &v.Extensions[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.CallSegmentID != 0 && e.Phase >= 4 {
+		e.At("callSegmentID")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.CallSegmentID), ber.Bounds{Min: 1, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeResetTimer(d *ber.Decoder, el *ber.Element, v *ResetTimer) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "timerID")
+			v.TimerID = TimerID(d.Named(d.Int(el), timerIDNames))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "timervalue")
+			v.TimerValue = Seconds(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "extensions")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Extensions = make(Extensions, n)
+			stores := make([]extensionFieldStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtensionField(d, el, &v.Extensions[i], &stores[i])
+			}
+			d.Leave()
+		case ber.Context | 3:
+			switch {
+			case d.Phase <= 3:
+				d.At("callSegmentID")
+				d.Later(4)
+			default:
+				d.Field(&fields, 3, "callSegmentID")
+				v.CallSegmentID = CallSegmentID(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 127}))
+			}
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 1, "timervalue")
+	d.Leave()
+}
+
+type cancelStore struct {
+	InvokeID              int8
+	CallSegmentToCancel   CallSegmentToCancel
+	inCallSegmentToCancel callSegmentToCancelStore
+}
+
+func encodeCancel(e *ber.Encoder, b []byte, v *Cancel) []byte {
+	e.Enter()
+	chosen := 0
+	if v.InvokeID != nil {
+		chosen++
+		e.At("invokeID")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.InvokeID), ber.Bounds{Min: -128, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	if v.AllRequests {
+		chosen++
+		e.At("allRequests")
+		b = append(b, 0x81, 0)
+	}
+	if v.CallSegmentToCancel != nil {
+		chosen++
+		e.At("callSegmentToCancel")
+		e.Since(4)
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		b = encodeCallSegmentToCancel(e, b, v.CallSegmentToCancel)
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeCancel(d *ber.Decoder, el *ber.Element, v *Cancel, s *cancelStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("invokeID")
+		v.InvokeID = &s.InvokeID
+		s.InvokeID = int8(d.Ranged(d.Int(el), ber.Bounds{Min: -128, Max: 127}))
+	case ber.Context | 1:
+		d.At("allRequests")
+		v.AllRequests = bool(d.Null(el))
+	case ber.Context | 2:
+		switch {
+		case d.Phase <= 3:
+			d.At("callSegmentToCancel")
+			d.Later(4)
+		default:
+			d.At("callSegmentToCancel")
+			v.CallSegmentToCancel = &s.CallSegmentToCancel
+			decodeCallSegmentToCancel(d, el, &s.CallSegmentToCancel, &s.inCallSegmentToCancel)
+		}
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type callSegmentToCancelStore struct {
+	InvokeID int8
+}
+
+func encodeCallSegmentToCancel(e *ber.Encoder, b []byte, v *CallSegmentToCancel) []byte {
+	e.Enter()
+	if v.InvokeID != nil {
+		e.At("invokeID")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.InvokeID), ber.Bounds{Min: -128, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	if v.CallSegmentID != 0 {
+		e.At("callSegmentID")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.CallSegmentID), ber.Bounds{Min: 1, Max: 127}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeCallSegmentToCancel(d *ber.Decoder, el *ber.Element, v *CallSegmentToCancel, s *callSegmentToCancelStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "invokeID")
+			v.InvokeID = &s.InvokeID
+			s.InvokeID = int8(d.Ranged(d.Int(el), ber.Bounds{Min: -128, Max: 127}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "callSegmentID")
+			v.CallSegmentID = CallSegmentID(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 127}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}

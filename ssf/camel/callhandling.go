@@ -69,7 +69,7 @@ type ContinueWithArgumentArgExtension struct {
 	LegOrCallSegment            *LegOrCallSegment `ber:"legOrCallSegment,3"`
 }
 
-// CollectInformation asks for more dialled digits (TS 29.078 6.1.1).
+// CollectInformation asks for more dialled digits (TS 29.078 11.8A).
 //
 //ber:root
 //ber:text

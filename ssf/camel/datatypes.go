@@ -8,17 +8,16 @@ import (
 
 // The bounds of TS 29.078 5.5, and the narrower ones of phases 1 and 2.
 //
-//ber:bounds tel.CalledPartyNumber size=2..18,size@2=2..12
-//ber:bounds tel.CallingPartyNumber size=2..10
-//ber:bounds tel.LocationNumber size=2..10
-//ber:bounds tel.RedirectingNumber size=2..10
-//ber:bounds tel.GenericNumber size=2..16,size@2=2..11
-//ber:bounds tel.GenericDigits size=2..16,size@2=2..11
-//ber:bounds tel.BCDNumber size=1..9
+//ber:bounds tel.CalledPartyNumber size=2..18,size@2=2..12,slack=2
+//ber:bounds tel.CallingPartyNumber size=2..10,slack=2
+//ber:bounds tel.LocationNumber size=2..10,slack=2
+//ber:bounds tel.RedirectingNumber size=2..10,slack=2
+//ber:bounds tel.GenericNumber size=2..16,size@2=2..11,slack=2
+//ber:bounds tel.GenericDigits size=2..16,size@2=2..11,slack=2
+//ber:bounds tel.BCDNumber size=1..9,slack=2
 //ber:bounds tel.Cause size=2..32,size@2=2..2,trim
 //ber:bounds tel.RedirectionInformation size=2..2
 //ber:bounds tel.HighLayerCompatibility size=2..2
-//ber:bounds tel.AlertingPattern pad=2
 //ber:bounds Extensions count=1..10,optional
 
 // LegID names a leg of a call. On the wire it is a sendingSideID in what the
@@ -78,6 +77,12 @@ type ExtensionField struct {
 	Criticality Criticality   `ber:"criticality,-,default=0"`
 	// Value is the contents of the value field: normally one whole BER element.
 	Value []byte `ber:"value,1,opaque"`
+}
+
+func (x *ExtensionField) decoded(d *ber.Decoder) {
+	if x.Criticality == CriticalityAbort {
+		d.Fail(ber.CriticalExtension, "unknown extension has the criticality abort")
+	}
 }
 
 // ExtensionType identifies an extension.
