@@ -20,12 +20,13 @@ import (
 // DEFAULTs are filled in. Nothing that v shares with other values is written to.
 // An error gives the line and the path.
 func SetYAML(v any, decode func(any) error) error {
-	var document yaml.Node
-	if err := decode(&document); err != nil {
-		return err
-	}
-	return set(reflect.ValueOf(v).Elem(), &document, "")
+	return decode(&target{reflect.ValueOf(v).Elem()})
 }
+
+// target gets at the node behind a decoding function.
+type target struct{ value reflect.Value }
+
+func (t *target) UnmarshalYAML(n *yaml.Node) error { return set(t.value, n, "") }
 
 // SetJSON is [SetYAML] for JSON.
 func SetJSON(v any, data []byte) error {
@@ -152,12 +153,17 @@ func setRecord(v reflect.Value, n *yaml.Node, path string) error {
 	if choice && len(n.Content) > 2 {
 		return failure(n, path, fmt.Errorf("takes only one of %s", names(fields)))
 	}
+	seen := make([]bool, len(fields))
 	for pair := range slices.Chunk(n.Content, 2) {
 		key, value := pair[0], pair[1]
 		i := slices.IndexFunc(fields, func(f field) bool { return f.Name == key.Value })
 		if i < 0 {
 			return failure(key, path, fmt.Errorf("%q is not one of %s", key.Value, names(fields)))
 		}
+		if seen[i] {
+			return failure(key, path, fmt.Errorf("%s is given twice", key.Value))
+		}
+		seen[i] = true
 		for j, other := range fields {
 			if choice && j != i {
 				other.value.SetZero()
