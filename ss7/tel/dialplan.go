@@ -30,3 +30,13 @@ func afterPrefix(d, prefix Digits) (Digits, bool) {
 	rest, ok := strings.CutPrefix(string(d), string(prefix))
 	return Digits(rest), ok && prefix != "" && rest != ""
 }
+
+// Foreign reports whether n leads to another country. A number of unknown
+// nature with no prefix is taken to begin with its country code, unless it is
+// as short as a service code.
+func (p DialPlan) Foreign(n Number) bool {
+	const longestShortCode = 6
+	n = p.Normalise(n)
+	full := n.Nature == NatureInternational || n.Nature == NatureUnknown && len(n.Digits) > longestShortCode
+	return full && !strings.HasPrefix(string(n.Digits), string(p.CountryCode)) && !strings.ContainsAny(string(n.Digits), "*#")
+}
