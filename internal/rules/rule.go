@@ -1,0 +1,103 @@
+package rules
+
+import "github.com/camelswitch/camelswitch/ssf/camel"
+
+// Rule is something that a gsmSCF must not do, and how the gsmSSF refuses it.
+type Rule struct {
+	ID string
+	// Clause is empty where it is the procedure of the operation concerned.
+	Clause string
+	// Error is returned where the operation has that error.
+	Error camel.ErrorCode
+	// Advice says what to change.
+	Advice string
+}
+
+// All lists every rule, in the order of declaration.
+var All []*Rule
+
+func rule(id, clause string, code camel.ErrorCode, advice string) *Rule {
+	r := &Rule{ID: id, Clause: clause, Error: code, Advice: advice}
+	All = append(All, r)
+	return r
+}
+
+// The rules on an operation's argument.
+var (
+	OutOfRange = rule("argument.out-of-range", "TS 29.078 10.1.7", camel.ParameterOutOfRange,
+		"Keep the value within the bounds of its ASN.1 type.")
+	LaterPhase = rule("argument.later-phase", "TS 23.078 4.5.11", camel.UnexpectedParameter,
+		"Send only what the phase of the dialogue's application context has.")
+	CriticalExtension = rule("argument.critical-extension", "TS 29.078 5.5", camel.UnexpectedParameter,
+		"Give a private extension the criticality ignore.")
+)
+
+// The rules on when an operation may come.
+var (
+	WrongState = rule("state.wrong-state", "", camel.UnexpectedComponentSequence,
+		"Send the operation only in the gsmSSF states that its preconditions name.")
+	NeedsControl = rule("state.monitor-relationship", "TS 23.078 4.2.2", camel.UnexpectedComponentSequence,
+		"Keep a control relationship: leave at least one event armed as interrupted.")
+	OperationNotInCase = rule("state.call-case", "TS 23.078 4.6.2", camel.TaskRefused,
+		"Use the operation only in the call cases that have it.")
+	NeedsEnhancedDialledServices = rule("state.dialled-service", "TS 23.078 4.6.1.8", camel.TaskRefused,
+		"At Analysed_Information, arm events and ask for reports only if InitialDP has enhancedDialledServicesAllowed.")
+	NotOffered = rule("state.not-offered", "TS 23.078 4.6.1.8", camel.UnexpectedDataValue,
+		"Use only the functionalities that offeredCamel4Functionalities lists.")
+	UnknownLeg = rule("leg.unknown", "TS 29.078 10.1.15", camel.UnknownLegID,
+		"Name a leg that exists.")
+	UnknownSegment = rule("segment.unknown", "TS 29.078 10.1.16", camel.UnknownCSID,
+		"Name a call segment that exists.")
+)
+
+// The rules of arming.
+var (
+	EventNotInModel = rule("arming.wrong-event", "TS 29.078 11.27", camel.UnexpectedDataValue,
+		"Arm only the event detection points of this call's BCSM and call case.")
+	EventNeedsLeg = rule("arming.missing-leg", "TS 29.078 11.27", camel.MissingParameter,
+		"Give a legID when arming O_Disconnect or T_Disconnect.")
+	EventOnWrongLeg = rule("arming.wrong-leg", "TS 29.078 11.27", camel.UnexpectedDataValue,
+		"Arm the event on a leg that tables 11-1 and 11-2 allow.")
+	EventInWrongMode = rule("arming.wrong-mode", "TS 23.078 4.4.2.1", camel.UnexpectedDataValue,
+		"Arm the event in a monitor mode that it has in this phase.")
+	InterruptWhileMonitoring = rule("arming.interrupted-in-monitoring", "TS 29.078 11.27.2.1", camel.UnexpectedComponentSequence,
+		"Arm events as interrupted before resuming the call.")
+	WrongCriteria = rule("arming.wrong-criteria", "TS 23.078 4.6.2.19", camel.UnexpectedParameter,
+		"Give dpSpecificCriteria only with the event that they belong to.")
+	WrongRearm = rule("arming.wrong-rearm", "TS 23.078 4.6.2.19", camel.UnexpectedParameter,
+		"Use automaticRearm only to notify of mid-call digits, position or service changes.")
+)
+
+// The rules of resuming a call.
+var (
+	NothingToResume = rule("resume.nothing-suspended", "TS 23.078 4.5.7.4", camel.UnexpectedComponentSequence,
+		"Resume only a leg or call segment that waits for it.")
+	DataTooLate = rule("resume.data-too-late", "TS 23.078 4.6.2.9.1", camel.UnexpectedParameter,
+		"Change call data in ContinueWithArgument only before the leg is routed.")
+	ConnectNotPossible = rule("connect.wrong-point", "TS 23.078 4.4.2.1.1.2", camel.UnexpectedComponentSequence,
+		"Send Connect at the trigger, or after the called party failed or hung up while the caller is still there.")
+	ConnectLeg1 = rule("connect.leg-1", "TS 23.078 4.6.2.6.2", camel.UnexpectedDataValue,
+		"Name an outgoing leg in legToBeConnected.")
+	CUGConflict = rule("connect.cug-conflict", "TS 23.078 4.6.2.6.2", camel.UnexpectedParameter,
+		"Send either nonCUGCall or CUG information.")
+	CUGIncomplete = rule("connect.cug-incomplete", "TS 23.078 table 4.7", camel.MissingParameter,
+		"Give cug-Interlock with cug-OutgoingAccess when the call is not yet a CUG call.")
+)
+
+// The rules of charging.
+var (
+	PeriodPending = rule("charging.period-pending", "TS 29.078 11.2.2.2", camel.TaskRefused,
+		"Wait for the ApplyChargingReport before granting the same leg another period.")
+	TariffSwitchPending = rule("charging.tariff-switch-pending", "TS 29.078 11.2.2.2", camel.TaskRefused,
+		"Give no tariffSwitchInterval while an earlier one is running.")
+	FreeFormatTooLong = rule("charging.free-format-too-long", "TS 23.078 4.6.2.14.1", camel.TaskRefused,
+		"Keep a leg's appended free format data within 160 octets.")
+	AdviceToWrongLeg = rule("charging.advice-leg", "TS 29.078 11.29.1.1", camel.UnexpectedDataValue,
+		"Send e-parameters to the served subscriber's leg.")
+	AdviceCombination = rule("charging.advice-combination", "TS 23.078 table 4.6", camel.UnexpectedDataValue,
+		"Before answer send one set, or two with a tariff switch; after answer send one set.")
+	AdviceAlreadyGiven = rule("charging.advice-secondary", "TS 23.078 table 4.6", camel.TaskRefused,
+		"Send no e-parameters from a dialled service once the primary dialogue has.")
+	NotCancellable = rule("cancel.unknown-operation", "TS 29.078 10.1.2", camel.CancelFailed,
+		"Cancel only an announcement or prompt that is playing or queued.")
+)
