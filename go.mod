@@ -1,6 +1,6 @@
 module github.com/camelswitch/camelswitch
 
-go 1.26
+go 1.26.0
 
 require (
 	github.com/emiago/sipgo v1.7.4 // indirect
@@ -25,7 +25,8 @@ require (
 	go.uber.org/zap/exp v0.3.0 // indirect
 	go.yaml.in/yaml/v3 v3.0.6 // indirect
 	golang.org/x/net v0.55.0 // indirect
-	golang.org/x/sync v0.16.0 // indirect
+	golang.org/x/sync v0.25.0 // indirect
 	golang.org/x/sys v0.45.0 // indirect
+	golang.org/x/text v0.45.0 // indirect
 	pgregory.net/rapid v1.3.0 // indirect
 )

@@ -1,0 +1,86 @@
+package userfile
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+)
+
+// field is a struct field that a file can set.
+type field struct {
+	name, folded string
+	required     bool
+	index        []int
+}
+
+type fields []field
+
+var knownFields sync.Map // reflect.Type to fields
+
+func keysOf(t reflect.Type) fields {
+	if known, ok := knownFields.Load(t); ok {
+		return known.(fields)
+	}
+	var found fields
+	for _, f := range reflect.VisibleFields(t) {
+		if name, option, _ := strings.Cut(f.Tag.Get("yaml"), ","); name != "" && name != "-" {
+			found = append(found, field{name, Fold(name), option == "required", f.Index})
+		}
+	}
+	knownFields.Store(t, found)
+	return found
+}
+
+func (fs fields) find(key string) (field, error) {
+	folded := Fold(key)
+	if i := slices.IndexFunc(fs, func(f field) bool { return f.folded == folded }); i >= 0 {
+		return fs[i], nil
+	}
+	var names []string
+	for _, f := range fs {
+		names = append(names, f.name)
+	}
+	return field{}, fmt.Errorf("unknown key %q; the nearest is %q", key, Nearest(key, names))
+}
+
+var truths = map[string]bool{"true": true, "yes": true, "on": true, "false": false, "no": false, "off": false}
+
+func setScalar(v reflect.Value, text string) error {
+	switch {
+	case v.Type() == reflect.TypeFor[time.Duration]():
+		d, err := time.ParseDuration(strings.ToLower(strings.ReplaceAll(text, " ", "")))
+		if err != nil || d < 0 {
+			return fmt.Errorf("%q is not a time with its unit, such as 500ms, 5s or 2m", text)
+		}
+		v.SetInt(int64(d))
+	case v.Kind() == reflect.String:
+		v.SetString(text)
+	case v.Kind() == reflect.Bool:
+		b, err := Choose(text, truths)
+		v.SetBool(b)
+		return err
+	case v.CanUint():
+		n, err := strconv.ParseUint(strings.ReplaceAll(text, "_", ""), 10, v.Type().Bits())
+		if err != nil {
+			return fmt.Errorf("%q is not a whole number from 0 to %d", text, ^uint64(0)>>(64-v.Type().Bits()))
+		}
+		v.SetUint(n)
+	case v.CanInt():
+		n, err := strconv.ParseInt(strings.ReplaceAll(text, "_", ""), 10, v.Type().Bits())
+		if err != nil {
+			return fmt.Errorf("%q is not a whole number", text)
+		}
+		v.SetInt(n)
+	default:
+		n, err := strconv.ParseFloat(text, 64)
+		if err != nil {
+			return fmt.Errorf("%q is not a number", text)
+		}
+		v.SetFloat(n)
+	}
+	return nil
+}

@@ -1,0 +1,67 @@
+package userfile
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Place is a line of a file. A struct that embeds it is told where it was read.
+type Place struct {
+	file *File
+	line int
+}
+
+// At returns a place in f. Lines count from 1, and 0 is the whole file.
+func (f *File) At(line int) Place { return Place{f, line} }
+
+// Present reports whether the struct that embeds p was in the file.
+func (p Place) Present() bool { return p.file != nil }
+
+// Complain notes a problem at this place.
+func (p Place) Complain(err error) {
+	*p.file.problems = append(*p.file.problems, Problem{p.file.Name, p.line, err.Error()})
+}
+
+func (p *Place) setPlace(at Place) { *p = at }
+
+// Problem is one thing that is wrong in a file.
+type Problem struct {
+	File string
+	Line int
+	Text string
+}
+
+func (p Problem) String() string {
+	if p.Line == 0 {
+		return p.File + ": " + p.Text
+	}
+	return fmt.Sprintf("%s:%d: %s", p.File, p.Line, p.Text)
+}
+
+// Problems is all that is wrong in some files.
+type Problems []Problem
+
+// Err returns an error with a line for each problem, or nil if there is none.
+func (ps Problems) Err() error {
+	if len(ps) == 0 {
+		return nil
+	}
+	return ps
+}
+
+func (ps Problems) Error() string {
+	const most = 50
+	sorted := slices.Compact(slices.SortedStableFunc(slices.Values(ps), func(a, b Problem) int {
+		return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line))
+	}))
+	var lines []string
+	for _, p := range sorted[:min(len(sorted), most)] {
+		lines = append(lines, p.String())
+	}
+	if len(sorted) > most {
+		lines = append(lines, fmt.Sprintf("and %d more", len(sorted)-most))
+	}
+	return strings.Join(lines, "\n")
+}

@@ -1,0 +1,75 @@
+// Package userfile reads the files that people write: in whatever encoding they
+// were saved, forgiving of case and spacing, and strict about everything else.
+// It reports every problem in a file at once, each with its line.
+package userfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// File is a file's text, in UTF-8 with newlines, and what is wrong with it.
+type File struct {
+	Name string
+	Text string
+	// Guessed says that the file is not Unicode, and was read as Windows-1252.
+	Guessed bool
+
+	problems *Problems
+}
+
+// Read reads a file. What later proves wrong with it is added to problems.
+func Read(name string, problems *Problems) (*File, error) {
+	raw, err := os.ReadFile(name)
+	if err != nil {
+		return nil, err
+	}
+	return New(name, raw, problems)
+}
+
+// New is [Read] for a file that is already in memory.
+func New(name string, raw []byte, problems *Problems) (*File, error) {
+	f := &File{Name: name, problems: problems}
+	from := detect(raw)
+	if from == nil {
+		from, f.Guessed = charmap.Windows1252, true
+	}
+	text, err := from.NewDecoder().Bytes(raw)
+	if err == nil && bytes.IndexByte(text, 0) >= 0 {
+		err = errors.New("this is not a text file; save a spreadsheet as CSV")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	f.Text = tidy.Replace(string(text))
+	return f, nil
+}
+
+// tidy undoes what editors and web pages put in unasked.
+var tidy = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "", "\u200b", "", "\u00a0", " ", "\u202f", " ", "\x1a", "")
+
+// detect returns the Unicode encoding of raw, or nil if it has none. These files
+// begin in ASCII, so zero octets give away UTF-16 that has no byte-order mark.
+func detect(raw []byte) encoding.Encoding {
+	starts := func(prefix string) bool { return bytes.HasPrefix(raw, []byte(prefix)) }
+	switch {
+	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case starts("\xff\xfe"), len(raw) > 1 && raw[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case starts("\xfe\xff"), starts("\x00"):
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	case utf8.Valid(raw):
+		return encoding.Nop
+	}
+	return nil
+}

@@ -1,0 +1,217 @@
+package userfile
+
+import (
+	"encoding"
+	"errors"
+	"fmt"
+	"io"
+	"reflect"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// DecodeYAML fills the struct that into points to, and reports whether the file was YAML at all.
+//
+// A field's key is its tag "yaml", which may add ",required"; an embedded struct
+// with no tag lends its keys. Keys that are absent leave their fields alone.
+// A value is read from its text as typed, so 001 keeps its zeros. A list of one
+// may be written as its item.
+func DecodeYAML[T any](f *File, into *T) bool {
+	root, err := parse(f.Text)
+	if err != nil {
+		f.complainOfSyntax(err)
+		return false
+	}
+	d := decoder{file: f}
+	d.decode(root, reflect.ValueOf(into).Elem(), "")
+	return true
+}
+
+func parse(text string) (*yaml.Node, error) {
+	var root *yaml.Node
+	for documents := yaml.NewDecoder(strings.NewReader(text)); ; {
+		var document yaml.Node
+		switch err := documents.Decode(&document); {
+		case errors.Is(err, io.EOF) && root == nil:
+			return nil, errors.New("the file is empty")
+		case errors.Is(err, io.EOF):
+			return root, nil
+		case err != nil:
+			return nil, err
+		case isNull(document.Content[0]):
+		case root != nil:
+			return nil, fmt.Errorf("line %d: a second document begins here; remove the ---", document.Line)
+		default:
+			root = document.Content[0]
+		}
+	}
+}
+
+var yamlPrefix = regexp.MustCompile(`^(?:yaml: )?(?:unmarshal errors:\s+)?(?:line (\d+): )?`)
+
+func (f *File) complainOfSyntax(err error) {
+	prefix := yamlPrefix.FindStringSubmatch(err.Error())
+	line, _ := strconv.Atoi(prefix[1])
+	text := strings.TrimPrefix(err.Error(), prefix[0])
+	if i := slices.IndexFunc(strings.Split(f.Text, "\n"), indentedByTab); i >= 0 {
+		line, text = i+1, "the line is indented with a tab; YAML needs spaces"
+	}
+	f.At(line).Complain(errors.New(text))
+}
+
+func indentedByTab(line string) bool {
+	return strings.HasPrefix(strings.TrimLeft(line, " "), "\t") && strings.TrimSpace(line) != ""
+}
+
+type decoder struct {
+	file  *File
+	depth int
+	// aliases bounds the work that a small file can ask for.
+	aliases int
+}
+
+const (
+	maxDepth   = 64
+	maxAliases = 1_000_000
+)
+
+func (d *decoder) complain(n *yaml.Node, key string, err error) {
+	text := yamlPrefix.ReplaceAllString(err.Error(), "")
+	if key != "" {
+		text = key + ": " + text
+	}
+	d.file.At(n.Line).Complain(errors.New(text))
+}
+
+func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.Tag == "!!null" }
+
+func (d *decoder) resolve(n *yaml.Node) *yaml.Node {
+	if n.Kind != yaml.AliasNode {
+		return n
+	}
+	if d.aliases++; d.aliases > maxAliases || d.depth > maxDepth {
+		d.complain(n, "", errors.New("aliases are nested too deeply"))
+		return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"}
+	}
+	return n.Alias
+}
+
+func (d *decoder) decode(n *yaml.Node, v reflect.Value, key string) {
+	if n = d.resolve(n); isNull(n) {
+		return
+	}
+	d.depth++
+	defer func() { d.depth-- }()
+	if v.Kind() == reflect.Pointer {
+		if v.IsNil() {
+			v.Set(reflect.New(v.Type().Elem()))
+		}
+		v = v.Elem()
+	}
+	if placed, ok := v.Addr().Interface().(interface{ setPlace(Place) }); ok {
+		placed.setPlace(d.file.At(n.Line))
+	}
+	if err := d.decodeValue(n, v, key); err != nil {
+		d.complain(n, key, err)
+	}
+}
+
+func (d *decoder) decodeValue(n *yaml.Node, v reflect.Value, key string) error {
+	switch v.Addr().Interface().(type) {
+	case yaml.Unmarshaler, interface{ UnmarshalYAML(func(any) error) error }:
+		return n.Decode(v.Addr().Interface())
+	}
+	custom, isText := v.Addr().Interface().(encoding.TextUnmarshaler)
+	switch kind := v.Kind(); {
+	case isText && n.Kind == yaml.ScalarNode:
+		return custom.UnmarshalText([]byte(strings.TrimSpace(n.Value)))
+	case kind == reflect.Struct && n.Kind == yaml.MappingNode && len(keysOf(v.Type())) > 0:
+		d.decodeStruct(n, v, key)
+	case isText:
+		return errors.New("needs a single value")
+	case kind == reflect.Slice:
+		d.decodeList(n, v, key)
+	case kind == reflect.Map && n.Kind == yaml.MappingNode:
+		d.decodeMap(n, v)
+	case kind == reflect.Struct || kind == reflect.Map:
+		return errors.New("needs keys with values, as in {key: value}")
+	case n.Kind != yaml.ScalarNode:
+		return errors.New("needs a single value")
+	default:
+		return setScalar(v, strings.TrimSpace(n.Value))
+	}
+	return nil
+}
+
+func (d *decoder) decodeList(n *yaml.Node, v reflect.Value, key string) {
+	items := n.Content
+	if n.Kind != yaml.SequenceNode {
+		items = []*yaml.Node{n}
+	}
+	items = slices.DeleteFunc(slices.Clone(items), isNull)
+	v.Set(reflect.MakeSlice(v.Type(), len(items), len(items)))
+	for i, item := range items {
+		d.decode(item, v.Index(i), key)
+	}
+}
+
+// pair is a key of a mapping and its value.
+type pair struct{ key, value *yaml.Node }
+
+// pairs lists a mapping's own keys after those that it merges in, which they override.
+func (d *decoder) pairs(n *yaml.Node) []pair {
+	var merged, own []pair
+	for kv := range slices.Chunk(n.Content, 2) {
+		key, value := kv[0], kv[1]
+		if key.Tag != "!!merge" {
+			if i := slices.IndexFunc(own, func(p pair) bool { return Fold(p.key.Value) == Fold(key.Value) }); i >= 0 {
+				d.complain(key, "", fmt.Errorf("%q is already given on line %d", key.Value, own[i].key.Line))
+			}
+			own = append(own, pair{key, value})
+			continue
+		}
+		d.depth++
+		if value = d.resolve(value); value.Kind == yaml.MappingNode {
+			merged = append(merged, d.pairs(value)...)
+		} else {
+			d.complain(key, "<<", errors.New("needs one mapping"))
+		}
+		d.depth--
+	}
+	return append(merged, own...)
+}
+
+func (d *decoder) decodeMap(n *yaml.Node, v reflect.Value) {
+	v.Set(reflect.MakeMap(v.Type()))
+	for _, p := range d.pairs(n) {
+		name, item := reflect.New(v.Type().Key()).Elem(), reflect.New(v.Type().Elem()).Elem()
+		d.decode(p.key, name, "")
+		d.decode(p.value, item, p.key.Value)
+		v.SetMapIndex(name, item)
+	}
+}
+
+func (d *decoder) decodeStruct(n *yaml.Node, v reflect.Value, section string) {
+	keys := keysOf(v.Type())
+	var given []string
+	for _, p := range d.pairs(n) {
+		k, err := keys.find(p.key.Value)
+		if err != nil {
+			d.complain(p.key, section, err)
+			continue
+		}
+		if !isNull(p.value) {
+			given = append(given, k.name)
+		}
+		d.decode(p.value, v.FieldByIndex(k.index), k.name)
+	}
+	for _, k := range keys {
+		if k.required && !slices.Contains(given, k.name) {
+			d.complain(n, section, fmt.Errorf("%q is missing", k.name))
+		}
+	}
+}
