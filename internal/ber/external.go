@@ -15,7 +15,7 @@ func (el *Element) External() (syntax OID, value []byte, err error) {
 		case err != nil:
 		case field.Tag == ObjectIdentifier && !field.Constructed:
 			syntax = field.Contents
-		case field.Tag == Context|0 && field.Constructed: // single-ASN1-type
+		case field.Tag == Context && field.Constructed: // [0] single-ASN1-type
 			value = field.Contents
 		case field.Tag == Context|1: // octet-aligned
 			value, err = field.Octets()

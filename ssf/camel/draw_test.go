@@ -1,9 +1,11 @@
 package camel
 
 import (
+	"encoding"
+	"fmt"
+	"math/rand/v2"
 	"reflect"
 	"strconv"
-	"strings"
 	"time"
 
 	"pgregory.net/rapid"
@@ -43,8 +45,7 @@ func (d drawer) within(o decl.Options, option string, low, high int64) int64 {
 }
 
 func (d drawer) digits(low, high int64) string {
-	n := int(d.between(low, high))
-	return rapid.StringOfN(rapid.RuneFrom([]rune("0123456789")), n, n, n).Draw(d.t, "digits")
+	return fmt.Sprintf("%016d", d.between(0, 1e16-1))[16-d.between(low, high):]
 }
 
 type member struct {
@@ -120,8 +121,9 @@ func (d drawer) value(v reflect.Value, o decl.Options) {
 		v.SetBool(true)
 	case reflect.Slice:
 		if v.Type().Elem().Kind() == reflect.Uint8 && !o.Has("count") {
-			n := int(d.within(o, "size", 2, 2))
-			v.SetBytes(rapid.SliceOfN(rapid.Byte(), n, n).Draw(d.t, "octets"))
+			b := make([]byte, d.within(o, "size", 2, 2))
+			rand.NewChaCha8([32]byte{byte(d.between(0, 255))}).Read(b)
+			v.SetBytes(b)
 			return
 		}
 		n := int(d.within(o, "count", 1, 2))
@@ -138,18 +140,16 @@ func (d drawer) integer(t reflect.Type, o decl.Options) int64 {
 	if bits, err := strconv.Atoi(o["bits"]); err == nil {
 		return d.between(0, 1<<bits-1)
 	}
-	if _, named := reflect.Zero(t).Interface().(interface{ MarshalText() ([]byte, error) }); !named {
+	if _, named := reflect.TypeAssert[encoding.TextMarshaler](reflect.Zero(t)); !named {
 		return d.within(o, "range", 1, 127)
 	}
-	var values []int64
-	for n := range int64(64) {
-		v := reflect.ValueOf(n).Convert(t).Interface().(interface{ String() string })
+	for n := d.between(0, 63); ; n = (n + 63) % 64 { // down to the next value that has a name
+		v, _ := reflect.TypeAssert[fmt.Stringer](reflect.ValueOf(n).Convert(t))
 		_, event := v.(EventTypeBCSM)
-		if !strings.ContainsAny(v.String()[:1], "0123456789") && (!event || eventTypeBCSMNames.Phase(n) <= uint8(d.phase)) {
-			values = append(values, n)
+		if v.String()[0] > '9' && (!event || eventTypeBCSMNames.Phase(n) <= uint8(d.phase)) {
+			return n
 		}
 	}
-	return rapid.SampledFrom(values).Draw(d.t, t.Name())
 }
 
 // leaf draws a value of a type that has a form of its own, or returns nil.

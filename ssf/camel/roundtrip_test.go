@@ -38,9 +38,8 @@ func forEveryOperation(t *testing.T, property func(t *rapid.T, code Opcode, phas
 	for _, code := range Opcodes(tel.Phase4) {
 		t.Run(code.String(), func(t *testing.T) {
 			testkit.Check(t, func(t *rapid.T) {
-				for phase := code.Phase(); phase <= tel.Phase4; phase++ {
-					property(t, code, phase)
-				}
+				phases := []tel.Phase{tel.Phase1, tel.Phase2, tel.Phase3, tel.Phase4}
+				property(t, code, rapid.SampledFrom(phases[code.Phase()-1:]).Draw(t, "phase"))
 			})
 		})
 	}
@@ -54,9 +53,6 @@ func TestRoundTrip(t *testing.T) {
 
 func TestTextRoundTrip(t *testing.T) {
 	forEveryOperation(t, func(t *rapid.T, code Opcode, phase tel.Phase) {
-		if phase != tel.Phase4 {
-			return
-		}
 		op := drawer{t: t, phase: phase}.operation(code)
 		marshal, unmarshal := json.Marshal, json.Unmarshal
 		if rapid.Bool().Draw(t, "yaml") {

@@ -109,7 +109,7 @@ func set(v reflect.Value, n *yaml.Node, path string) error {
 
 func setLeaf(v reflect.Value, n *yaml.Node) error {
 	v.SetZero()
-	_, named := v.Addr().Interface().(encoding.TextUnmarshaler)
+	_, named := reflect.TypeAssert[encoding.TextUnmarshaler](v.Addr())
 	switch {
 	case isOctets(v.Type()):
 		b, err := hex.AppendDecode([]byte{}, []byte(strings.ReplaceAll(n.Value, " ", "")))

@@ -7,6 +7,8 @@ import (
 	"github.com/camelswitch/camelswitch/internal/ber"
 )
 
+const tagLinkedID = ber.Context // [0]
+
 func decodeComponents(b []byte) ([]Component, error) {
 	n, _ := ber.Count(b)
 	var all []Component
@@ -114,7 +116,7 @@ func (r *componentReader) id() (int8, bool) {
 }
 
 func (r *componentReader) link(c *Component) {
-	if r.el.Tag != ber.Context|0 {
+	if r.el.Tag != tagLinkedID {
 		return
 	}
 	if c.LinkedID, c.Linked = r.id(); !c.Linked {
