@@ -122,7 +122,7 @@ func (d drawer) value(v reflect.Value, o decl.Options) {
 	case reflect.Slice:
 		if v.Type().Elem().Kind() == reflect.Uint8 && !o.Has("count") {
 			b := make([]byte, d.within(o, "size", 2, 2))
-			rand.NewChaCha8([32]byte{byte(d.between(0, 255))}).Read(b)
+			_, _ = rand.NewChaCha8([32]byte{byte(d.between(0, 255))}).Read(b)
 			v.SetBytes(b)
 			return
 		}
