@@ -31,6 +31,10 @@ type CallData struct {
 	ChargeNumber *LocationNumber
 	OLI          *OriginatingLineInformation
 
+	// CorrelationID and SCFID lead a temporary connection to its gsmSCF (TS 29.078 A.6).
+	CorrelationID *GenericDigits
+	SCFID         []byte
+
 	// HopCounter is the number of further exchanges that the call may pass; 0 is absent.
 	HopCounter uint8
 }
