@@ -1,0 +1,126 @@
+package ss7
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"slices"
+	"strings"
+
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/trace"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+)
+
+// Config describes a signalling point.
+type Config struct {
+	// GlobalTitle is the calling address of what is routed on a title. Without
+	// one, the point code is given instead.
+	GlobalTitle      tel.Digits
+	PointCode        PointCode
+	NetworkIndicator NetworkIndicator
+	Links            []LinkConfig
+	// Routes translate titles to point codes; the longest prefix wins. A title
+	// that matches none goes to the peer of any available link.
+	Routes []Route
+	// AnswerAny makes the stack answer as whatever point code, network, routing
+	// context and title a peer calls, over the association that the dialogue came
+	// on. It suits a test SCP.
+	AnswerAny bool
+	// Network, if not nil, carries every link in place of its Transport.
+	Network Network
+	// Log and Trace may be nil.
+	Log   *zap.Logger
+	Trace trace.Sink
+}
+
+// LinkConfig describes an M3UA link. Addresses are host:port.
+type LinkConfig struct {
+	Name      string
+	Transport Transport
+	// Connect is the peer to dial, as an ASP. Listen is where to wait for any
+	// number of ASPs to dial in. Exactly one is set.
+	Connect, Listen string
+	// Bind is the local address to dial from, if the peer cares.
+	Bind string
+	// PointCode is the peer's. Other point codes are taken to lie behind it,
+	// unless they are another link's peer or it reports them unavailable.
+	PointCode PointCode
+	// RoutingContext is nil if the link uses none.
+	RoutingContext *uint32
+}
+
+// Route sends the global titles that begin with Prefix to a point code.
+type Route struct {
+	Prefix    tel.Digits
+	PointCode PointCode
+}
+
+// Transport is what carries a link.
+type Transport uint8
+
+// The values of Transport.
+const (
+	TCP  Transport = iota // messages back to back, framed by their length
+	SCTP                  // the kernel's, on Linux
+)
+
+// String returns "tcp" or "sctp".
+func (t Transport) String() string {
+	if t == SCTP {
+		return "sctp"
+	}
+	return "tcp"
+}
+
+// Network makes byte streams that are framed as TCP is, such as pipes in memory.
+type Network interface {
+	Dial(ctx context.Context, address string) (net.Conn, error)
+	Listen(address string) (net.Listener, error)
+}
+
+func (c *Config) check() error {
+	switch {
+	case strings.Trim(string(c.GlobalTitle), "0123456789") != "":
+		return fmt.Errorf("global title %q is not all digits", c.GlobalTitle)
+	case c.PointCode > maxPointCode:
+		return fmt.Errorf("point code %d is above %d", c.PointCode, maxPointCode)
+	case c.NetworkIndicator > NationalSpare:
+		return fmt.Errorf("network indicator %d is above %d", c.NetworkIndicator, NationalSpare)
+	}
+	for i, l := range c.Links {
+		if slices.ContainsFunc(c.Links[:i], func(other LinkConfig) bool { return other.Name == l.Name }) {
+			return fmt.Errorf("two links are named %q", l.Name)
+		}
+		if err := l.check(); err != nil {
+			return fmt.Errorf("link %q: %w", l.Name, err)
+		}
+	}
+	for _, r := range c.Routes {
+		if r.PointCode > maxPointCode {
+			return fmt.Errorf("route %q: point code %d is above %d", r.Prefix, r.PointCode, maxPointCode)
+		}
+	}
+	return nil
+}
+
+func (l *LinkConfig) check() error {
+	switch {
+	case l.Transport > SCTP:
+		return fmt.Errorf("unknown transport %d", l.Transport)
+	case (l.Connect == "") == (l.Listen == ""):
+		return errors.New("it must either connect or listen")
+	case l.Listen != "" && l.Bind != "":
+		return errors.New("only a link that connects has a bind address")
+	case l.PointCode > maxPointCode:
+		return fmt.Errorf("point code %d is above %d", l.PointCode, maxPointCode)
+	}
+	for _, address := range []string{l.Connect, l.Listen, l.Bind} {
+		if _, _, err := net.SplitHostPort(address); err != nil && address != "" {
+			return err
+		}
+	}
+	return nil
+}
