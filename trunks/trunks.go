@@ -40,6 +40,8 @@ type Setup struct {
 	// Codec is the codec that an incoming leg will use, and the one that an
 	// outgoing leg should prefer so that audio passes untouched.
 	Codec media.Codec
+	// Overlap says that more of the called number may follow, as [Digit] events.
+	Overlap bool
 	// Contact, if set, is where the called phone registered, as the trunk told the [Registrar].
 	Contact string
 }
