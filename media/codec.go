@@ -65,13 +65,9 @@ func (c Codec) appendSamples(b []byte, samples []int16) []byte {
 	return b
 }
 
-// appendPayload appends a payload that is in the codec from.
-func (c Codec) appendPayload(b, payload []byte, from Codec) []byte {
-	if c == from {
-		return append(b, payload...)
-	}
+func (c Codec) appendDecoded(samples []int16, payload []byte) []int16 {
 	for _, octet := range payload {
-		b = append(b, codecs[c].encode(codecs[from].decode(octet)))
+		samples = append(samples, codecs[c].decode(octet))
 	}
-	return b
+	return samples
 }

@@ -3,67 +3,109 @@ package media
 import (
 	"slices"
 	"sync"
+	"time"
 
 	"go.uber.org/zap"
 )
 
-// maxMembers is the size of group that needs no mixing.
-const maxMembers = 2
+const maxMembers = 32
 
 // group is endpoints that hear each other. It never changes, so packets read it
 // without a lock: regrouping makes new ones.
 type group struct {
 	members []*Endpoint
+	mixer   *mixer // nil for two members
 }
 
 // regrouping makes each change of groups atomic, across all pools.
 var regrouping sync.Mutex
 
-// Connect makes these endpoints one group, whose members hear each other, and
-// takes them out of any former group. One alone hears nothing but what is
-// played to it. Nil and closed endpoints are ignored.
+// Connect makes these endpoints one group, whose members hear each other and
+// not themselves, and takes them out of any former group. One alone hears
+// nothing but what is played to it, two are relayed, and more are mixed. Nil and
+// closed endpoints are ignored, and a group that already exists is not disturbed.
 //
-// A group has at most two members. Any further endpoint is left alone, and an
+// A group has at most 32 members. Any further endpoint is left alone, and an
 // error is logged.
 func Connect(endpoints ...*Endpoint) {
 	regrouping.Lock()
 	defer regrouping.Unlock()
-	if len(endpoints) > 0 && endpoints[0] != nil && endpoints[0].group.Load().is(endpoints) {
-		return // regrouping could lose a packet on its way
-	}
-	var members []*Endpoint
+	var members, alone []*Endpoint
 	for _, e := range endpoints {
-		if e == nil || slices.Contains(members, e) {
-			continue
-		}
-		if former := e.group.Swap(nil); former != nil {
-			form(slices.DeleteFunc(slices.Clone(former.members), func(m *Endpoint) bool { return m == e }))
-		}
 		switch {
+		case e == nil || slices.Contains(members, e):
 		case e.closed.Load():
+			alone = append(alone, e)
 		case len(members) < maxMembers:
 			members = append(members, e)
 		default:
-			e.pool.config.Log.Error("a party hears nothing: only two can be connected", zap.Stringer("port", e.local))
+			alone = append(alone, e)
+			e.pool.config.Log.Error("a party hears nothing: too many are connected",
+				zap.Stringer("port", e.local), zap.Int("limit", maxMembers))
 		}
 	}
-	form(members)
+	for i := range alone {
+		regroup(alone[i : i+1])
+	}
+	regroup(members)
 }
 
-func form(members []*Endpoint) {
+// regroup makes members a group, and each of their former groups what is left of it.
+func regroup(members []*Endpoint) {
+	if len(members) == 0 || members[0].group.Load().is(members) {
+		return // regrouping could lose a packet on its way
+	}
+	var formers []*group
+	due := time.Now()
+	for _, e := range members {
+		if g := e.group.Load(); g != nil && !slices.Contains(formers, g) {
+			formers = append(formers, g)
+		}
+	}
+	for _, g := range formers {
+		if g.mixer != nil {
+			due = g.mixer.stop() // those who stay in a mix keep its beat
+		}
+		form(slices.DeleteFunc(slices.Clone(g.members), func(e *Endpoint) bool { return slices.Contains(members, e) }), due)
+	}
+	form(members, due)
+}
+
+// form makes a group. If it needs mixing, the first frame is mixed when due.
+func form(members []*Endpoint, due time.Time) {
 	var g *group
 	if len(members) > 1 {
-		g = &group{members}
+		g = &group{members: members}
+	}
+	mixed := len(members) > 2
+	if mixed {
+		g.mixer = newMixer(g)
+		defer g.mixer.start(due)
 	}
 	for _, e := range members {
+		e.mu.Lock()
+		if !mixed {
+			e.spoken = nil
+		} else if e.spoken == nil {
+			e.spoken = new(jitterBuffer)
+		}
 		e.group.Store(g)
+		e.mu.Unlock()
 	}
 }
 
-func (g *group) is(endpoints []*Endpoint) bool { return g != nil && slices.Equal(g.members, endpoints) }
+// is reports whether the group has just these members, which are all different.
+func (g *group) is(members []*Endpoint) bool {
+	return g != nil && len(g.members) == len(members) &&
+		!slices.ContainsFunc(members, func(e *Endpoint) bool { return e.group.Load() != g })
+}
 
 // distribute gives a member's packet to the others.
 func (g *group) distribute(p *packet) {
+	if g.mixer != nil {
+		p.from.speak(p)
+		return
+	}
 	for _, e := range g.members {
 		if e != p.from {
 			e.hear(g, p)

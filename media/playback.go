@@ -2,18 +2,6 @@ package media
 
 import "time"
 
-// Source is something that can be played, such as [Bursts].
-type Source interface {
-	// sound returns the first stretch of sound that ends after at. Positions
-	// count from the start of the source.
-	sound(at ticks) (s span, ok bool)
-	// render gives the samples from at onwards, all within one stretch of sound.
-	render(samples []int16, at ticks)
-}
-
-// span is the positions from start up to but excluding end.
-type span struct{ start, end ticks }
-
 // Playback is a source being played to one endpoint.
 type Playback struct {
 	// All is guarded by the endpoint's lock.
@@ -102,7 +90,7 @@ func (p *Playback) sendFrame(s span, tail []int16) {
 	samples := p.samples[:min(frame, s.end-at)]
 	p.source.render(samples, at-p.origin)
 	for i := range min(len(tail), len(samples)) {
-		samples[i] += tail[i]
+		samples[i] = saturate(int32(samples[i]) + int32(tail[i]))
 	}
 	p.endpoint.out.sendSamples(at, samples)
 	p.next = at + ticks(len(samples))
@@ -148,7 +136,7 @@ func (p *Playback) wake() {
 // fall in the source's silences. Sound that precedes such a part goes first,
 // even if not yet due, so that timestamps never go back.
 func (p *Playback) interleave(start ticks, heard *packet) {
-	end := start + ticks(len(heard.Payload))
+	end := start + heard.length
 	for at := start; at < end; {
 		s, ok := p.sound(at)
 		if !ok {
@@ -156,7 +144,7 @@ func (p *Playback) interleave(start ticks, heard *packet) {
 		}
 		if s.start > at {
 			p.sendUpTo(at)
-			p.endpoint.out.sendPayload(at, heard.Payload[at-start:min(s.start, end)-start], heard.codec)
+			p.endpoint.out.forward(heard, start, span{at, min(s.start, end)})
 		}
 		at = s.end
 	}

@@ -1,9 +1,6 @@
 package media
 
-import (
-	"encoding/binary"
-	"time"
-)
+import "time"
 
 const (
 	// maxJitter and maxEarly are how long after and before its due time a packet
@@ -58,7 +55,6 @@ type relay struct {
 	audioEnd  ticks
 	replaced  origin    // the stream before that of audio
 	lateSince time.Time // zero while packets are on time
-	event     placed
 }
 
 // placeAudio refuses a packet that has been overtaken: with unbroken sequence
@@ -82,7 +78,7 @@ func (r *relay) placeAudio(p *packet, s *stream) (at ticks, ok bool) {
 		r.lateSince = time.Time{}
 		at = s.restart(p.arrival)
 	}
-	r.audio, r.audioEnd = place(p, at), at+ticks(len(p.Payload))
+	r.audio, r.audioEnd = place(p, at), at+p.length
 	return at, true
 }
 
@@ -93,34 +89,4 @@ func (r *relay) mayCatchUp(p *packet) bool {
 		r.lateSince = p.arrival
 	}
 	return !p.Marker && p.arrival.Sub(r.lateSince) < catchUp
-}
-
-// placeEvent gives all the packets of one event the same position, since that
-// is what makes them one event (RFC 4733 2.2.1).
-func (r *relay) placeEvent(p *packet, s *stream) (at ticks, ok bool) {
-	at, sameStream := r.event.extend(p)
-	// A test tool that plays one capture twice repeats its timestamps.
-	replayed := p.Marker && !r.event.justBefore(p)
-	if !sameStream || at != r.event.at || replayed {
-		if r.event.overtook(p) {
-			return 0, false // it would count as a further digit
-		}
-		at = r.eventStart(p, s)
-	}
-	r.event = place(p, at)
-	return at, true
-}
-
-func (r *relay) eventStart(p *packet, s *stream) ticks {
-	start := s.position(p.arrival) - ticks(binary.BigEndian.Uint16(p.Payload[2:]))
-	for _, last := range [...]*placed{&r.audio, &r.event} {
-		if at, ok := last.extend(p); ok && max(at-start, start-at) <= maxJitter {
-			start = at
-			break
-		}
-	}
-	if r.event.arrival.IsZero() {
-		return start
-	}
-	return max(start, r.event.at+1)
 }

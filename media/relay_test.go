@@ -166,7 +166,7 @@ func TestWhoHearsWhom(t *testing.T) {
 			func() { media.Connect(a.Endpoint, b.Endpoint) },
 			func() { media.Connect(c.Endpoint, nil, c.Endpoint, a.Endpoint) },
 			func() { media.Connect(a.Endpoint) },
-			func() { media.Connect(b.Endpoint, a.Endpoint, c.Endpoint) },
+			func() { media.Connect(b.Endpoint, a.Endpoint) },
 			func() { b.Close(); media.Connect(b.Endpoint, c.Endpoint) },
 		} {
 			regroup()
@@ -183,9 +183,6 @@ func TestWhoHearsWhom(t *testing.T) {
 		b.hears(1000)
 		c.hears(400, 200, 300)
 		c.hears(700)
-		if n := l.logs.FilterMessageSnippet("only two").Len(); n != 1 {
-			l.Errorf("%d log lines about the third member, want 1", n)
-		}
 	})
 }
 
@@ -242,80 +239,6 @@ func TestBadPacketsAreDroppedWithOneLogLine(t *testing.T) {
 		otherPort := must(l.network.Listen(netip.AddrPortFrom(phoneHost, 0)))
 		if must(otherPort.WriteToUDPAddrPort(good, a.LocalAddr())); len(b.packets()) != 1 {
 			l.Error("a packet from another port of the right host was dropped")
-		}
-	})
-}
-
-// press returns the packets of a key pressed for 60 ms (RFC 4733 2.5.1).
-func (p *phone) press(key, payloadType uint8) (packets [][]byte) {
-	for i, duration := range []uint16{160, 320, 480, 480, 480} {
-		h := p.header
-		h.PayloadType, h.Marker = payloadType, i == 0
-		volume := byte(10)
-		if duration == 480 {
-			volume |= 0x80
-		}
-		packets = append(packets, append(must(h.Marshal()), key, volume, byte(duration>>8), byte(duration)))
-		p.header.SequenceNumber++
-	}
-	p.header.Timestamp += 5 * 160
-	return packets
-}
-
-func (p *phone) sendEach(packets [][]byte) {
-	for _, b := range packets {
-		p.send(b)
-		wait(20 * ms)
-	}
-}
-
-func TestEventsTakeTheOtherSidesPayloadType(t *testing.T) {
-	inLab(t, func(l *lab) {
-		a, b := l.call()
-		b.remote.EventPayloadType, b.remote.LocalEventPayloadType = 96, 100
-		b.SetRemote(b.remote)
-		a.talk(440, 100*ms, 20*ms)
-		keys := slices.Concat(a.press(5, 101), a.press(5, 101))
-		a.sendEach(keys[:6])
-		a.send(keys[4]) // late, and must not become a third digit
-		a.sendEach(keys[6:])
-		a.talk(440, 100*ms, 20*ms)
-
-		b.hears(440, 0, 100, 300, 400)
-		got := b.packets()
-		for i, p := range got[5:15] {
-			start := got[0].Timestamp + uint32(800+i/5*800)
-			if p.PayloadType != 96 || p.Timestamp != start || p.Marker != (i%5 == 0) || !bytes.Equal(p.Payload, keys[i][12:]) {
-				l.Errorf("event packet %d: %v", i, p)
-			}
-		}
-		b.sendEach(slices.Concat(b.press(1, 96), b.press(2, 100), b.press(3, 101)))
-		if got := a.packets(); len(got) != 10 || got[0].PayloadType != 101 || got[9].Payload[0] != 2 {
-			l.Errorf("in the other direction: %v", got)
-		}
-	})
-}
-
-func TestAReplayedEventIsANewDigit(t *testing.T) {
-	inLab(t, func(l *lab) {
-		a, b := l.call()
-		key := a.press(1, 101)
-		a.sendEach(key)
-		wait(900 * ms)
-		a.sendEach(key)
-		if got := b.packets(); len(got) != 10 || got[9].Timestamp-got[0].Timestamp != 8000 {
-			l.Errorf("received %v", got)
-		}
-	})
-}
-
-func TestEventsAreNotSentToAPartyThatTakesNone(t *testing.T) {
-	inLab(t, func(l *lab) {
-		a, b := l.call()
-		b.remote.EventPayloadType = 0
-		b.SetRemote(b.remote)
-		if a.sendEach(a.press(1, 101)); len(b.packets()) > 0 {
-			l.Errorf("received %v", b.packets())
 		}
 	})
 }

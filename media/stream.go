@@ -39,6 +39,7 @@ type stream struct {
 	epoch   time.Time // when position 0 was due
 	end     ticks     // where the audio sent so far ends
 	started bool
+	keyed   bool // an in-band key has the stream to itself
 	warned  bool
 	buffer  [maxPacket]byte
 }
@@ -88,30 +89,44 @@ func (s *stream) nextFrame(t time.Time) ticks {
 	return s.end + max(0, s.position(t)-s.end+frame-1)/frame*frame
 }
 
-// sendPayload sends the part of a payload that lies beyond what has been sent.
-func (s *stream) sendPayload(at ticks, payload []byte, codec Codec) {
-	covered := max(0, s.end-at)
-	if r := s.remote.Load(); r.Send && covered < ticks(len(payload)) {
-		s.sendAudio(r, at+covered, r.Codec.appendPayload(s.buffer[:rtpHeaderOctets], payload[covered:], codec))
+// forward sends a part of another party's packet, whose first sample is placed
+// at start. The payload stays as it is if the party takes its codec.
+func (s *stream) forward(p *packet, start ticks, part span) {
+	r := s.remote.Load()
+	from, to := max(part.start, s.end)-start, part.end-start
+	switch {
+	case !r.Send || s.keyed || from >= to:
+	case p.codec == r.Codec:
+		s.sendAudio(r, span{start + from, start + to}, append(s.buffer[:rtpHeaderOctets], p.Payload[from:to]...))
+	default:
+		s.encode(start+from, p.samples()[from:to])
 	}
 }
 
-// sendSamples sends samples that lie beyond what has been sent.
+// sendSamples sends samples, unless a key sounds in their place.
 func (s *stream) sendSamples(at ticks, samples []int16) {
-	if r := s.remote.Load(); r.Send {
-		s.sendAudio(r, at, r.Codec.appendSamples(s.buffer[:rtpHeaderOctets], samples))
+	if !s.keyed {
+		s.encode(at, samples)
 	}
 }
 
-func (s *stream) sendAudio(r *Remote, at ticks, datagram []byte) {
-	talkspurt := !s.started || at != s.end // RFC 3551 4.1
-	s.started, s.end = true, at+ticks(len(datagram)-rtpHeaderOctets)
-	s.send(r, r.Codec.PayloadType(), at, talkspurt, datagram)
+// encode sends those samples that lie beyond what has been sent.
+func (s *stream) encode(at ticks, samples []int16) {
+	r := s.remote.Load()
+	if from, to := max(at, s.end), at+ticks(len(samples)); r.Send && from < to {
+		s.sendAudio(r, span{from, to}, r.Codec.appendSamples(s.buffer[:rtpHeaderOctets], samples[from-at:]))
+	}
 }
 
-func (s *stream) sendEvent(at ticks, marker bool, payload []byte) {
+func (s *stream) sendAudio(r *Remote, part span, datagram []byte) {
+	talkspurt := !s.started || part.start != s.end // RFC 3551 4.1
+	s.started, s.end = true, part.end
+	s.send(r, r.Codec.PayloadType(), part.start, talkspurt, datagram)
+}
+
+func (s *stream) sendEvent(at ticks, marker bool, e event) {
 	if r := s.remote.Load(); r.Send && r.EventPayloadType != 0 {
-		s.send(r, r.EventPayloadType, at, marker, append(s.buffer[:rtpHeaderOctets], payload...))
+		s.send(r, r.EventPayloadType, at, marker, e.append(s.buffer[:rtpHeaderOctets]))
 	}
 }
 

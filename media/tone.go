@@ -47,10 +47,70 @@ func ended(at, length, period ticks) ticks { return max(0, at-length+period) / p
 
 func (b Bursts) render(samples []int16, at ticks) {
 	s, _ := b.sound(at)
+	synthesise(samples, at, s, b.Frequency, 0)
+}
+
+// Cadence is a [Source] that repeats its beats until it is stopped. A single
+// beat with no pause is a steady tone.
+type Cadence []Beat
+
+// Beat is one tone of a [Cadence], and the pause after it.
+type Beat struct {
+	// Frequency is in hertz, below 4000. Second, if not zero, sounds with it.
+	Frequency, Second float64
+	On, Off           time.Duration
+}
+
+// Ringing is the European ringing tone: 425 Hz, on for 1 s and off for 4 s.
+var Ringing Source = Cadence{{Frequency: 425, On: time.Second, Off: 4 * time.Second}}
+
+func (b Beat) length() ticks { return max(0, ticksIn(b.On)) }
+func (b Beat) period() ticks { return b.length() + max(0, ticksIn(b.Off)) }
+
+// beat returns the first beat whose tone ends after at.
+func (c Cadence) beat(at ticks) (Beat, span, bool) {
+	const never = math.MaxInt64 / 2
+	var period, sounding ticks
+	for _, b := range c {
+		period, sounding = period+b.period(), sounding+b.length()
+	}
+	switch {
+	case sounding == 0:
+		return Beat{}, span{}, false
+	case len(c) == 1 && sounding == period:
+		return c[0], span{0, never}, true
+	}
+	for start := at - at%period; ; {
+		for _, b := range c {
+			if end := start + b.length(); end > max(at, start) {
+				return b, span{start, end}, true
+			}
+			start += b.period()
+		}
+	}
+}
+
+func (c Cadence) sound(at ticks) (span, bool) {
+	_, s, ok := c.beat(at)
+	return s, ok
+}
+
+func (c Cadence) render(samples []int16, at ticks) {
+	b, s, _ := c.beat(at)
+	synthesise(samples, at, s, b.Frequency, b.Second)
+}
+
+// synthesise gives the samples from at onwards of a tone that fills s, and
+// silence after it. Two frequencies share the power of one.
+func synthesise(samples []int16, at ticks, s span, frequency, second float64) {
 	for i := range samples {
 		t := at + ticks(i)
-		wave := math.Sin(2 * math.Pi * b.Frequency * float64(t-s.start) / ClockRate)
-		samples[i] = int16(tonePeak * wave * fade(min(t-s.start, s.end-1-t)))
+		radians := 2 * math.Pi * float64(t-s.start) / ClockRate
+		wave := math.Sin(frequency * radians)
+		if second != 0 {
+			wave = (wave + math.Sin(second*radians)) / math.Sqrt2
+		}
+		samples[i] = int16(tonePeak * wave * fade(max(0, min(t-s.start, s.end-1-t))))
 	}
 }
 
