@@ -134,20 +134,22 @@ func ArmingLeg(e *camel.BCSMEvent) camel.LegID {
 
 // Arming returns the rule that arming e breaks, or nil. Whether the leg exists
 // is not its concern.
-func Arming(e *camel.BCSMEvent, phase tel.Phase, c tel.CallCase, state State) *Rule {
+func Arming(e *camel.BCSMEvent, s Standing) *Rule {
 	row, leg := Events[e.EventTypeBCSM], ArmingLeg(e)
 	switch {
-	case row.Model != ModelOf(c, leg) || !inCase(row.Cases, c):
+	case row.Model != ModelOf(s.Case, leg) || !inCase(row.Cases, s.Case):
 		return EventNotInModel
-	case Offered&row.Offer != row.Offer:
+	case s.Offered&row.Offer != row.Offer:
 		return NotOffered
 	case leg == 0:
 		return EventNeedsLeg
 	case !row.Side.Has(leg):
 		return EventOnWrongLeg
-	case !row.hasMode(e.MonitorMode, phase):
+	case !row.hasMode(e.MonitorMode, s.Phase):
 		return EventInWrongMode
-	case e.MonitorMode == camel.Interrupted && state == Monitoring:
+	case s.State != WaitingForInstructions && s.State != Monitoring:
+		return WrongState
+	case e.MonitorMode == camel.Interrupted && s.State == Monitoring:
 		return InterruptWhileMonitoring
 	case e.AutomaticRearm && (!row.Rearm || e.MonitorMode != camel.NotifyAndContinue):
 		return WrongRearm
@@ -174,7 +176,7 @@ func (m *Model) takes(dp camel.EventTypeBCSM, c *camel.DPSpecificCriteria) bool 
 	case c.ApplicationTimer != nil:
 		return dp == m.NoAnswer
 	case c.MidCallControlInfo != nil:
-		return dp == m.MidCall
+		return dp == m.MidCall && c.MidCallControlInfo.MinimumNumberOfDigits <= c.MidCallControlInfo.MaximumNumberOfDigits
 	}
 	// An alternative that does not concern the event counts as no criteria: TS 29.078 5.1.
 	return true

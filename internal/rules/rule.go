@@ -1,6 +1,9 @@
 package rules
 
-import "github.com/camelswitch/camelswitch/ssf/camel"
+import (
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/ssf/camel"
+)
 
 // Rule is something that a gsmSCF must not do, and how the gsmSSF refuses it.
 type Rule struct {
@@ -11,6 +14,46 @@ type Rule struct {
 	Error camel.ErrorCode
 	// Advice says what to change.
 	Advice string
+}
+
+// ErrorFor returns the error with which an operation reports r: the rule's own,
+// or else the nearest that the operation has. A nil rule has none.
+func (r *Rule) ErrorFor(op camel.Opcode, phase tel.Phase) (camel.ErrorCode, bool) {
+	if r == nil {
+		return 0, false
+	}
+	nearest := []camel.ErrorCode{r.Error, camel.UnexpectedDataValue, camel.TaskRefused, camel.UnexpectedComponentSequence}
+	if r.Error == camel.TaskRefused {
+		nearest[1] = camel.UnexpectedComponentSequence
+	}
+	for _, code := range nearest {
+		if op.Permits(code, phase) {
+			return code, true
+		}
+	}
+	return 0, false
+}
+
+// ClauseFor returns the clause that an operation breaks by breaking r.
+func (r *Rule) ClauseFor(op camel.Opcode) string {
+	if r.Clause == "" {
+		return "TS 29.078 " + Operations[op].Clause
+	}
+	return r.Clause
+}
+
+// OfFault returns the rule for an argument that cannot be decoded, or nil where
+// that is a syntax error, which TCAP rejects (TS 29.078 10.1).
+func OfFault(f camel.Fault) *Rule {
+	switch f {
+	case camel.OutOfRange:
+		return OutOfRange
+	case camel.LaterPhase:
+		return LaterPhase
+	case camel.CriticalExtension:
+		return CriticalExtension
+	}
+	return nil
 }
 
 // All lists every rule, in the order of declaration.
@@ -98,6 +141,48 @@ var (
 		"Before answer send one set, or two with a tariff switch; after answer send one set.")
 	AdviceAlreadyGiven = rule("charging.advice-secondary", "TS 23.078 table 4.6", camel.TaskRefused,
 		"Send no e-parameters from a dialled service once the primary dialogue has.")
+	GapDuration = rule("gap.duration", "TS 29.078 11.5.1.1", camel.UnexpectedDataValue,
+		"Give a gap a duration of -2, 0 or more; -1 is not used.")
+)
+
+// The rules of call party handling.
+var (
+	NewLegUnnamed = rule("parties.missing-id", "TS 23.078 4.6.2.15.2", camel.MissingParameter,
+		"Give the ids of the leg and the call segment that are to be created.")
+	NewLegTaken = rule("parties.leg-in-use", "TS 23.078 4.6.2.15.2", camel.UnexpectedDataValue,
+		"Give a new leg an id of 3 or more that is not in use.")
+	NewSegmentTaken = rule("parties.segment-in-use", "TS 23.078 4.6.2.15.2", camel.UnexpectedDataValue,
+		"Give a new call segment an id that is not in use.")
+	TooManyLegs = rule("parties.too-many", "TS 29.078 10.1.10", camel.TaskRefused,
+		"Keep a call within 32 legs.")
+	SplitAvoidsFirstSegment = rule("parties.split-segments", "TS 29.078 11.31.2.1", camel.UnexpectedDataValue,
+		"Split a leg out of call segment 1, or into it when it does not exist.")
+	LegNotMovable = rule("parties.leg-phase", "", camel.UnexpectedComponentSequence,
+		"Move a leg only once it is alerting, and split one off only once it is active.")
+	NoSegmentToJoin = rule("parties.move-target", "TS 29.078 11.22.2.1", camel.UnexpectedComponentSequence,
+		"Move a leg only from another segment, into a call segment 1 that has an active leg or the caller alone.")
+	InteractionInProgress = rule("parties.during-interaction", "TS 29.078 10.1.10", camel.TaskRefused,
+		"Disconnect the resource before changing a call segment's parties.")
+	NobodyToHear = rule("tone.no-active-leg", "TS 29.078 11.24.2.1", camel.UnexpectedComponentSequence,
+		"Play a tone to a call segment only when one of its legs is active.")
+)
+
+// The rules of user interaction.
+var (
+	NoResource = rule("interaction.no-resource", "TS 23.078 4.6.1.8", camel.TaskRefused,
+		"Use a gsmSRF only if InitialDP has iPSSPCapabilities.")
+	BeyondResource = rule("interaction.capability", "TS 23.078 4.6", camel.UnavailableResource,
+		"Ask the gsmSRF only for what iPSSPCapabilities lists.")
+	SegmentUnnamed = rule("interaction.missing-segment", "TS 29.078 11.13.1", camel.UnexpectedComponentSequence,
+		"Use DisconnectForwardConnectionWithArgument when there is more than one call segment.")
+	DigitBounds = rule("interaction.digit-bounds", "TS 29.078 11.25.2.2", camel.UnexpectedDataValue,
+		"Keep minimumNbOfDigits at or below maximumNbOfDigits.")
+	TooManyOrders = rule("interaction.queue-full", "TS 29.078 10.1.10", camel.TaskRefused,
+		"Queue at most 64 announcements and prompts.")
+	NothingToCollect = rule("collect.not-armed", "TS 29.078 11.8A.2.1", camel.UnexpectedComponentSequence,
+		"Arm Collected_Info as interrupted, and send CollectInformation before the call is routed.")
+	CancelUnnamed = rule("cancel.missing-invoke", "TS 29.078 11.8.1.1", camel.MissingParameter,
+		"Give the invokeID of the operation to cancel.")
 	NotCancellable = rule("cancel.unknown-operation", "TS 29.078 10.1.2", camel.CancelFailed,
 		"Cancel only an announcement or prompt that is playing or queued.")
 )

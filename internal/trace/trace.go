@@ -12,10 +12,11 @@ type Kind uint8
 
 // The kinds of event.
 const (
-	SIP   Kind = iota + 1 // Bytes is one SIP message
-	M3UA                  // Bytes is one M3UA message
-	TCAP                  // Bytes is one whole TCAP message, before segmentation or after reassembly
-	State                 // Text tells of a state change or an action of the switch
+	SIP     Kind = iota + 1 // Bytes is one SIP message
+	M3UA                    // Bytes is one M3UA message
+	TCAP                    // Bytes is one whole TCAP message, before segmentation or after reassembly
+	State                   // Text tells of a state change or an action of the switch
+	Refusal                 // the gsmSSF found that the gsmSCF's Invoke broke Rule; Text may add detail
 )
 
 // Direction says which way a message went.
@@ -44,6 +45,9 @@ type Event struct {
 	// Bytes is valid only until the sink returns.
 	Bytes []byte
 	Text  string
+	// Rule is the id of a rule of package rules, and Invoke the invoke id of the operation that broke it.
+	Rule   string
+	Invoke int8
 }
 
 // Sink receives events. It is called from many goroutines and must not block.

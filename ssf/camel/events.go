@@ -55,6 +55,9 @@ const (
 	TServiceChange        EventTypeBCSM = 53 // tServiceChange, phase 4
 )
 
+// Phase returns the first phase that has the detection point, or zero if none has.
+func (e EventTypeBCSM) Phase() tel.Phase { return tel.Phase(eventTypeBCSMNames.Phase(int64(e))) }
+
 // MonitorMode says how a detection point is armed.
 //
 //ber:enum
