@@ -1,0 +1,97 @@
+package phone
+
+import (
+	"net/netip"
+
+	"github.com/camelswitch/camelswitch/internal/inbox"
+	"github.com/camelswitch/camelswitch/media"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/trunks"
+)
+
+// End is one end of a [Wire].
+type End struct {
+	// Trunk is this end's name for the wire, and Accept takes the calls that arrive here.
+	Trunk  string
+	Accept trunks.Acceptor
+	// Media, if set at both ends, gives the calls audio.
+	Media *media.Pool
+}
+
+// Wire joins two ends by a trunk in memory, with no protocol between them. It
+// returns the trunk that each end dials on.
+func Wire(a, b End) (fromA, fromB trunks.Trunk) { return wire{a, b}, wire{b, a} }
+
+type wire struct{ near, far End }
+
+// connection is one call on a wire.
+type connection struct {
+	inbox inbox.Inbox
+	ends  [2]wireLeg
+}
+
+type wireLeg struct {
+	c     *connection
+	other *wireLeg
+	audio *media.Endpoint
+
+	// handle belongs to the connection's inbox.
+	handle trunks.Handler
+	gone   bool
+}
+
+func (w wire) Dial(setup trunks.Setup, owner trunks.Owner) trunks.Leg {
+	c := &connection{}
+	near, far := &c.ends[0], &c.ends[1]
+	near.c, near.other, near.handle = c, far, owner.Handle
+	far.c, far.other = c, near
+	if err := w.openAudio(near, far); err != nil {
+		c.inbox.Post(func() { near.receive(trunks.Released{Cause: tel.LocalCause(tel.ResourceUnavailable)}) })
+		return near
+	}
+	if near.audio != nil {
+		setup.Codec = media.PCMA
+	}
+	c.inbox.Post(func() { far.handle = w.far.Accept(w.far.Trunk, setup, far).Handle })
+	return near
+}
+
+func (w wire) openAudio(near, far *wireLeg) (err error) {
+	if w.near.Media == nil || w.far.Media == nil {
+		return nil
+	}
+	if near.audio, err = w.near.Media.Open(); err != nil {
+		return err
+	}
+	if far.audio, err = w.far.Media.Open(); err != nil {
+		return err
+	}
+	to := func(addr netip.AddrPort) media.Remote { return media.Remote{Addr: addr, Codec: media.PCMA, Send: true} }
+	near.audio.SetRemote(to(far.audio.LocalAddr()))
+	far.audio.SetRemote(to(near.audio.LocalAddr()))
+	return nil
+}
+
+func (l *wireLeg) Audio() *media.Endpoint { return l.audio }
+
+func (l *wireLeg) Send(e trunks.Event) {
+	l.c.inbox.Post(func() {
+		if !l.gone {
+			l.note(e)
+			l.other.receive(e)
+		}
+	})
+}
+
+func (l *wireLeg) receive(e trunks.Event) {
+	if !l.gone && l.handle != nil {
+		l.note(e)
+		l.handle(e)
+	}
+}
+
+func (l *wireLeg) note(e trunks.Event) {
+	if _, l.gone = e.(trunks.Released); l.gone && l.audio != nil {
+		l.audio.Close()
+	}
+}
