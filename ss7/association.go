@@ -1,0 +1,208 @@
+package ss7
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/netip"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/trace"
+	"github.com/camelswitch/camelswitch/internal/wire/m3ua"
+)
+
+const (
+	// tAck is how often an unanswered ASPUP or ASPAC is repeated (RFC 4666 4.3.4.1).
+	tAck = 2 * time.Second
+	// tBeat is the silence that brings a BEAT. Three times as much ends the association.
+	tBeat = 10 * time.Second
+	// flushTimeout is how long an association that ends may take to write its queue.
+	flushTimeout = time.Second
+	// maxQueued bounds the octets that wait for the writer.
+	maxQueued = 4 << 20
+)
+
+// association is one connection of a link.
+type association struct {
+	link          *link
+	conn          net.Conn
+	framer        framer
+	local, remote netip.AddrPort
+	// heard is set by each message, and cleared by each tick.
+	heard atomic.Bool
+	// standby is set while another ASP has taken over our traffic.
+	standby atomic.Bool
+
+	// Stack.mu guards these.
+	state       LinkState
+	contexts    []uint32
+	peer        PointCode
+	peerLearnt  bool
+	unavailable pointCodeSet
+
+	// mu guards the queue, and is the last of the stack's locks to be taken.
+	mu     sync.Mutex
+	queue  []byte
+	sealed bool
+	wake   chan struct{}
+}
+
+// serve runs an association until it fails or the stack closes.
+func (l *link) serve(conn net.Conn) {
+	defer conn.Close()
+	f, err := l.carrier.frame(conn)
+	if err != nil {
+		l.fail(err)
+		return
+	}
+	a := &association{
+		link: l, conn: conn, framer: f, local: addrPort(conn.LocalAddr()), remote: addrPort(conn.RemoteAddr()),
+		contexts: l.contexts, peer: l.PointCode, wake: make(chan struct{}, 1),
+	}
+	alive, end := context.WithCancelCause(l.stack.closing)
+	defer end(nil)
+	a.request()
+	var loops sync.WaitGroup
+	loops.Go(func() { end(a.readLoop()) })
+	loops.Go(func() { end(a.writeLoop()) })
+	end(a.supervise(alive))
+
+	a.seal()
+	a.setState(LinkDown)
+	overdue := time.AfterFunc(flushTimeout, func() { conn.Close() })
+	loops.Wait()
+	overdue.Stop()
+	a.setState(LinkDown) // the reader may have raised it meanwhile
+
+	if err := context.Cause(alive); errors.Is(err, errPeerClosed) && !l.dials() {
+		l.log.Info("the peer closed its association", zap.Stringer("peer", a.remote))
+	} else {
+		l.fail(err)
+	}
+}
+
+var errPeerClosed = errors.New("the peer closed the association")
+
+// supervise repeats unanswered requests and probes a silent peer (RFC 4666 4.3.4.6).
+func (a *association) supervise(alive context.Context) error {
+	tick := time.NewTicker(tAck)
+	defer tick.Stop()
+	for silence := time.Duration(0); ; {
+		select {
+		case <-alive.Done():
+			return nil
+		case <-tick.C:
+		}
+		a.request()
+		if silence += tAck; a.heard.Swap(false) {
+			silence = 0
+		}
+		switch {
+		case silence >= 3*tBeat:
+			return fmt.Errorf("the peer has been silent for %v", silence)
+		case silence > 0 && silence%tBeat == 0:
+			a.reply(m3ua.Message{Type: m3ua.BEAT})
+		}
+	}
+}
+
+func (a *association) readLoop() error {
+	for {
+		message, err := a.framer.read()
+		if fault, ok := errors.AsType[*m3ua.Error](err); ok {
+			a.refuse(fault, message, nil)
+		}
+		if errors.Is(err, io.EOF) {
+			return errPeerClosed
+		}
+		if err != nil {
+			return err
+		}
+		a.heard.Store(true)
+		a.trace(trace.Received, message)
+		a.receive(message)
+	}
+}
+
+// writeLoop writes whatever has gathered, at once, until the queue is sealed.
+func (a *association) writeLoop() error {
+	var batch []byte
+	for sealed := false; !sealed; {
+		<-a.wake
+		a.mu.Lock()
+		batch, a.queue, sealed = a.queue, batch[:0], a.sealed
+		a.mu.Unlock()
+		if len(batch) == 0 {
+			continue
+		}
+		for message := range m3ua.Split(batch) {
+			a.trace(trace.Sent, message)
+		}
+		if err := a.framer.write(batch); err != nil {
+			return err
+		}
+	}
+	// Closing a socket with unread input would reset it and lose what was written.
+	if c, ok := a.conn.(interface{ CloseWrite() error }); ok {
+		return c.CloseWrite()
+	}
+	return a.conn.Close()
+}
+
+func (a *association) trace(direction trace.Direction, message []byte) {
+	if sink := a.link.stack.config.Trace; sink != nil {
+		sink.Emit(trace.Event{
+			Kind: trace.M3UA, Direction: direction, Peer: a.link.Name, Local: a.local, Remote: a.remote, Bytes: message,
+		})
+	}
+}
+
+// enqueue queues m once for each payload, or else nothing. It calls accepted,
+// if that is not nil, before the writer can see them.
+func (a *association) enqueue(m *m3ua.Message, payloads [][]byte, accepted func()) (err error) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if a.sealed {
+		return fmt.Errorf("%w: link %q has gone down", ErrNoRoute, a.link.Name)
+	}
+	if len(a.queue) >= maxQueued {
+		return fmt.Errorf("link %q: %w", a.link.Name, ErrCongested)
+	}
+	queue := a.queue
+	for _, m.Data.Payload = range payloads {
+		if queue, err = m.Append(queue); err != nil {
+			return err
+		}
+	}
+	if accepted != nil {
+		accepted()
+	}
+	a.queue = queue
+	a.wakeWriter()
+	return nil
+}
+
+// reply queues a management message. One that does not fit is left to the
+// timers, ours and the peer's.
+func (a *association) reply(m m3ua.Message) { _ = a.enqueue(&m, [][]byte{nil}, nil) }
+
+// seal refuses further messages, and has the writer finish.
+func (a *association) seal() {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.sealed = true
+	a.wakeWriter()
+}
+
+func (a *association) wakeWriter() {
+	select {
+	case a.wake <- struct{}{}:
+	default:
+	}
+}

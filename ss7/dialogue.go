@@ -1,0 +1,251 @@
+package ss7
+
+import (
+	"bytes"
+	"fmt"
+	"sync"
+
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/inbox"
+	"github.com/camelswitch/camelswitch/internal/trace"
+	"github.com/camelswitch/camelswitch/internal/wire/tcap"
+)
+
+// DialogueConfig describes a dialogue that we begin.
+type DialogueConfig struct {
+	Local  SSN
+	Remote Address
+	// Context is the contents octets of the application context's object
+	// identifier, or nil for a dialogue with no dialogue portion.
+	Context []byte
+	// Call labels the dialogue's messages in the trace.
+	Call trace.CallID
+}
+
+// Dialogue is one TCAP dialogue. It is safe for concurrent use, no method
+// blocks, and calls after its end do nothing. Byte slices given to it must not
+// change until they have been sent. It has no idle timer.
+type Dialogue struct {
+	stack   *Stack
+	local   SSN
+	call    trace.CallID
+	context []byte
+	// inbox owns handler.
+	inbox   inbox.Inbox
+	handler Handler
+
+	mu         sync.Mutex
+	state      transactionState
+	id         uint32
+	peerID     tcap.TransactionID
+	path       path
+	queued     []tcap.Component
+	operations []operation
+	lastID     InvokeID
+}
+
+// transactionState is a state of Q.774 3.3.3.2, with its idle state split in two.
+type transactionState uint8
+
+const (
+	unsent transactionState = iota
+	initiationSent
+	initiationReceived
+	established
+	ended
+)
+
+// Open returns a new dialogue. Nothing is sent or held until its first Send.
+func (s *Stack) Open(c DialogueConfig, h Handler) *Dialogue {
+	called := c.Remote.sccp()
+	return &Dialogue{
+		stack: s, local: c.Local, call: c.Call, handler: h, context: bytes.Clone(c.Context),
+		path: path{
+			called: called, calling: s.ownAddress(c.Local, &called),
+			opc: s.config.PointCode, dpc: c.Remote.PointCode, network: s.config.NetworkIndicator,
+			untranslated: c.Remote.GlobalTitle != "" && c.Remote.PointCode == 0,
+		},
+	}
+}
+
+// Send sends what is queued in a Begin or Continue, as the state requires. Once
+// we have sent either, it sends nothing if nothing is queued. After
+// ErrUnanswered the components stay queued; after any other error they are
+// discarded and the dialogue is otherwise as it was. ErrEnded may come before
+// the handler has been told of the end.
+func (d *Dialogue) Send() error {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	switch {
+	case d.state == ended:
+		return ErrEnded
+	case d.state == unsent:
+		return d.begin()
+	case d.state != initiationReceived && len(d.queued) == 0:
+		return nil
+	case d.state == initiationSent:
+		return ErrUnanswered
+	}
+	err := d.transmit(tcap.Continue)
+	if err == nil {
+		d.state = established
+	}
+	return err
+}
+
+func (d *Dialogue) begin() error {
+	// The dialogue must be found by an answer or an outage that comes at once.
+	d.state = initiationSent
+	d.stack.transactions.add(d)
+	const slsMask = 0xf // Q.704 2.2.2
+	d.path.sls = uint8(d.id & slsMask)
+	err := d.transmit(tcap.Begin)
+	if err != nil {
+		d.stack.transactions.remove(d)
+		d.state = unsent
+	}
+	return err
+}
+
+// transmit sends the queued components, and any dialogue portion that is due (Q.774 3.2.1.2).
+func (d *Dialogue) transmit(t tcap.MessageType) error {
+	m := tcap.Message{Type: t, OTID: tcap.NewTransactionID(d.id), DTID: d.peerID, Components: d.queued}
+	switch {
+	case d.context == nil:
+	case t == tcap.Begin:
+		m.Dialogue.Request = &tcap.AARQ{ApplicationContext: d.context}
+	case d.state == initiationReceived:
+		m.Dialogue.Response = &tcap.AARE{ApplicationContext: d.context, Result: tcap.Accepted}
+	}
+	err := d.stack.sendTCAP(&d.path, &m, d.call)
+	d.queued = nil
+	if err != nil {
+		d.discardUnsent()
+		return fmt.Errorf("ss7: %v not sent: %w", t, err)
+	}
+	if t != tcap.End {
+		d.startOperations()
+	}
+	return nil
+}
+
+// End sends what is queued in an End. The dialogue ends even if that fails.
+// Before the peer has answered, it ends with no message.
+func (d *Dialogue) End() (err error) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.knowsPeer() {
+		err = d.transmit(tcap.End)
+	}
+	d.release()
+	return err
+}
+
+// Close ends the dialogue by prearrangement, with no message.
+func (d *Dialogue) Close() {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.release()
+}
+
+// Abort ends the dialogue and discards what is queued. The user information is
+// a series of whole EXTERNAL elements, or nil. Before the peer has answered, it
+// ends with no message.
+func (d *Dialogue) Abort(userInformation []byte) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.context == nil {
+		d.abort(tcap.Dialogue{Foreign: userInformation})
+		return
+	}
+	d.abort(tcap.Dialogue{Abort: &tcap.ABRT{Source: tcap.ServiceUser, UserInformation: userInformation}})
+}
+
+// Refuse aborts a dialogue that the peer has just begun because its context is
+// not supported, naming an alternative if that is not nil. On any other
+// dialogue it is Abort(nil).
+func (d *Dialogue) Refuse(alternative []byte) {
+	d.mu.Lock()
+	if d.state == initiationReceived && d.context != nil {
+		if alternative == nil {
+			alternative = d.context
+		}
+		d.abort(refusal(alternative, tcap.Diagnostic{User: new(tcap.ApplicationContextNotSupported)}))
+	}
+	d.mu.Unlock()
+	d.Abort(nil)
+}
+
+func refusal(context []byte, why tcap.Diagnostic) tcap.Dialogue {
+	return tcap.Dialogue{Response: &tcap.AARE{ApplicationContext: context, Result: tcap.RejectPermanent, Diagnostic: why}}
+}
+
+func (d *Dialogue) abort(portion tcap.Dialogue) {
+	if d.knowsPeer() {
+		d.stack.sendAbort(&d.path, &tcap.Message{Type: tcap.Abort, DTID: d.peerID, Dialogue: portion}, d.call)
+	}
+	d.release()
+}
+
+func (d *Dialogue) knowsPeer() bool { return d.state == initiationReceived || d.state == established }
+
+// release frees the transaction id and ends every operation (Q.774 3.2.1.1.3).
+func (d *Dialogue) release() {
+	if d.state != unsent && d.state != ended {
+		d.stack.transactions.remove(d)
+	}
+	for i := range d.operations {
+		d.operations[i].stopTimer()
+	}
+	d.state, d.queued, d.operations = ended, nil, nil
+}
+
+// Established reports whether the dialogue is open and its Begin has been answered.
+func (d *Dialogue) Established() bool {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.state == established
+}
+
+// Context returns the application context that the Begin proposed, or nil. The
+// caller must not change it.
+func (d *Dialogue) Context() []byte { return d.context }
+
+// Remote returns the peer's address, which its first answer may change.
+func (d *Dialogue) Remote() Address {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.path.remote()
+}
+
+// indicate queues an indication for the handler. The caller holds the lock.
+func (d *Dialogue) indicate(in Indication) {
+	if in.Last {
+		d.release()
+	}
+	d.post(func() {
+		if d.handler != nil {
+			d.handler(in)
+		}
+	})
+}
+
+// post runs a user's function in its turn. A panic aborts this dialogue only.
+func (d *Dialogue) post(f func()) {
+	d.stack.handling.Add(1)
+	d.inbox.Post(func() {
+		defer d.stack.handling.Done()
+		defer inbox.Recover(func(p *inbox.Panic) {
+			d.stack.config.Log.Error("a dialogue's handler panicked", zap.Error(p), zap.ByteString("stack", p.Stack))
+			d.Abort(nil)
+		})
+		f()
+	})
+}
+
+func (d *Dialogue) notice(why error) {
+	if d.state == initiationSent || d.state == established {
+		d.indicate(Indication{Kind: Notice, Last: d.state == initiationSent, Err: why})
+	}
+}

@@ -1,0 +1,211 @@
+package ss7
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/wire/m3ua"
+	"github.com/camelswitch/camelswitch/internal/wire/sccp"
+)
+
+// path is the way to a peer. A dialogue keeps to one association while that
+// works, so that its messages stay in order.
+type path struct {
+	called, calling sccp.Address
+	opc, dpc        PointCode
+	// untranslated says that the called title has yet to give a dpc.
+	untranslated bool
+	network      NetworkIndicator
+	sls          uint8
+	via          *association
+	// contexts and appearance, if not nil, are what the peer used on via.
+	contexts   []uint32
+	appearance *uint32
+}
+
+// route makes p.via an association that reaches the peer, and returns the
+// routing context to use on it.
+func (s *Stack) route(p *path) ([]uint32, error) {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	if p.via == nil || !p.via.reaches(p.dpc) {
+		var via *association
+		dpc := p.dpc
+		if !p.untranslated {
+			via = s.towards(dpc, p.sls)
+		}
+		if via == nil && !p.called.RouteOnSSN {
+			via, dpc = s.translate(p.called.Title.Digits, p.sls, p.untranslated)
+		}
+		if via == nil {
+			return nil, s.noRoute(p)
+		}
+		p.via, p.dpc, p.untranslated, p.contexts, p.appearance = via, dpc, false, nil, nil
+	}
+	if p.contexts != nil {
+		return p.contexts, nil
+	}
+	return p.via.contexts, nil
+}
+
+func (s *Stack) noRoute(p *path) error {
+	to := "point code " + p.dpc.String()
+	if !p.called.RouteOnSSN {
+		to = "global title " + p.called.Title.Digits
+	}
+	if len(s.active) == 0 {
+		return fmt.Errorf("%w to %s: no link is active", ErrNoRoute, to)
+	}
+	return fmt.Errorf("%w to %s: it is unavailable on every active link", ErrNoRoute, to)
+}
+
+func (a *association) reaches(pc PointCode) bool {
+	return a.state == LinkActive && !a.unavailable.has(pc)
+}
+
+// towards chooses among the links to a point code or, if there is none even in
+// the configuration, among those that may lead to it.
+func (s *Stack) towards(pc PointCode, sls uint8) *association {
+	direct := s.share(sls, func(a *association) bool { return a.peer == pc && a.reaches(pc) })
+	if direct != nil || slices.ContainsFunc(s.links, func(l *link) bool { return l.PointCode == pc && !l.takesAnyPeer() }) {
+		return direct
+	}
+	return s.share(sls, func(a *association) bool { return !a.peerLearnt && a.reaches(pc) })
+}
+
+// translate finds a point code for a title. Routes with the same prefix are
+// tried in turn. A stranger who dialled in gets no other peer's dialogue.
+func (s *Stack) translate(title string, sls uint8, fresh bool) (*association, PointCode) {
+	matched := -1
+	for _, r := range s.config.Routes {
+		if len(r.Prefix) >= matched && strings.HasPrefix(title, string(r.Prefix)) {
+			matched = len(r.Prefix)
+			if a := s.towards(r.PointCode, sls); a != nil {
+				return a, r.PointCode
+			}
+		}
+	}
+	a := s.share(sls, func(a *association) bool { return (fresh || !a.link.takesAnyPeer()) && a.reaches(a.peer) })
+	if a == nil || matched >= 0 {
+		return nil, 0
+	}
+	return a, a.peer
+}
+
+// share spreads traffic by its SLS over the active associations that suit it.
+func (s *Stack) share(sls uint8, suits func(*association) bool) *association {
+	suitable := make([]*association, 0, 16)
+	for _, a := range s.active {
+		if suits(a) {
+			suitable = append(suitable, a)
+		}
+	}
+	if len(suitable) == 0 {
+		return nil
+	}
+	return suitable[int(sls)%len(suitable)]
+}
+
+func (a *association) learnPeer(pc PointCode) {
+	a.link.stack.mu.Lock()
+	defer a.link.stack.mu.Unlock()
+	a.peer, a.peerLearnt = pc, true
+}
+
+// RFC 4666 4.5.
+func (a *association) receiveNetworkManagement(m *m3ua.Message) error {
+	if err := a.checkContext(m, m3ua.InvalidRoutingContext); err != nil {
+		return err
+	}
+	s := a.link.stack
+	var affected pointCodeSet
+	for _, r := range m.Affected {
+		affected.add(r)
+	}
+	first := zap.Stringer("point_code", PointCode(m.Affected[0].PointCode))
+	a.link.log.Info("the peer sent "+m.Type.String(), first, zap.Uint8("mask", m.Affected[0].Mask), zap.Int("ranges", len(m.Affected)))
+	switch m.Type {
+	case m3ua.DUNA:
+		a.markUnavailable(&affected, true)
+		s.noticeLostRoutes()
+	case m3ua.DAVA, m3ua.DRST:
+		a.markUnavailable(&affected, false)
+	case m3ua.DUPU:
+		if m.UserCause.User == m3ua.SCCP {
+			s.noticeAwaiting(func(p *path) error {
+				if affected.has(p.dpc) {
+					return fmt.Errorf("%w to point code %v: its SCCP is unavailable", ErrNoRoute, p.dpc)
+				}
+				return nil
+			})
+		}
+	case m3ua.DAUD:
+		a.answerAudit(m)
+	}
+	return nil
+}
+
+func (a *association) markUnavailable(affected *pointCodeSet, unavailable bool) {
+	a.link.stack.mu.Lock()
+	defer a.link.stack.mu.Unlock()
+	for i, bits := range affected {
+		if a.unavailable[i] &^= bits; unavailable {
+			a.unavailable[i] |= bits
+		}
+	}
+}
+
+// answerAudit admits to our own point code only, since nothing is relayed.
+func (a *association) answerAudit(m *m3ua.Message) {
+	c := &a.link.stack.config
+	available := m3ua.Message{Type: m3ua.DAVA, RoutingContexts: m.RoutingContexts}
+	unavailable := m3ua.Message{Type: m3ua.DUNA, RoutingContexts: m.RoutingContexts}
+	for _, r := range m.Affected {
+		if c.AnswerAny {
+			available.Affected = append(available.Affected, r)
+			continue
+		}
+		if r.Mask > 0 || PointCode(r.PointCode) != c.PointCode {
+			unavailable.Affected = append(unavailable.Affected, r)
+		}
+		if r.PointCode>>r.Mask == uint32(c.PointCode)>>r.Mask {
+			available.Affected = []m3ua.PointCodeRange{{PointCode: uint32(c.PointCode)}}
+		}
+	}
+	for _, answer := range []m3ua.Message{unavailable, available} {
+		if answer.Affected != nil {
+			a.reply(answer)
+		}
+	}
+}
+
+// noticeLostRoutes ends the dialogues whose Begin went to a point code that can
+// no longer be reached.
+func (s *Stack) noticeLostRoutes() {
+	s.noticeAwaiting(func(p *path) error {
+		s.mu.RLock()
+		defer s.mu.RUnlock()
+		if p.via.reaches(p.dpc) || s.towards(p.dpc, p.sls) != nil {
+			return nil
+		}
+		return s.noRoute(p)
+	})
+}
+
+// pointCodeSet has a bit for each point code.
+type pointCodeSet [(maxPointCode + 1) / 64]uint64
+
+func (set *pointCodeSet) has(pc PointCode) bool {
+	return pc <= maxPointCode && set[pc/64]&(1<<(pc%64)) != 0
+}
+
+func (set *pointCodeSet) add(r m3ua.PointCodeRange) {
+	size := uint32(1) << min(r.Mask, 24)
+	first := r.PointCode &^ (size - 1)
+	for pc := first; pc < first+size && pc <= maxPointCode; pc += 64 {
+		set[pc/64] |= (1<<min(size, 64) - 1) << (pc % 64)
+	}
+}

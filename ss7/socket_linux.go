@@ -1,0 +1,209 @@
+package ss7
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"slices"
+	"syscall"
+	"time"
+
+	"github.com/ishidawataru/sctp"
+
+	"github.com/camelswitch/camelswitch/internal/wire/m3ua"
+)
+
+// reuseAddress lets a link dial again from a port whose last connection lingers.
+func reuseAddress(_, _ string, c syscall.RawConn) error {
+	return control(c, func(fd int) error { return syscall.SetsockoptInt(fd, syscall.SOL_SOCKET, syscall.SO_REUSEADDR, 1) })
+}
+
+func control(c syscall.RawConn, f func(fd int) error) (err error) {
+	closed := c.Control(func(fd uintptr) { err = f(int(fd)) })
+	return cmp.Or(closed, err)
+}
+
+// sctpStreams is stream 0 and one for each ITU SLS.
+const sctpStreams = 17
+
+// kernelSCTP makes one-to-one SCTP sockets. Package sctp's own dialler and
+// listener block in the kernel, where nothing can interrupt them, so the sockets
+// are made here and handed to the runtime's poller, which treats them as TCP's.
+type kernelSCTP struct{ bind *sctp.SCTPAddr }
+
+func newKernelSCTP(bind string) (carrier, error) {
+	fd, err := syscall.Socket(syscall.AF_INET, syscall.SOCK_STREAM|syscall.SOCK_CLOEXEC, syscall.IPPROTO_SCTP)
+	if err != nil {
+		return nil, fmt.Errorf("this kernel offers no SCTP (%w): load it with \"modprobe sctp\", or use the transport tcp", err)
+	}
+	syscall.Close(fd)
+	var k kernelSCTP
+	if bind != "" {
+		k.bind, err = sctp.ResolveSCTPAddr("sctp", bind)
+	}
+	return k, err
+}
+
+// sctpSocket returns a socket that suits peer, bound to local if that is not nil.
+func sctpSocket(local, peer *sctp.SCTPAddr) (*os.File, syscall.RawConn, error) {
+	family := syscall.AF_INET
+	if slices.ContainsFunc(peer.IPAddrs, func(a net.IPAddr) bool { return a.IP.To4() == nil }) {
+		family = syscall.AF_INET6
+	}
+	fd, err := syscall.Socket(family, syscall.SOCK_STREAM|syscall.SOCK_CLOEXEC|syscall.SOCK_NONBLOCK, syscall.IPPROTO_SCTP)
+	if err != nil {
+		return nil, nil, err
+	}
+	file := os.NewFile(uintptr(fd), "sctp")
+	raw, err := file.SyscallConn()
+	if err == nil {
+		err = errors.Join(
+			reuseAddress("", "", raw),
+			syscall.SetsockoptInt(fd, sctp.SOL_SCTP, sctp.SCTP_NODELAY, 1),
+			sctp.NewSCTPConn(fd, nil).SetInitMsg(sctpStreams, 0, 0, 0),
+		)
+	}
+	if err == nil && local != nil {
+		err = os.NewSyscallError("bind", setAddresses(fd, sctp.SCTP_SOCKOPT_BINDX_ADD, local))
+	}
+	if err != nil {
+		file.Close()
+		return nil, nil, err
+	}
+	return file, raw, nil
+}
+
+func setAddresses(fd, option int, a *sctp.SCTPAddr) error {
+	if len(a.IPAddrs) == 0 {
+		a = &sctp.SCTPAddr{IPAddrs: []net.IPAddr{{IP: net.IPv4zero}}, Port: a.Port}
+	}
+	return syscall.SetsockoptString(fd, sctp.SOL_SCTP, option, string(a.ToRawSockAddrBuf()))
+}
+
+func (kernelSCTP) Listen(address string) (_ net.Listener, err error) {
+	defer wrapSCTP(&err, "listen", address)
+	local, err := sctp.ResolveSCTPAddr("sctp", address)
+	if err != nil {
+		return nil, err
+	}
+	file, raw, err := sctpSocket(local, local)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	if err := control(raw, func(fd int) error { return syscall.Listen(fd, syscall.SOMAXCONN) }); err != nil {
+		return nil, err
+	}
+	return net.FileListener(file)
+}
+
+func (k kernelSCTP) Dial(ctx context.Context, address string) (_ net.Conn, err error) {
+	defer wrapSCTP(&err, "dial", address)
+	peer, err := sctp.ResolveSCTPAddr("sctp", address)
+	if err != nil {
+		return nil, err
+	}
+	file, raw, err := sctpSocket(k.bind, peer)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	err = control(raw, func(fd int) error { return setAddresses(fd, sctp.SCTP_SOCKOPT_CONNECTX, peer) })
+	if err != nil && !errors.Is(err, syscall.EINPROGRESS) {
+		return nil, err
+	}
+	defer context.AfterFunc(ctx, func() { _ = file.SetWriteDeadline(time.Now()) })()
+	waited := raw.Write(func(fd uintptr) (done bool) {
+		done, err = connected(int(fd))
+		return done
+	})
+	if err = cmp.Or(waited, err); err != nil {
+		return nil, err
+	}
+	return net.FileConn(file)
+}
+
+func connected(fd int) (done bool, err error) {
+	errno, err := syscall.GetsockoptInt(fd, syscall.SOL_SOCKET, syscall.SO_ERROR)
+	switch {
+	case err != nil:
+		return true, err
+	case errno != 0:
+		return true, syscall.Errno(errno)
+	}
+	_, err = syscall.Getpeername(fd)
+	return !errors.Is(err, syscall.ENOTCONN), err
+}
+
+func wrapSCTP(err *error, verb, address string) {
+	if *err != nil {
+		*err = fmt.Errorf("%s sctp %s: %w", verb, address, *err)
+	}
+}
+
+func (kernelSCTP) frame(c net.Conn) (framer, error) {
+	raw, err := c.(syscall.Conn).SyscallConn()
+	if err != nil {
+		return nil, err
+	}
+	f := &sctpFramer{raw: raw, buffer: make([]byte, m3ua.MaxLength)}
+	return f, control(raw, func(fd int) error {
+		status, err := sctp.NewSCTPConn(fd, nil).GetStatus()
+		if err == nil {
+			f.streams = status.Ostreams
+		}
+		return err
+	})
+}
+
+type sctpFramer struct {
+	raw     syscall.RawConn
+	streams uint16
+	buffer  []byte
+}
+
+// read cuts short a message that overflows the buffer, so that decoding refuses it.
+func (f *sctpFramer) read() ([]byte, error) {
+	for size := 0; ; {
+		into := f.buffer[size:]
+		if len(into) == 0 {
+			into = make([]byte, len(f.buffer))
+		}
+		var n, flags int
+		var err error
+		closed := f.raw.Read(func(fd uintptr) bool {
+			n, _, flags, _, err = syscall.Recvmsg(int(fd), into, nil, 0)
+			return !errors.Is(err, syscall.EAGAIN)
+		})
+		switch {
+		case closed != nil:
+			return nil, closed
+		case err != nil:
+			return nil, err
+		case n == 0:
+			return nil, io.EOF
+		}
+		if size = min(size+n, len(f.buffer)); flags&syscall.MSG_EOR != 0 {
+			return f.buffer[:size], nil
+		}
+	}
+}
+
+func (f *sctpFramer) write(batch []byte) error {
+	for message := range m3ua.Split(batch) {
+		info := sctp.SndRcvInfo{Stream: m3ua.Stream(message, f.streams), PPID: m3ua.PPID}
+		var err error
+		closed := f.raw.Write(func(fd uintptr) bool {
+			_, err = sctp.NewSCTPConn(int(fd), nil).SCTPWrite(message, &info)
+			return !errors.Is(err, syscall.EAGAIN)
+		})
+		if err = cmp.Or(closed, err); err != nil {
+			return err
+		}
+	}
+	return nil
+}

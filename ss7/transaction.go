@@ -1,0 +1,205 @@
+package ss7
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"sync"
+
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/trace"
+	"github.com/camelswitch/camelswitch/internal/wire/tcap"
+)
+
+// transactions finds dialogues by our transaction id. No other lock is taken under its own.
+type transactions struct {
+	mu   sync.Mutex
+	next uint32
+	open map[uint32]*Dialogue
+	// awaiting is those of open whose Begin has had no answer.
+	awaiting map[uint32]*Dialogue
+	// subsystems has each SSN in use, with nil for one that only opens dialogues.
+	subsystems map[SSN]func(*Dialogue) Handler
+}
+
+func (t *transactions) init() {
+	// A random start keeps a restarted switch off the ids that its peers still hold.
+	t.next = rand.Uint32()
+	t.open, t.awaiting = map[uint32]*Dialogue{}, map[uint32]*Dialogue{}
+	t.subsystems = map[SSN]func(*Dialogue) Handler{}
+}
+
+// add gives d its id. The caller holds d's lock and has set its state.
+func (t *transactions) add(d *Dialogue) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for t.next++; t.open[t.next] != nil; {
+		t.next++
+	}
+	d.id, t.open[t.next] = t.next, d
+	if d.state == initiationSent {
+		t.awaiting[d.id] = d
+	}
+	if _, ok := t.subsystems[d.local]; !ok {
+		t.subsystems[d.local] = nil
+	}
+}
+
+func (t *transactions) answered(d *Dialogue) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	delete(t.awaiting, d.id)
+}
+
+func (t *transactions) remove(d *Dialogue) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	delete(t.open, d.id)
+	delete(t.awaiting, d.id)
+}
+
+func (t *transactions) find(id tcap.TransactionID) *Dialogue {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if n, ours := id.Uint32(); ours {
+		return t.open[n]
+	}
+	return nil
+}
+
+// list copies t.open or t.awaiting.
+func (t *transactions) list(dialogues map[uint32]*Dialogue) []*Dialogue {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return slices.Collect(maps.Values(dialogues))
+}
+
+func (t *transactions) listener(ssn SSN) func(*Dialogue) Handler {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.subsystems[ssn]
+}
+
+// checkSubsystem passes an SSN that is in use or unknown (0). Until any is in use
+// it passes all, so that TCAP can abort what is left over from before a restart.
+func (t *transactions) checkSubsystem(ssn SSN) error {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if _, ok := t.subsystems[ssn]; ok || ssn == 0 || len(t.subsystems) == 0 {
+		return nil
+	}
+	return fmt.Errorf("it is for SSN %d, and this point has %d", ssn, slices.Sorted(maps.Keys(t.subsystems)))
+}
+
+// Listen has accept called for each dialogue that a peer begins at a subsystem.
+// It is called as a [Handler] is, and the handler that it returns gets the Begin
+// first. It may instead call Refuse or Abort and return nil.
+func (s *Stack) Listen(ssn SSN, accept func(*Dialogue) Handler) {
+	s.transactions.mu.Lock()
+	defer s.transactions.mu.Unlock()
+	s.transactions.subsystems[ssn] = accept
+}
+
+// Dialogues returns the number of open dialogues.
+func (s *Stack) Dialogues() int {
+	s.transactions.mu.Lock()
+	defer s.transactions.mu.Unlock()
+	return len(s.transactions.open)
+}
+
+func (s *Stack) sendTCAP(p *path, m *tcap.Message, call trace.CallID) error {
+	size := 96
+	for i := range m.Components {
+		size += 16 + len(m.Components[i].Parameter)
+	}
+	data, err := m.Append(make([]byte, 0, size))
+	if err != nil {
+		return err
+	}
+	return s.sendUnitdata(p, data, func() { s.traceTCAP(trace.Sent, p, call, data) })
+}
+
+func (s *Stack) traceTCAP(direction trace.Direction, p *path, call trace.CallID, data []byte) {
+	if s.config.Trace != nil {
+		s.config.Trace.Emit(trace.Event{Kind: trace.TCAP, Direction: direction, Call: call, Peer: p.via.link.Name, Bytes: data})
+	}
+}
+
+// receiveTCAP is the transaction sub-layer's reception (Q.774 3.3.3 and 3.3.4).
+func (s *Stack) receiveTCAP(back *path, data []byte) {
+	m, err := tcap.Decode(data)
+	fault, _ := errors.AsType[*tcap.DecodeError](err)
+	var d *Dialogue
+	var call trace.CallID
+	if m.Type != tcap.Begin && m.Type != tcap.Unidirectional {
+		if d = s.transactions.find(m.DTID); d != nil {
+			call = d.call
+		}
+	}
+	s.traceTCAP(trace.Received, back, call, data)
+	log := back.via.link.log
+	if fault != nil {
+		log.Warn("TCAP message refused", zap.Error(err), zap.Stringer("otid", m.OTID), zap.Stringer("dtid", m.DTID))
+	}
+	switch {
+	case d != nil && d.receive(back, &m, fault):
+	case fault != nil && fault.Portion == tcap.TransactionPortion:
+		s.abortTransaction(back, &m, fault.Cause, 0)
+	case m.Type == tcap.Begin:
+		s.receiveBegin(back, &m, fault)
+	default:
+		if fault == nil {
+			// This is usual when a message crosses the end of its dialogue.
+			log.Info("TCAP message for no open dialogue", zap.Stringer("type", m.Type), zap.Stringer("dtid", m.DTID))
+		}
+		s.abortTransaction(back, &m, tcap.UnrecognizedTransactionID, 0)
+	}
+}
+
+// abortTransaction answers m with a P-Abort, if its sender still has a
+// transaction and its id is known (Q.774 table 7).
+func (s *Stack) abortTransaction(back *path, m *tcap.Message, cause tcap.PAbortCause, call trace.CallID) {
+	if expectsAnswer(m) {
+		s.sendAbort(back, &tcap.Message{Type: tcap.Abort, DTID: m.OTID, PAbort: &cause}, call)
+	}
+}
+
+func expectsAnswer(m *tcap.Message) bool {
+	return !m.OTID.IsZero() && m.Type != tcap.End && m.Type != tcap.Abort && m.Type != tcap.Unidirectional
+}
+
+// sendAbort only logs a failure, as the peer's next message is aborted in turn.
+func (s *Stack) sendAbort(p *path, m *tcap.Message, call trace.CallID) {
+	if err := s.sendTCAP(p, m, call); err != nil {
+		s.config.Log.Info("TCAP Abort not sent", zap.Error(err), zap.Stringer("dtid", m.DTID))
+	}
+}
+
+// noticeReturned tells the dialogue that sent data, of which the start is enough.
+func (s *Stack) noticeReturned(data []byte, why error) {
+	m, _ := tcap.Decode(data)
+	if d := s.transactions.find(m.OTID); d != nil {
+		d.mu.Lock()
+		defer d.mu.Unlock()
+		d.notice(why)
+	}
+}
+
+// noticeAwaiting ends each unanswered dialogue for whose path lost gives an error.
+func (s *Stack) noticeAwaiting(lost func(*path) error) {
+	if s.closing.Err() != nil {
+		return
+	}
+	for _, d := range s.transactions.list(s.transactions.awaiting) {
+		d.mu.Lock()
+		if d.state == initiationSent {
+			if err := lost(&d.path); err != nil {
+				d.notice(err)
+			}
+		}
+		d.mu.Unlock()
+	}
+}

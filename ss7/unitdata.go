@@ -1,0 +1,114 @@
+package ss7
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/wire/m3ua"
+	"github.com/camelswitch/camelswitch/internal/wire/sccp"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+)
+
+// maxSCCP is MTP3's 272 octets less the routing label (Q.703 2.3.8). M3UA has no
+// such limit, but the network behind a gateway may.
+const maxSCCP = 268
+
+func (a Address) sccp() sccp.Address {
+	if a.GlobalTitle != "" {
+		return sccp.Address{HasSSN: true, SSN: uint8(a.SSN), Title: sccp.E164(string(a.GlobalTitle))}
+	}
+	return sccp.Address{RouteOnSSN: true, HasSSN: true, SSN: uint8(a.SSN), HasPointCode: true, PointCode: uint16(a.PointCode)}
+}
+
+func (p *path) remote() Address {
+	a := Address{PointCode: p.dpc, SSN: SSN(p.called.SSN)}
+	if !p.called.RouteOnSSN {
+		a.GlobalTitle = tel.Digits(p.called.Title.Digits)
+	}
+	return a
+}
+
+// ownAddress returns our address in the form that a peer with this one can reach.
+func (s *Stack) ownAddress(ssn SSN, peer *sccp.Address) sccp.Address {
+	own := Address{PointCode: s.config.PointCode, SSN: ssn}
+	if !peer.RouteOnSSN {
+		own.GlobalTitle = s.config.GlobalTitle
+	}
+	return own.sccp()
+}
+
+// sendUnitdata sends data in protocol class 1 with the return option, and calls
+// accepted once that is sure.
+func (s *Stack) sendUnitdata(p *path, data []byte, accepted func()) error {
+	m := sccp.Message{Type: sccp.UDT, Sequenced: true, ReturnOnError: true, Called: p.called, Calling: p.calling, Data: data}
+	udt, err := m.Append(make([]byte, 0, len(data)+48))
+	payloads := [][]byte{udt}
+	if errors.Is(err, sccp.ErrTooLong) || len(udt) > maxSCCP {
+		payloads, err = segment(m, s.segmentReference.Add(1))
+	}
+	if err != nil {
+		return err
+	}
+	return s.transfer(p, payloads, accepted)
+}
+
+// transfer queues SCCP messages, all or none.
+func (s *Stack) transfer(p *path, payloads [][]byte, accepted func()) error {
+	contexts, err := s.route(p)
+	if err != nil {
+		return err
+	}
+	return p.via.enqueue(&m3ua.Message{
+		Type: m3ua.DATA, NetworkAppearance: p.appearance, RoutingContexts: contexts,
+		Data: m3ua.ProtocolData{OPC: uint32(p.opc), DPC: uint32(p.dpc), SI: m3ua.SCCP, NI: uint8(p.network), SLS: p.sls},
+	}, payloads, accepted)
+}
+
+// receiveSCCP takes a message that came by the reverse of back. Any called title
+// is taken as ours, since whoever translated it chose our point code.
+func (s *Stack) receiveSCCP(back path, payload []byte) {
+	// The copy is what indications point into.
+	m, err := sccp.Decode(bytes.Clone(payload))
+	back.called, back.calling = m.Calling, m.Called
+	if m.Calling.RouteOnSSN && m.Calling.HasPointCode {
+		back.dpc = PointCode(m.Calling.PointCode)
+	}
+	if !s.config.AnswerAny {
+		back.calling = s.ownAddress(SSN(m.Called.SSN), &m.Calling)
+	}
+	switch {
+	case err != nil:
+		s.refuseUnitdata(back, &m, sccp.ErrorInLocalProcessing, err)
+	case m.Type.IsReturn():
+		s.receiveReturn(&back, &m)
+	default:
+		if err := s.transactions.checkSubsystem(SSN(m.Called.SSN)); err != nil {
+			s.refuseUnitdata(back, &m, sccp.UnequippedUser, err)
+		} else if data, whole := s.reassemble(back, &m); whole {
+			s.receiveTCAP(&back, data)
+		}
+	}
+}
+
+// refuseUnitdata discards a message, and returns it if it asks for that and can
+// be read well enough (Q.714 4.2).
+func (s *Stack) refuseUnitdata(back path, m *sccp.Message, cause sccp.ReturnCause, why error) {
+	log, returned := back.via.link.log, false
+	if m.ReturnOnError && len(m.Data) > 0 {
+		service := m.Return(cause)
+		payload, err := service.Append(nil)
+		returned = err == nil && s.transfer(&back, [][]byte{payload}, nil) == nil
+	}
+	log.Warn("SCCP message refused", zap.Error(why), zap.Stringer("from", back.dpc), zap.Bool("returned", returned))
+}
+
+func (s *Stack) receiveReturn(back *path, m *sccp.Message) {
+	err := fmt.Errorf("%w: point code %v returned the message: %v", ErrNoRoute, back.dpc, m.Cause)
+	back.via.link.log.Warn("SCCP message returned", zap.Error(err), zap.String("title", m.Calling.Title.Digits), zap.Uint8("ssn", m.Calling.SSN))
+	if m.Segmentation == nil || m.Segmentation.First {
+		s.noticeReturned(m.Data, err)
+	}
+}
