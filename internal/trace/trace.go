@@ -16,6 +16,7 @@ const (
 	M3UA                    // Bytes is one M3UA message
 	TCAP                    // Bytes is one whole TCAP message, before segmentation or after reassembly
 	State                   // Text tells of a state change or an action of the switch
+	Ended                   // the call is over, though its last messages may still follow
 	Refusal                 // the gsmSSF found that the gsmSCF's Invoke broke Rule; Text may add detail
 )
 

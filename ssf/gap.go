@@ -1,0 +1,179 @@
+package ssf
+
+import (
+	"maps"
+	"sync"
+	"time"
+
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/ssf/camel"
+)
+
+// maxGaps bounds what gsmSCFs can make the gsmSSF remember.
+const maxGaps = 100_000
+
+// GapCriteria says which calls a gap applies to (TS 29.078 11.5.1.1). Called
+// may stand with or without ServiceKey, and Calling only with it.
+type GapCriteria struct {
+	// SCF, if set, confines the gap to the triggers for that gsmSCF.
+	SCF tel.Digits
+	// Called and Calling are leading digits.
+	Called, Calling tel.Digits
+	ByService       bool
+	ServiceKey      tel.ServiceKey
+}
+
+// Gap is a limit on the rate of InitialDPs.
+type Gap struct {
+	GapCriteria
+	// Manual gaps prevail over those of an overloaded gsmSCF.
+	Manual bool
+	Until  time.Time
+	// Interval is the least time between two calls that pass. If negative, none does.
+	Interval  time.Duration
+	Treatment *camel.GapTreatment
+}
+
+func (g *Gap) encountered() camel.CGEncountered {
+	if g.Manual {
+		return camel.ManualCGEncountered
+	}
+	return camel.SCPOverload
+}
+
+type gapKey struct {
+	GapCriteria
+	manual bool
+}
+
+type activeGap struct {
+	*Gap
+	passed time.Time // when a call was last let through
+}
+
+// gaps is the gsmSSME. A check looks up each prefix of the call's numbers, so
+// its cost does not depend on how many gaps there are.
+type gaps struct {
+	mu     sync.Mutex
+	active map[gapKey]*activeGap
+	// sweepAt is the size at which expired gaps are next cleared out.
+	sweepAt int
+}
+
+// SetGap activates or renews a gap, or with an Until in the past removes it. It
+// reports false if there is no room for another.
+func (s *SSF) SetGap(gap Gap) bool {
+	g := &s.gaps
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	key, now := gapKey{gap.GapCriteria, gap.Manual}, time.Now()
+	if !gap.Until.After(now) {
+		delete(g.active, key)
+		return true
+	}
+	// A renewal keeps the interval that is running. Otherwise a gsmSCF that
+	// renews its gap on every call that passes would let the next one pass too.
+	if old := g.find(key, now); old != nil {
+		old.Gap = &gap
+		return true
+	}
+	if len(g.active) >= g.sweepAt {
+		g.sweep(now)
+	}
+	if len(g.active) >= maxGaps {
+		return false
+	}
+	g.active[key] = &activeGap{Gap: &gap}
+	return true
+}
+
+// Gaps returns the gaps in force, in no order.
+func (s *SSF) Gaps() []Gap {
+	g := &s.gaps
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.sweep(time.Now())
+	all := make([]Gap, 0, len(g.active))
+	for _, gap := range g.active {
+		all = append(all, *gap.Gap)
+	}
+	return all
+}
+
+func (g *gaps) sweep(now time.Time) {
+	if g.active == nil {
+		g.active = map[gapKey]*activeGap{}
+	}
+	maps.DeleteFunc(g.active, func(_ gapKey, gap *activeGap) bool { return !gap.Until.After(now) })
+	g.sweepAt = min(2*len(g.active)+16, maxGaps)
+}
+
+func (g *gaps) find(key gapKey, now time.Time) *activeGap {
+	gap := g.active[key]
+	if gap != nil && !gap.Until.After(now) {
+		delete(g.active, key)
+		return nil
+	}
+	return gap
+}
+
+// check returns the gap that applies to a trigger, if any, and whether this call passes it.
+func (g *gaps) check(t *Trigger) (gap *Gap, passed bool) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if len(g.active) == 0 {
+		return nil, true
+	}
+	now := time.Now()
+	found := g.match(t, t.Service.SCF, now)
+	if found == nil {
+		if found = g.match(t, "", now); found == nil {
+			return nil, true
+		}
+	}
+	if found.Interval < 0 || !found.passed.IsZero() && now.Sub(found.passed) < found.Interval {
+		return found.Gap, false
+	}
+	found.passed = now
+	return found.Gap, true
+}
+
+// match tries the criteria in the order of their priority (TS 29.078 11.5.2.1).
+func (g *gaps) match(t *Trigger, scf tel.Digits, now time.Time) *activeGap {
+	var found *activeGap
+	try := func(c GapCriteria, byService bool) bool {
+		if c.SCF, c.ByService = scf, byService; byService {
+			c.ServiceKey = t.Service.Key
+		}
+		if found = g.find(gapKey{c, true}, now); found == nil {
+			found = g.find(gapKey{c, false}, now)
+		}
+		return found != nil
+	}
+	called, calling := t.Setup.Called.Digits, t.gappedCaller()
+	for n := len(called); n > 0; n-- {
+		if try(GapCriteria{Called: called[:n]}, true) || try(GapCriteria{Called: called[:n]}, false) {
+			return found
+		}
+	}
+	for n := len(calling); n > 0; n-- {
+		if try(GapCriteria{Calling: calling[:n]}, true) {
+			return found
+		}
+	}
+	if !try(GapCriteria{}, true) {
+		try(GapCriteria{}, false) // a called address of no digits
+	}
+	return found
+}
+
+// gappedCaller is the calling address, which for a forwarded call is the forwarder's.
+func (t *Trigger) gappedCaller() tel.Digits {
+	switch data := &t.Setup; {
+	case data.Redirecting != nil:
+		return data.Redirecting.Digits
+	case data.Calling != nil:
+		return data.Calling.Digits
+	}
+	return ""
+}

@@ -1,0 +1,157 @@
+package ssf
+
+import (
+	"slices"
+	"time"
+
+	"github.com/camelswitch/camelswitch/internal/inbox"
+	"github.com/camelswitch/camelswitch/internal/rules"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/ssf/camel"
+)
+
+// stage is how far a leg's connection has come.
+type stage uint8
+
+const (
+	unrouted stage = iota
+	routing
+	alerting
+	active
+	gone // the connection has ended, but the leg exists until it is resumed (TS 23.078 4.4.6)
+)
+
+// leg is one party's part in a call, with all that the gsmSCF has asked about it.
+type leg struct {
+	id      camel.LegID
+	segment *segment
+	stage   stage
+	setup   Setup
+
+	routed, answered, ended time.Time
+	cause                   tel.Cause
+
+	armed           []camel.BCSMEvent
+	addressComplete bool
+	tnry            inbox.Timer
+	// midCall collects keys while a mid-call event is armed, and dialling after CollectInformation.
+	midCall, dialling *collector
+
+	meter       meter
+	information []camel.RequestedInformationType
+	freeFormat  []byte
+}
+
+func (s *segment) addLeg(id camel.LegID) *leg {
+	l := &leg{id: id, segment: s}
+	l.meter.leg = l
+	s.legs = append(s.legs, l)
+	return l
+}
+
+func (l *leg) csa() *CSA { return l.segment.csa }
+
+func (l *leg) model() *rules.Model { return rules.ModelOf(l.csa().trigger.Case, l.id) }
+
+// monitored reports whether the leg keeps the relationship alive.
+func (l *leg) monitored() bool {
+	return len(l.armed) > 0 || l.information != nil || l.meter.outstanding() || l.dialling != nil
+}
+
+// route notes that call control is about to set up a connection for l.
+func (l *leg) route() {
+	if l.stage == gone {
+		l.freeFormat = nil // the former party's logical record is complete: TS 29.078 11.19.2.1
+		for _, member := range l.segment.legs {
+			member.meter.final = nil
+		}
+	}
+	l.stage, l.addressComplete = routing, false
+	l.routed, l.answered, l.ended = time.Now(), time.Time{}, time.Time{}
+}
+
+// answer starts the charging of l, and of a caller who was waiting for it.
+func (l *leg) answer() {
+	l.stage, l.answered = active, time.Now()
+	l.tnry.Stop()
+	l.meter.start()
+	l.answerCaller()
+}
+
+func (l *leg) answerCaller() {
+	if caller := l.csa().leg(camel.Leg1); caller != nil && caller.segment == l.segment && caller.stage != gone {
+		caller.stage = active
+		caller.disarm(func(e camel.BCSMEvent) bool { return e.EventTypeBCSM == caller.model().Abandon })
+		caller.meter.start()
+	}
+}
+
+// disconnect notes the end of l's connection and sends the reports that fall due.
+func (l *leg) disconnect(cause tel.Cause) {
+	if l.stage == gone {
+		return
+	}
+	connected := l.stage != unrouted
+	l.stage, l.cause, l.ended = gone, cause, time.Now()
+	l.disarm(everything)
+	l.meter.finish()
+	l.reportInformation(cause)
+	if !slices.ContainsFunc(l.segment.legs, (*leg).listens) {
+		l.segment.disconnectResource()
+	}
+
+	// The conversation is over for the one who is left, too.
+	if partner := l.segment.partner(l); partner != nil && connected {
+		partner.meter.finish()
+		if partner.id != camel.Leg1 && partner.stage == active {
+			partner.meter.start()
+		}
+		if l.id == camel.Leg1 {
+			partner.reportInformation(cause)
+		}
+	}
+}
+
+// listens reports whether there is a party on l.
+func (l *leg) listens() bool { return l.stage != unrouted && l.stage != gone }
+
+// end takes l out of the call, after its reports (TS 23.078 4.4.6.3).
+func (l *leg) end(cause tel.Cause) {
+	l.disconnect(cause)
+	// These may have been requested for a follow-on call.
+	l.meter.finish()
+	l.reportInformation(l.cause)
+	if len(l.segment.legs) == 1 {
+		l.segment.meter.finish()
+	}
+	l.remove()
+}
+
+// release is end on the gsmSSF's own account.
+func (l *leg) release(cause tel.Cause) {
+	l.end(cause)
+	l.csa().instruct(Release{Leg: l.id, Cause: cause})
+}
+
+func (l *leg) remove() {
+	a := l.csa()
+	l.disarm(everything)
+	l.meter.cancel()
+	a.points = slices.DeleteFunc(a.points, func(p *point) bool { return p.leg == l })
+	if l.id == a.served() {
+		a.tswSCI.Stop()
+	}
+	l.leaveSegment()
+}
+
+// leaveSegment takes l out of its call segment, which ends with its last leg.
+func (l *leg) leaveSegment() {
+	s, a := l.segment, l.csa()
+	s.legs = slices.DeleteFunc(s.legs, func(other *leg) bool { return other == l })
+	if len(s.legs) == 0 {
+		s.disconnectResource()
+		s.meter.cancel()
+		s.tssf.Stop()
+		a.segments = slices.DeleteFunc(a.segments, func(other *segment) bool { return other == s })
+	}
+}

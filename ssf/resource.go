@@ -1,0 +1,128 @@
+package ssf
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/camelswitch/camelswitch/internal/rules"
+	"github.com/camelswitch/camelswitch/ss7"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/ssf/camel"
+)
+
+// resource is a call segment's connection to a gsmSRF: the switch's own, or
+// another node's at the end of a temporary connection.
+type resource struct {
+	segment   *segment
+	temporary bool
+	connected bool
+	// invoke is the EstablishTemporaryConnection that a failure answers.
+	invoke ss7.InvokeID
+	// orders holds the interaction in progress, and then those that wait.
+	orders []*order
+}
+
+// connectToResource is ConnectToResource (TS 29.078 11.10). Every address names the switch's own gsmSRF.
+func (a *CSA) connectToResource(op *camel.ConnectToResource) *rules.Rule {
+	if a.ssf.cfg.SRF == nil {
+		return rules.NoResource
+	}
+	s := a.segment(op.CallSegmentID)
+	s.resource = &resource{segment: s}
+	a.instruct(ConnectResource{Segment: s.id, Answer: bothway(op.ServiceInteractionIndicatorsTwo)})
+	s.resource.connect()
+	return nil
+}
+
+func bothway(sii *camel.ServiceInteractionIndicatorsTwo) bool {
+	return sii != nil && sii.BothwayThroughConnectionInd != nil && *sii.BothwayThroughConnectionInd == camel.BothwayPathRequired
+}
+
+// establish is EstablishTemporaryConnection (TS 29.078 11.17, A.6).
+func (a *CSA) establish(op *camel.EstablishTemporaryConnection) *rules.Rule {
+	if a.ssf.cfg.SRF == nil {
+		return rules.NoResource
+	}
+	s, incoming := a.segment(op.CallSegmentID), &a.trigger.Setup
+	s.resource = &resource{segment: s, temporary: true, invoke: a.dialogue.answering}
+	a.instruct(ConnectResource{Segment: s.id, Answer: bothway(op.ServiceInteractionIndicatorsTwo), Temporary: &tel.CallData{
+		Called:         tel.CalledPartyNumber{Number: op.AssistingSSPIPRoutingAddress.Number},
+		Calling:        cmp.Or(op.CallingPartyNumber, incoming.Calling),
+		OriginalCalled: op.OriginalCalledPartyID,
+		Category:       tel.CategoryOrdinary,
+		Bearer:         incoming.Bearer,
+		Carrier:        op.Carrier,
+		ChargeNumber:   op.ChargeNumber,
+		OLI:            op.NAOliInfo,
+		CorrelationID:  op.CorrelationID,
+		SCFID:          op.SCFID,
+	}})
+	return nil
+}
+
+// ResourceAnswered reports that a call segment's temporary connection was answered.
+func (a *CSA) ResourceAnswered(id camel.CallSegmentID) {
+	if s := a.segment(id); s != nil && s.resource != nil && s.resource.temporary {
+		s.resource.connect()
+		a.settle()
+	}
+}
+
+// ResourceReleased reports that a call segment's temporary connection failed or was ended from afar.
+func (a *CSA) ResourceReleased(id camel.CallSegmentID) {
+	s := a.segment(id)
+	if s == nil || s.resource == nil || !s.resource.temporary {
+		return
+	}
+	if !s.resource.connected {
+		a.dialogue.fail(s.resource.invoke, &camel.Error{Code: camel.ETCFailed})
+	}
+	s.disconnectResource()
+	a.settle()
+}
+
+// disconnectForward is both forms of DisconnectForwardConnection (TS 29.078 11.13, 11.14).
+func (a *CSA) disconnectForward(id camel.CallSegmentID) *rules.Rule {
+	a.segment(id).disconnectResource()
+	return nil
+}
+
+func (r *resource) connect() {
+	r.connected = true
+	for _, m := range r.meters() {
+		m.start()
+	}
+}
+
+// meters returns what times the connection. Before phase 4 an ApplyCharging has
+// no address, and is for whichever connection the caller gets next (TS 29.078 11.2.2.1).
+func (r *resource) meters() []*meter {
+	meters := []*meter{&r.segment.meter}
+	a := r.segment.csa
+	if caller := a.leg(camel.Leg1); a.phase() < tel.Phase4 && caller != nil && caller.stage != gone && !r.segment.hasActiveCallee() {
+		meters = append(meters, &caller.meter)
+	}
+	return meters
+}
+
+func (s *segment) hasActiveCallee() bool {
+	return slices.ContainsFunc(s.legs, func(l *leg) bool { return l.id != camel.Leg1 && l.stage == active })
+}
+
+// disconnectResource ends the connection, and discards what it had still to do.
+func (s *segment) disconnectResource() {
+	r := s.resource
+	if r == nil {
+		return
+	}
+	for _, o := range r.orders {
+		o.stop()
+	}
+	if r.connected {
+		for _, m := range r.meters() {
+			m.finish()
+		}
+	}
+	s.resource = nil
+	s.csa.instruct(DisconnectResource{Segment: s.id})
+}

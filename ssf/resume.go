@@ -1,0 +1,174 @@
+package ssf
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/camelswitch/camelswitch/internal/rules"
+	"github.com/camelswitch/camelswitch/ssf/camel"
+)
+
+// point is a detection point at which call control holds a leg. A leg's waiting
+// points are its outstanding request counter, ORC_Leg (TS 23.078 4.5.7.4).
+type point struct {
+	leg *leg
+	dp  camel.EventTypeBCSM
+	// requested says that the gsmSCF was asked, and waiting that it has not answered.
+	requested, waiting bool
+	// forwarding says that continuing forwards the call, rather than ending the leg.
+	forwarding bool
+	// changed says that the gsmSCF changed the leg's set-up, and connect that it did so by Connect.
+	changed, connect bool
+	// created says that InitiateCallAttempt made the leg.
+	created bool
+	// collecting says that more digits are awaited, and dialled that leg 1 has reported some.
+	collecting, dialled bool
+}
+
+func (a *CSA) suspend(l *leg, dp camel.EventTypeBCSM) *point {
+	p := &point{leg: l, dp: dp, requested: true, waiting: true}
+	a.points = append(a.points, p)
+	return p
+}
+
+// ends reports whether continuing at p ends its leg.
+func (p *point) ends() bool { return rules.Events[p.dp].Ends && !p.forwarding }
+
+// advance lets call control go on from every point that nothing holds back.
+func (a *CSA) advance() {
+	for i := 0; i < len(a.points); i++ {
+		p := a.points[i]
+		if a.held(i) {
+			continue
+		}
+		a.points = slices.Delete(a.points, i, i+1)
+		a.instruct(p.instruction())
+		switch {
+		case p.ends():
+			p.leg.end(p.leg.cause)
+		case p.leg.stage == unrouted || p.forwarding || p.connect:
+			p.leg.route()
+		}
+		i = -1 // that may have freed or removed others
+	}
+}
+
+func (p *point) instruction() Instruction {
+	switch {
+	case p.connect:
+		return Connect{Leg: p.leg.id, Setup: p.leg.setup}
+	case p.changed:
+		return Continue{Leg: p.leg.id, DP: p.dp, Setup: new(p.leg.setup)}
+	}
+	return Continue{Leg: p.leg.id, DP: p.dp}
+}
+
+func (a *CSA) held(i int) bool {
+	p := a.points[i]
+	if p.waiting || p.collecting || slices.ContainsFunc(a.points[:i], func(earlier *point) bool { return earlier.leg == p.leg }) {
+		return true
+	}
+	if s := p.leg.segment; !p.ends() || p.requested {
+		if s.handled || s.resource != nil { // rule 3
+			return true
+		}
+	}
+	// Ending a leg may end the call, so it waits while the gsmSCF is still to say
+	// its last word on another. A caller who leaves unasked waits for nobody.
+	return p.ends() && (p.requested || p.leg.id != camel.Leg1) && slices.ContainsFunc(a.points, func(other *point) bool {
+		return other.waiting && other.ends() && other.leg.segment == p.leg.segment
+	})
+}
+
+// oldest returns the first point that waits on a leg, or if id is zero the
+// first that was reported.
+func (a *CSA) oldest(id camel.LegID) *point {
+	for _, p := range a.points {
+		if p.waiting && (id == 0 && !p.created || p.leg.id == id || p.dialled && id == camel.Leg1) {
+			return p
+		}
+	}
+	return nil
+}
+
+// resume is Continue (TS 29.078 11.11; TS 23.078 4.5.7.4 rule 10).
+func (a *CSA) resume() *rules.Rule {
+	return a.resumeWith(&camel.ContinueWithArgument{})
+}
+
+// resumeWith is ContinueWithArgument (TS 29.078 11.12; rules 6, 8 and 9).
+func (a *CSA) resumeWith(op *camel.ContinueWithArgument) *rules.Rule {
+	c := continueChanges(op)
+	target, _ := rules.Target(op)
+	if id := target.CallSegmentID; id != 0 {
+		return a.segment(id).resumeHandled(c)
+	}
+	p := a.oldest(target.LegID)
+	if p == nil {
+		return rules.NothingToResume
+	}
+	if !c.none() {
+		if p.leg.stage != unrouted && !p.forwarding {
+			return rules.DataTooLate
+		}
+		if broken := c.apply(&p.leg.setup, a.trigger.Case, p.forwarding); broken != nil {
+			return broken
+		}
+		p.changed = true
+	}
+	p.waiting = false
+	if a.outcome == Undecided {
+		a.outcome = Continued
+	}
+	return nil
+}
+
+// resumeHandled resumes a call segment after call party handling (rule 7).
+func (s *segment) resumeHandled(c changes) *rules.Rule {
+	switch {
+	case !s.handled:
+		return rules.NothingToResume
+	case !c.none():
+		return rules.DataTooLate
+	}
+	s.handled = false
+	return nil
+}
+
+// connect is Connect (TS 29.078 11.9; rule 11).
+func (a *CSA) connect(op *camel.Connect) *rules.Rule {
+	l := a.leg(cmp.Or(op.LegToBeConnected, camel.Leg2))
+	if l.id == camel.Leg1 {
+		return rules.ConnectLeg1
+	}
+	if a.oldest(l.id) == nil || l.stage != unrouted && l.stage != gone || !l.wanted() {
+		return rules.ConnectNotPossible
+	}
+	setup := l.setup
+	redirected := op.DestinationRoutingAddress[0].Digits != a.trigger.Setup.Called.Digits
+	if broken := connectChanges(op).apply(&setup, a.trigger.Case, redirected); broken != nil {
+		return broken
+	}
+	setup.redirect(op)
+	l.setup = setup
+	a.points = slices.DeleteFunc(a.points, func(p *point) bool { return p.leg == l })
+	a.points = append(a.points, &point{leg: l, connect: true})
+	a.outcome = Connected
+	return nil
+}
+
+// wanted reports whether anybody is left to talk to a new party on l.
+func (l *leg) wanted() bool {
+	return len(l.segment.legs) == 1 ||
+		slices.ContainsFunc(l.segment.legs, func(other *leg) bool { return other != l && other.stage != gone })
+}
+
+// releaseCall is ReleaseCall (TS 29.078 11.26).
+func (a *CSA) releaseCall(op *camel.ReleaseCall) *rules.Rule {
+	hungUp := slices.ContainsFunc(a.legs(), func(l *leg) bool { return l.stage == gone })
+	if !hungUp || a.outcome == Undecided {
+		a.outcome = ReleasedBySCF
+	}
+	a.release(op.Cause())
+	return nil
+}
