@@ -1,0 +1,140 @@
+package ccf
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/camelswitch/camelswitch/media"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/ssf"
+	"github.com/camelswitch/camelswitch/ssf/camel"
+)
+
+// joinAudio makes the audio follow the call model: parties hear each other if
+// through-connected legs and shared call segments lead from one to the other.
+func (c *call) joinAudio() {
+	var joined []*party
+	for _, p := range c.parties {
+		if p.leg == nil || slices.Contains(joined, p) {
+			continue
+		}
+		first := len(joined)
+		joined = p.leg.partiesWithin(append(joined, p))
+		endpoints := make([]*media.Endpoint, 0, 2)
+		for _, member := range joined[first:] {
+			endpoints = append(endpoints, member.audio())
+		}
+		media.Connect(endpoints...)
+	}
+	for _, b := range c.bcsms {
+		b.ringBack()
+	}
+}
+
+// ringBack plays the ringing tone to a caller whose phone will not make it, because
+// it has been answered or given audio, for as long as that is all there is to hear.
+func (b *bcsm) ringBack() {
+	caller := b.leg(camel.Leg1)
+	if caller == nil || caller.party == nil {
+		return
+	}
+	ringing, heard := false, b.resource(caller.segment) != nil
+	for _, other := range b.legs {
+		if other != caller && other.segment == caller.segment {
+			ringing, heard = ringing || other.pic == alerting, heard || other.through || other.pic == active
+		}
+	}
+	switch p, wanted := caller.party, ringing && !heard && (caller.answerSent || caller.early); {
+	case wanted && p.ringing == nil:
+		p.ringing = p.play(media.Ringing)
+	case !wanted && p.ringing != nil:
+		p.ringing.Stop()
+		p.ringing = nil
+	}
+}
+
+// partiesWithin appends the parties that l hears through its call segment.
+func (l *leg) partiesWithin(parties []*party) []*party {
+	for _, other := range l.bcsm.legs {
+		if l.joined(other) {
+			parties = other.partiesBeyond(parties)
+		}
+	}
+	return parties
+}
+
+// joined reports whether audio passes between two legs of one BCSM. The
+// switch's own gsmSRF has each party to itself, so that nobody overhears a PIN.
+func (l *leg) joined(other *leg) bool {
+	if other == l || !l.through || !other.through || other.segment != l.segment {
+		return false
+	}
+	r := l.bcsm.resource(l.segment)
+	return r == nil || r.temporary != nil
+}
+
+// partiesBeyond appends the parties at the far end of l's connection.
+func (l *leg) partiesBeyond(parties []*party) []*party {
+	switch {
+	case l.party != nil:
+		return append(parties, l.party)
+	case l.peer != nil:
+		return l.peer.partiesWithin(parties)
+	}
+	return parties
+}
+
+func (l *leg) setThrough(through bool) {
+	if l.through != through {
+		l.through, l.bcsm.call.audioChanged = through, true
+	}
+}
+
+func (p *party) audio() *media.Endpoint {
+	if p.line == nil {
+		return nil
+	}
+	return p.line.Audio()
+}
+
+func (l *leg) playTone(t ssf.PlayTone) {
+	c := l.bcsm.call
+	l.openEarlyMedia()
+	bursts := media.Bursts{
+		Frequency:     ssf.ToneFrequency,
+		Bursts:        int(t.Burst.NumberOfBursts),
+		BurstInterval: t.Burst.BurstInterval.Duration(),
+		Tones:         int(t.Burst.NumberOfTonesInBurst),
+		ToneDuration:  t.Burst.ToneDuration.Duration(),
+		ToneInterval:  t.Burst.ToneInterval.Duration(),
+	}
+	for _, p := range l.partiesBeyond(nil) {
+		c.tell(func() string {
+			return fmt.Sprintf("tone to %s: %d x %d at %d Hz", p.record.Trunk, bursts.Bursts, bursts.Tones, ssf.ToneFrequency)
+		})
+		if tone := p.play(bursts); tone != nil && t.Limit > 0 {
+			p.toneLimit.Start(c, t.Limit, tone.Stop)
+		}
+	}
+}
+
+// play replaces whatever is being played to p. It returns nil for a party with no audio.
+func (p *party) play(source media.Source) *media.Playback {
+	p.toneLimit.Stop()
+	if audio := p.audio(); audio != nil {
+		return audio.Play(source)
+	}
+	return nil
+}
+
+// listen looks for keys in the audio of l's parties, and opens the audio of a caller who is still dialling.
+func (l *leg) listen() {
+	if called := l.bcsm.leg(camel.Leg2); l.bcsm.attempt.callCase == tel.TO && called != nil && called.pic == unrouted && !l.bcsm.call.overlap {
+		l.openEarlyMedia()
+	}
+	for _, p := range l.partiesBeyond(nil) {
+		if audio := p.audio(); audio != nil {
+			audio.DetectInBand()
+		}
+	}
+}

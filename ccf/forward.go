@@ -1,0 +1,136 @@
+package ccf
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/ssf"
+	"github.com/camelswitch/camelswitch/trunks"
+)
+
+const (
+	// maxForwardings is the most that ISUP's redirection counter can tell (Q.763 3.45).
+	maxForwardings = 5
+	// noReplyTime is the default of TS 23.082's no reply condition timer.
+	noReplyTime = 20 * time.Second
+)
+
+// forwarding is a reason to send a terminating call elsewhere.
+type forwarding struct {
+	to     tel.Number
+	reason tel.RedirectionReason
+	bySCF  bool
+	// detected says that it has passed T_Busy or T_No_Answer.
+	detected bool
+}
+
+// reported says that f needs no further detection point. One that the first
+// interrogation brought was in the InitialDP, if there was any.
+func (f *forwarding) reported(b *bcsm) bool {
+	return f.bySCF || f.detected || f.reason == tel.RedirectedUnconditional || b.csa != nil
+}
+
+func (f *forwarding) destination() *tel.CalledPartyNumber {
+	if f == nil {
+		return nil
+	}
+	return &tel.CalledPartyNumber{Number: f.to}
+}
+
+// forwardingCauses is TS 23.078 table 4.1.
+var forwardingCauses = map[tel.RedirectionReason]tel.CauseValue{
+	tel.RedirectedNotReachable:  tel.SubscriberAbsent,
+	tel.RedirectedBusy:          tel.UserBusy,
+	tel.RedirectedNoReply:       tel.NoAnswerFromUser,
+	tel.DeflectedImmediately:    tel.CallRejected,
+	tel.DeflectedDuringAlerting: tel.CallRejected,
+}
+
+// failToForward takes l to the detection point that comes before conditional forwarding.
+func (l *leg) failToForward(f *forwarding) {
+	cause := tel.LocalCause(cmp.Or(forwardingCauses[f.reason], tel.SubscriberAbsent))
+	if l.attempt.Treatment.Diversion == tel.Reject {
+		f = nil
+	} else {
+		f.detected = true
+	}
+	l.terminal().pending = f
+	l.detach(cause)
+	l.detect(ssf.Event{DP: l.model().Failure(cause.Value), Cause: cause, ForwardedTo: f.destination()})
+}
+
+// conditionalForwarding returns what the visited MSC does about a phone's refusal, or nil (TS 23.082, TS 23.072).
+func (l *leg) conditionalForwarding(e trunks.Released) *forwarding {
+	t := l.terminal()
+	if t == nil || t.hlr != nil || t.forwarded != nil || l.pic == active {
+		return nil
+	}
+	to, alerted := l.attempt.served.Forwarding, l.pic == alerting
+	number, reason := to.NotReachable, tel.RedirectedNotReachable
+	switch cause := e.Cause.Value; {
+	case e.Deflection != nil && alerted:
+		number, reason = e.Deflection, tel.DeflectedDuringAlerting
+	case e.Deflection != nil:
+		number, reason = e.Deflection, tel.DeflectedImmediately
+	case cause == tel.UserBusy || cause == tel.CallRejected:
+		number, reason = to.Busy, tel.RedirectedBusy
+	case cause == tel.NoAnswerFromUser || alerted:
+		number, reason = to.NoReply, tel.RedirectedNoReply
+	}
+	if number == nil {
+		return nil
+	}
+	return &forwarding{to: *number, reason: reason}
+}
+
+// awaitReply starts the no reply condition timer when the subscriber's phone rings.
+func (l *leg) awaitReply() {
+	noReply := trunks.Released{Cause: tel.LocalCause(tel.NoAnswerFromUser)}
+	if f := l.conditionalForwarding(noReply); f != nil && l.attempt.Treatment.Diversion != tel.Reject {
+		l.noAnswer.Start(l.bcsm.call, cmp.Or(l.attempt.served.Forwarding.NoReplyTime, noReplyTime), func() {
+			l.send(noReply)
+			l.failToForward(f)
+		})
+	}
+}
+
+// forward gives l a forwarding leg, with an originating BCSM of its own (TS 23.078 4.4.5.3).
+func (l *leg) forward(f *forwarding) {
+	t, a := l.terminal(), l.attempt
+	if a.Redirection != nil && !f.bySCF {
+		a.forwardings = max(a.forwardings, a.Redirection.Counter)
+	}
+	a.forwardings++
+	a.callCase, a.state, a.Called = tel.MF, nil, *f.destination()
+	a.Treatment = tel.Treatment{Conference: a.Treatment.Conference, Diversion: a.Treatment.Diversion}
+	a.Suppress.TCSI = false
+	if f.bySCF {
+		a.Suppress.OCSI = !a.OCSIApplicable
+	} else {
+		a.redirect(t.msisdn, f.reason)
+	}
+	t.forwarded = f.destination()
+	switch {
+	case a.forwardings > maxForwardings:
+		l.refuse(&a, tel.ExchangeRoutingError)
+	case a.Treatment.Diversion == tel.Reject && !f.bySCF:
+		l.refuse(&a, tel.CallRejected)
+	default:
+		l.chain(a, a.originatingRole()).start()
+	}
+}
+
+// redirect enters a forwarding in the call data (Q.732.2 2.5.2.5.1.2).
+func (a *attempt) redirect(from tel.Digits, reason tel.RedirectionReason) {
+	a.Redirecting = &tel.RedirectingNumber{Number: tel.International(from)}
+	a.OriginalCalled = cmp.Or(a.OriginalCalled, a.Redirecting)
+	info := tel.RedirectionInformation{Indicator: tel.CallDiverted, Counter: a.forwardings, Reason: reason}
+	switch {
+	case a.Redirection != nil:
+		info.OriginalReason = a.Redirection.OriginalReason
+	case reason <= tel.RedirectedUnconditional: // the original reason has no other values
+		info.OriginalReason = reason
+	}
+	a.Redirection = &info
+}

@@ -1,0 +1,126 @@
+package ccf
+
+import (
+	"github.com/camelswitch/camelswitch/internal/rules"
+	"github.com/camelswitch/camelswitch/internal/trace"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/ssf"
+	"github.com/camelswitch/camelswitch/ssf/camel"
+	"github.com/camelswitch/camelswitch/trunks"
+)
+
+// Functionalities is the phase 4 functionalities of this call control, for [ssf.Config].
+const Functionalities = rules.Offered
+
+// speech is the bearer of a call that no trunk brought: 64 kbit/s, A-law (TS 29.078 table A.6).
+var speech = tel.UserServiceInformation{0x80, 0x90, 0xa3}
+
+// Initiate begins a call for a gsmSCF that has opened a dialogue. It is for [ssf.SSF.Serve].
+func (s *Switch) Initiate(csa *ssf.CSA) (ssf.CallControl, trace.CallID) {
+	b := &bcsm{csa: csa, attempt: attempt{callCase: tel.NC}}
+	b.relationship = RelationshipRecord{Case: tel.NC, Phase: uint8(tel.Phase4)}
+	c, _ := s.begin(func(c *call) { b.call, c.bcsms = c, append(c.bcsms, b) })
+	if c == nil {
+		return nil, 0
+	}
+	return initiated{c, b}, c.id
+}
+
+// initiated is the call control of a call whose BCSM may not know its call yet.
+type initiated struct {
+	*call
+	bcsm *bcsm
+}
+
+func (i initiated) Obey(instruction ssf.Instruction) {
+	i.bcsm.Obey(instruction)
+}
+
+// create makes the leg of a new party, or of a new call (TS 23.078 4.5.6.1).
+func (b *bcsm) create(i ssf.Create) {
+	a := b.attempt
+	a.Setup, a.services, a.state = i.Setup, 0, nil
+	if a.callCase == tel.NC {
+		a.reference, b.relationship.SCF = i.Reference, i.SCF
+		if a.reference == nil {
+			a.reference = b.call.reference()
+		}
+		a.Bearer, a.Category = speech, tel.CategoryOrdinary
+	}
+	// Its dialled services see a new party in either case: TS 23.078 4.6.1.8.
+	a.callCase = tel.NP
+	l := b.addLeg(i.Leg, a)
+	l.segment = i.Segment
+	l.openLogicalRecord()
+}
+
+// move puts l into another call segment, and tells a caller there how far it has come.
+func (l *leg) move(to camel.CallSegmentID) {
+	l.segment, l.bcsm.call.audioChanged = to, true
+	caller := l.caller()
+	switch {
+	case caller == nil:
+	case l.pic == alerting:
+		l.passAlerting()
+	case l.pic == active && caller.pic != cleared:
+		caller.pic = active
+		if l.through {
+			l.passAnswer()
+		}
+	}
+}
+
+// others returns the other legs of l's call segment.
+func (l *leg) others() []*leg {
+	var others []*leg
+	for _, other := range l.bcsm.legs {
+		if other != l && other.segment == l.segment {
+			others = append(others, other)
+		}
+	}
+	return others
+}
+
+// digit gives a key to the gsmSSF, and to the other parties unless that keeps it.
+func (l *leg) digit(e trunks.Digit) {
+	if b := l.bcsm; l.id != temporaryLeg && b.controlled() && b.csa.Digit(l.id, e.Key) {
+		return
+	}
+	for _, other := range l.others() {
+		if l.joined(other) || e.Carried == trunks.Address && other.pic == routing {
+			other.send(e)
+		}
+	}
+}
+
+// moved reports the served subscriber's change of position, and passes it to
+// the other BCSMs of her call.
+func (l *leg) moved(e trunks.Moved) {
+	b, location := l.bcsm, l.bcsm.attempt.servedLocation()
+	own := l.id == camel.Leg1 && b.attempt.callCase == tel.MO || l.terminal() != nil && l.party != nil
+	if !own || location == nil || e.Access.Cell == nil {
+		return
+	}
+	// The call's BCSMs share one copy of her data.
+	location.Cell, location.ServiceArea = e.Access.Cell, e.Access.ServiceArea
+	if b.controlled() {
+		b.csa.Moved(*location)
+	}
+	l.passWithin(e)
+}
+
+func (l *leg) serviceChanged(e trunks.ServiceChanged) {
+	if b := l.bcsm; b.controlled() {
+		b.csa.ServiceChanged(l.id, e.Service)
+	}
+	l.passWithin(e)
+}
+
+// passWithin sends an event on to the neighbouring BCSMs, but to no party.
+func (l *leg) passWithin(e trunks.Event) {
+	for _, other := range l.others() {
+		if other.peer != nil {
+			other.send(e)
+		}
+	}
+}

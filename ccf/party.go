@@ -1,0 +1,119 @@
+package ccf
+
+import (
+	"time"
+
+	"github.com/camelswitch/camelswitch/internal/inbox"
+	"github.com/camelswitch/camelswitch/media"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/trunks"
+)
+
+// party is one connection to the world outside, and its call record.
+type party struct {
+	line trunks.Leg // nil for an attempt that found no trunk
+	leg  *leg       // nil once the connection has ended
+
+	record Record
+	// answered keeps the monotonic reading that the record's times have lost.
+	answered time.Time
+	// holders are the legs whose gsmSCF may still add to the record.
+	holders []*leg
+	overdue inbox.Timer
+
+	toneLimit inbox.Timer
+	ringing   *media.Playback
+	// engaged, if set, tells the VLR that the party's subscriber is free again.
+	engaged func()
+}
+
+// admit opens a party's record.
+func (c *call) admit(p *party, direction Direction, data *tel.CallData) {
+	c.numbered++
+	p.record = Record{
+		Version:       RecordVersion,
+		Node:          c.sw.cfg.Address,
+		Call:          uint64(c.id),
+		CallReference: c.reference(),
+		Leg:           c.numbered,
+		Direction:     direction,
+		Called:        data.Called.Number.String(),
+		SetupTime:     wallClock(),
+	}
+	if data.Calling != nil {
+		p.record.Calling = data.Calling.Number.String()
+	}
+	if data.Redirecting != nil {
+		p.record.Redirecting = data.Redirecting.Number.String()
+	}
+	c.parties = append(c.parties, p)
+}
+
+// owner leads a trunk's events for p into the call's inbox.
+func (c *call) owner(p *party) trunks.Owner {
+	return trunks.Owner{Call: c.id, Handle: func(e trunks.Event) {
+		c.Post(func() { p.receive(e) })
+	}}
+}
+
+func (p *party) receive(e trunks.Event) {
+	if l := p.leg; l != nil {
+		by := ByParty
+		if p.line == nil {
+			by = BySwitch
+		}
+		p.note(e, by)
+		l.receive(e)
+	}
+}
+
+func (p *party) send(e trunks.Event) {
+	p.note(e, BySwitch)
+	if p.line != nil {
+		p.line.Send(e)
+	}
+}
+
+func (p *party) release(cause tel.Cause) {
+	if !p.ended() {
+		p.send(trunks.Released{Cause: cause})
+	}
+}
+
+func (p *party) ended() bool { return !p.record.ReleaseTime.IsZero() }
+
+// note enters an event in the record.
+func (p *party) note(e trunks.Event, by Releaser) {
+	r := &p.record
+	switch e := e.(type) {
+	case trunks.Progress:
+		if e.Alerting && r.AlertingTime.IsZero() {
+			r.AlertingTime = wallClock()
+		}
+	case trunks.Answered:
+		if p.answered.IsZero() {
+			p.answered, r.AnswerTime = time.Now(), wallClock()
+		}
+	case trunks.Advice:
+		if a := e.ChargeAdvice; by == BySwitch {
+			r.ChargeAdvice = append(r.ChargeAdvice, AdviceRecord{wallClock(), a[0], a[1], a[2], a[3], a[4], a[5], a[6]})
+		}
+	case trunks.Released:
+		r.ReleaseTime, r.Cause, r.ReleasedBy = wallClock(), uint8(e.Cause.Value), by
+		if !p.answered.IsZero() {
+			r.DurationMS = time.Since(p.answered).Milliseconds()
+		}
+		p.leg = nil
+		p.toneLimit.Stop()
+		p.disengage()
+	}
+}
+
+func (p *party) disengage() {
+	if p.engaged != nil {
+		p.engaged()
+		p.engaged = nil
+	}
+}
+
+func wallClock() time.Time { return time.Now().UTC().Truncate(time.Millisecond) }

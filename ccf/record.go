@@ -1,0 +1,101 @@
+package ccf
+
+import (
+	"encoding/hex"
+	"time"
+
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/ssf"
+)
+
+// RecordVersion is the format version of [Record]. New fields do not change it.
+const RecordVersion = 1
+
+// Record is the call record of one leg. docs/records.md describes its JSON form.
+type Record struct {
+	Version       int        `json:"version"`
+	Node          tel.Digits `json:"node"`
+	Call          uint64     `json:"call"`
+	CallReference Octets     `json:"call_reference"`
+	// Leg counts the call's connections from 1, in the order they were made.
+	Leg       int       `json:"leg"`
+	Direction Direction `json:"direction"`
+	// Supplement marks a record that only brings free format data which came
+	// after the leg's own record was written.
+	Supplement bool   `json:"supplement,omitempty"`
+	Trunk      string `json:"trunk,omitempty"`
+
+	Calling     string   `json:"calling,omitempty"`
+	Called      string   `json:"called"`
+	Redirecting string   `json:"redirecting,omitempty"`
+	IMSI        tel.IMSI `json:"imsi,omitempty"`
+
+	SetupTime    time.Time `json:"setup_time"`
+	AlertingTime time.Time `json:"alerting_time,omitzero"`
+	AnswerTime   time.Time `json:"answer_time,omitzero"`
+	ReleaseTime  time.Time `json:"release_time"`
+	// DurationMS runs from answer to release on the monotonic clock.
+	DurationMS int64 `json:"duration_ms"`
+	// Cause is the Q.850 cause value.
+	Cause      uint8    `json:"cause"`
+	ReleasedBy Releaser `json:"released_by"`
+
+	CAMEL        []RelationshipRecord `json:"camel,omitempty"`
+	ChargeAdvice []AdviceRecord       `json:"charge_advice,omitempty"`
+}
+
+// Direction says who set a leg up.
+type Direction string
+
+// The directions.
+const (
+	Incoming Direction = "incoming"
+	Outgoing Direction = "outgoing"
+)
+
+// Releaser says who ended a leg.
+type Releaser string
+
+// The releasers.
+const (
+	ByParty  Releaser = "party"
+	BySwitch Releaser = "switch"
+)
+
+// RelationshipRecord is one CAMEL relationship's part in a leg.
+type RelationshipRecord struct {
+	CSI        string         `json:"csi,omitempty"`
+	Case       tel.CallCase   `json:"case"`
+	Subscriber tel.Digits     `json:"subscriber,omitempty"`
+	SCF        tel.Digits     `json:"scf"`
+	ServiceKey tel.ServiceKey `json:"service_key"`
+	Phase      uint8          `json:"phase"`
+	// LegID is the number by which the gsmSCF knows the leg.
+	LegID          uint8       `json:"leg_id"`
+	Outcome        ssf.Outcome `json:"outcome"`
+	FreeFormatData Octets      `json:"free_format_data,omitempty"`
+}
+
+// AdviceRecord is a set of e-parameters and when it came to apply.
+type AdviceRecord struct {
+	Time time.Time `json:"time"`
+	E1   *uint16   `json:"e1,omitempty"`
+	E2   *uint16   `json:"e2,omitempty"`
+	E3   *uint16   `json:"e3,omitempty"`
+	E4   *uint16   `json:"e4,omitempty"`
+	E5   *uint16   `json:"e5,omitempty"`
+	E6   *uint16   `json:"e6,omitempty"`
+	E7   *uint16   `json:"e7,omitempty"`
+}
+
+// Octets is binary data whose text form is hexadecimal.
+type Octets []byte
+
+// MarshalText implements [encoding.TextMarshaler].
+func (o Octets) MarshalText() ([]byte, error) { return hex.AppendEncode(nil, o), nil }
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (o *Octets) UnmarshalText(text []byte) (err error) {
+	*o, err = hex.AppendDecode(nil, text)
+	return err
+}

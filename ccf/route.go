@@ -1,0 +1,121 @@
+package ccf
+
+import (
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/trunks"
+)
+
+// maxAttempts ends a call that its services keep routing anew.
+const maxAttempts = 200
+
+// Routes maps leading digits of the international number to the trunks that
+// reach it, in order of preference.
+type Routes map[tel.Digits][]*Trunk
+
+// find returns the route with the longest prefix of number.
+func (r Routes) find(number tel.Digits) []*Trunk {
+	for n := len(number); n >= 0; n-- {
+		if route, ok := r[number[:n]]; ok {
+			return route
+		}
+	}
+	return nil
+}
+
+// route gives l a connection toward its called number.
+func (l *leg) route() {
+	b, c := l.bcsm, l.bcsm.call
+	if l.pic == cleared {
+		l.closeLedger(l.cause)
+		l.openLogicalRecord()
+	}
+	l.pic = routing
+	if c.attempts++; c.attempts > maxAttempts {
+		c.log().Warn("call released: it was routed too often", zap.Int("limit", maxAttempts))
+		c.release(tel.LocalCause(tel.ExchangeRoutingError))
+		return
+	}
+	l.noAnswer.Start(c, c.plan.NoAnswer, l.giveUp)
+	l.restrictCaller()
+	if t := l.terminal(); t != nil {
+		l.terminate(t)
+		return
+	}
+
+	a := l.attempt
+	a.controlled = a.controlled || b.controlled()
+	if service, ok := c.nextService(&a); ok {
+		l.chain(a, service).start()
+		return
+	}
+	if c.barred(&a) {
+		l.refuse(&a, tel.CallRejected)
+		return
+	}
+	l.leave(a)
+}
+
+// leave routes an attempt that has passed its services: to a visitor here, to
+// a subscriber's HLR, or out on a trunk.
+func (l *leg) leave(a attempt) {
+	c, plan := l.bcsm.call, l.bcsm.call.plan
+	a.Called.Number = plan.DialPlan.Normalise(a.Called.Number)
+	visit, inPool := plan.Register.Claim(a.Called.Digits)
+	switch hlr := plan.Register.HLR(a.Called.Digits); {
+	case visit != nil:
+		l.enterVisited(a, visit)
+	case inPool:
+		l.refuse(&a, tel.UnallocatedNumber)
+	case hlr != nil && a.callCase != tel.MT && !c.emergency(a.Called.Number): // a roaming number is no MSISDN
+		l.enterGateway(a, hlr)
+	case a.Called.Digits == "":
+		l.refuse(&a, tel.InvalidNumberFormat)
+	default:
+		l.dial(&a, plan.Routes.find(a.Called.Digits), "")
+	}
+}
+
+// dial sets up a connection on the first trunk of a route.
+func (l *leg) dial(a *attempt, route []*Trunk, contact string) {
+	if len(route) == 0 {
+		l.refuse(a, tel.NoRouteToDestination)
+		return
+	}
+	c := l.bcsm.call
+	p := l.newParty(a)
+	p.record.Trunk = route[0].Name
+	p.line = route[0].Dial(trunks.Setup{CallData: a.CallData, Codec: c.codec, Contact: contact}, c.owner(p))
+	if len(route) > 1 {
+		setup := *a
+		l.alternative = func() { l.dial(&setup, route[1:], contact) }
+	}
+}
+
+// failOver tries the route's next trunk, if there is one and the cause says that it might do better.
+func (l *leg) failOver(cause tel.Cause) bool {
+	switch cause.Value {
+	case tel.NoCircuitAvailable, tel.NetworkOutOfOrder, tel.TemporaryFailure, tel.SwitchingEquipmentCongestion,
+		tel.ResourceUnavailable, tel.DestinationOutOfOrder, tel.RecoveryOnTimerExpiry:
+		if next := l.alternative; next != nil {
+			l.alternative, l.party = nil, nil
+			next()
+			return true
+		}
+	}
+	return false
+}
+
+// refuse fails an attempt as a trunk would, so that it is recorded and reported in the same way.
+func (l *leg) refuse(a *attempt, cause tel.CauseValue) {
+	p := l.newParty(a)
+	l.bcsm.call.owner(p).Handle(trunks.Released{Cause: tel.LocalCause(cause)})
+}
+
+func (l *leg) newParty(a *attempt) *party {
+	p := &party{}
+	l.bcsm.call.admit(p, Outgoing, &a.CallData)
+	l.attach(p)
+	return p
+}

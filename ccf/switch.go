@@ -1,0 +1,146 @@
+// Package ccf is the call control function: it takes calls from trunks, runs
+// their basic call state models, routes them, joins their audio and records them.
+package ccf
+
+import (
+	"cmp"
+	"context"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/hlrclient"
+	"github.com/camelswitch/camelswitch/internal/trace"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/ssf"
+	"github.com/camelswitch/camelswitch/trunks"
+)
+
+// Config describes a switch.
+type Config struct {
+	// Address is the switch's E.164 address as MSC, GMSC and VLR.
+	Address tel.Digits
+	SSF     *ssf.SSF
+	// Record receives each call record. It is called from many goroutines and must not block.
+	Record func(*Record)
+	Log    *zap.Logger
+	Trace  trace.Sink
+}
+
+// Plan is how a switch treats calls. A call keeps the plan that it began with.
+type Plan struct {
+	DialPlan tel.DialPlan
+	// Emergency lists the numbers that no service and no barring may touch.
+	Emergency []tel.Digits
+	Trunks    map[string]*Trunk
+	Routes    Routes
+	Register  hlrclient.Register
+	// NCSI is the network's dialled services, for every originating call.
+	NCSI   tel.CSI
+	Assist []Assist
+	// Announcer may be nil.
+	Announcer Announcer
+	// NoAnswer is how long an outgoing leg may take to answer.
+	NoAnswer time.Duration
+	Limits   Limits
+}
+
+// Trunk is a trunk and what calls from it mean.
+type Trunk struct {
+	trunks.Trunk
+	Name string
+	// Access says that calls from here are mobile originated. Others are trunk originated.
+	Access bool
+	TOCSI  tel.CSI
+}
+
+// Switch controls calls. It is safe for concurrent use.
+type Switch struct {
+	cfg  Config
+	plan atomic.Pointer[Plan]
+	// epoch makes call references differ from those of earlier runs.
+	epoch uint64
+
+	mu        sync.Mutex
+	admission admission
+	last      trace.CallID
+	calls     map[trace.CallID]*call
+	idle      chan struct{} // closed when the last call ends, if anybody waits
+}
+
+// New returns a switch, which refuses calls until it has a plan.
+func New(cfg Config) *Switch {
+	if cfg.Log == nil {
+		cfg.Log = zap.NewNop()
+	}
+	return &Switch{cfg: cfg, epoch: uint64(time.Now().UnixMicro()), calls: map[trace.CallID]*call{}}
+}
+
+// SetPlan puts p into effect for new calls. The caller must not change it afterwards.
+func (s *Switch) SetPlan(p *Plan) { s.plan.Store(p) }
+
+// Accept takes an incoming call. It is a [trunks.Acceptor].
+func (s *Switch) Accept(trunk string, setup trunks.Setup, leg trunks.Leg) trunks.Owner {
+	caller := &party{line: leg}
+	c, refusal := s.begin(func(c *call) {
+		// A trunk that a reload has just removed is taken for a network's.
+		c.originate(caller, cmp.Or(c.plan.Trunks[trunk], &Trunk{Name: trunk}), setup)
+	})
+	if c == nil {
+		leg.Send(trunks.Released{Cause: tel.LocalCause(refusal)})
+		return trunks.Owner{Handle: func(trunks.Event) {}}
+	}
+	return c.owner(caller)
+}
+
+// begin makes a call whose first step is start, or returns why there is no room for one.
+func (s *Switch) begin(start func(*call)) (*call, tel.CauseValue) {
+	plan, refusal := s.plan.Load(), tel.TemporaryFailure
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if plan != nil {
+		refusal = s.admission.refusal(plan.Limits, len(s.calls))
+	}
+	if refusal != 0 {
+		s.admission.refused++
+		return nil, refusal
+	}
+	s.last++
+	c := &call{sw: s, plan: plan, id: s.last}
+	c.inbox.OnPanic = c.fail
+	s.calls[c.id] = c
+	c.Post(func() { start(c) })
+	return c, 0
+}
+
+func (s *Switch) forget(c *call) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	delete(s.calls, c.id)
+	if len(s.calls) == 0 && s.idle != nil {
+		close(s.idle)
+		s.idle = nil
+	}
+}
+
+// Wait returns when no call is in progress, or with the context's error.
+func (s *Switch) Wait(ctx context.Context) error {
+	s.mu.Lock()
+	if len(s.calls) == 0 {
+		s.mu.Unlock()
+		return nil
+	}
+	if s.idle == nil {
+		s.idle = make(chan struct{})
+	}
+	idle := s.idle
+	s.mu.Unlock()
+	select {
+	case <-idle:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
