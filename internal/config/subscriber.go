@@ -1,0 +1,195 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/camelswitch/camelswitch/hlrclient"
+	"github.com/camelswitch/camelswitch/internal/userfile"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+)
+
+// Subscriber is one subscriber, or Count of them with consecutive numbers.
+type Subscriber struct {
+	MSISDN      E164   `yaml:"msisdn,required"`
+	IMSI        IMSI   `yaml:"imsi"`
+	Count       uint64 `yaml:"count"`
+	IMEI        IMEI   `yaml:"imei"`
+	ProfileName string `yaml:"profile"`
+	Profile
+}
+
+// Profile is what subscribers may have in common. A subscriber's own keys replace her profile's.
+type Profile struct {
+	userfile.Place
+	Password   Secret       `yaml:"password"`
+	Category   tel.Category `yaml:"category"`
+	Classmark  Hex          `yaml:"classmark"`
+	Location   *Location    `yaml:"location"`
+	Carrier    *tel.Carrier `yaml:"carrier"`
+	CUG        *CUG         `yaml:"cug"`
+	Forwarding *Forwarding  `yaml:"forwarding"`
+	Barring    []Barring    `yaml:"barring"`
+	OCSI       CSI          `yaml:"o_csi"`
+	DCSI       CSI          `yaml:"d_csi"`
+	TCSI       CSI          `yaml:"t_csi"`
+	VTCSI      CSI          `yaml:"vt_csi"`
+}
+
+// Location is where a subscriber is taken to be, unless her phone says otherwise.
+type Location struct {
+	Cell         *tel.CellGlobalID   `yaml:"cell"`
+	Number       *tel.LocationNumber `yaml:"number"`
+	Geographical Hex                 `yaml:"geographical"`
+}
+
+// CUG is a preferential closed user group.
+type CUG struct {
+	Index          uint16           `yaml:"index"`
+	Interlock      tel.CUGInterlock `yaml:"interlock,required"`
+	OutgoingAccess bool             `yaml:"outgoing_access"`
+}
+
+// Forwarding is where a subscriber's calls are forwarded.
+type Forwarding struct {
+	Unconditional *tel.Number   `yaml:"unconditional"`
+	Busy          *tel.Number   `yaml:"busy"`
+	NoReply       *tel.Number   `yaml:"no_reply"`
+	NotReachable  *tel.Number   `yaml:"not_reachable"`
+	NoReplyTime   time.Duration `yaml:"no_reply_time"`
+}
+
+func (p *Profile) check() {
+	p.OCSI.check(OCSI)
+	p.DCSI.check(DCSI)
+	p.TCSI.check(TCSI)
+	p.VTCSI.check(VTCSI)
+	complain := func(key string, err error) {
+		if err != nil {
+			p.Complain(fmt.Errorf("%s: %w", key, err))
+		}
+	}
+	complain("classmark", octets(p.Classmark, 3))
+	if p.Carrier != nil {
+		_, err := p.Carrier.AppendBinary(nil)
+		complain("carrier", err)
+	}
+	if p.CUG != nil && p.CUG.Index > 32767 {
+		complain("cug", errors.New("index is at most 32767"))
+	}
+	if l := p.Location; l != nil {
+		complain("geographical", octets(l.Geographical, 8))
+		if l.Cell != nil {
+			_, err := l.Cell.AppendBinary(nil)
+			complain("cell", err)
+		}
+		if l.Number != nil && len(l.Number.Digits) > 16 {
+			complain("number", errors.New("a location number has at most 16 digits"))
+		}
+	}
+}
+
+func octets(h Hex, n int) error {
+	if h != nil && len(h) != n {
+		return fmt.Errorf("needs %d octets, not %d", n, len(h))
+	}
+	return nil
+}
+
+// applyTo sets what p has, and leaves the rest of e.
+func (p *Profile) applyTo(e *hlrclient.Entry) {
+	sub := &e.Subscriber
+	e.Password = cmp.Or(p.Password.Reveal(), e.Password)
+	sub.Category = cmp.Or(p.Category, sub.Category)
+	sub.Carrier = cmp.Or(p.Carrier, sub.Carrier)
+	if p.Classmark != nil {
+		sub.Classmark = p.Classmark
+	}
+	if l := p.Location; l != nil {
+		sub.Location = tel.Location{Cell: l.Cell, Number: l.Number, Geographical: l.Geographical}
+	}
+	if g := p.CUG; g != nil {
+		sub.CUG = &tel.CUGMembership{Index: g.Index, CUG: tel.CUG{Interlock: g.Interlock, OutgoingAccess: g.OutgoingAccess}}
+	}
+	if p.Forwarding != nil {
+		sub.Forwarding = tel.Forwarding(*p.Forwarding)
+	}
+	if p.Barring != nil {
+		sub.Barring = tel.Barring{}
+		for _, b := range p.Barring {
+			sub.Barring.Outgoing = sub.Barring.Outgoing || b.value.Outgoing
+			sub.Barring.OutgoingInternational = sub.Barring.OutgoingInternational || b.value.OutgoingInternational
+			sub.Barring.Incoming = sub.Barring.Incoming || b.value.Incoming
+		}
+	}
+	set := func(to *tel.CSI, from CSI, kind Kind) {
+		if from != nil {
+			*to = from.As(kind)
+		}
+	}
+	set(&sub.OCSI, p.OCSI, OCSI)
+	set(&sub.DCSI, p.DCSI, DCSI)
+	set(&sub.TCSI, p.TCSI, TCSI)
+	set(&sub.VTCSI, p.VTCSI, VTCSI)
+}
+
+// provision fills the directory from the configuration and its subscriber files.
+func (l *loader) provision() {
+	l.cfg.Directory = &hlrclient.Directory{}
+	l.profiles = map[string]hlrclient.Entry{}
+	for name, p := range l.cfg.Profiles {
+		p.check()
+		var e hlrclient.Entry
+		p.applyTo(&e)
+		l.profiles[name] = e
+	}
+	for i := range l.cfg.Subscribers {
+		l.add(&l.cfg.Subscribers[i])
+	}
+	for _, path := range l.cfg.SubscriberFiles {
+		f, err := l.read(string(l.resolve(path)))
+		switch extension := strings.ToLower(filepath.Ext(string(path))); {
+		case err != nil:
+			l.cfg.Complain(fmt.Errorf("subscriber_files: %w", err))
+		case extension == ".yaml" || extension == ".yml":
+			var list []Subscriber
+			userfile.DecodeYAML(f, &list)
+			for i := range list {
+				l.add(&list[i])
+			}
+		default:
+			userfile.DecodeCSV(f, l.add)
+		}
+	}
+}
+
+func (l *loader) add(s *Subscriber) {
+	if s.MSISDN == "" {
+		return // the decoder has said why
+	}
+	s.check()
+	var e hlrclient.Entry
+	if s.ProfileName != "" {
+		var err error
+		if e, err = userfile.Choose(s.ProfileName, l.profiles); err != nil {
+			s.Complain(fmt.Errorf("profile: %w", err))
+		}
+	}
+	s.applyTo(&e)
+	e.Count = s.Count
+	e.Subscriber.MSISDN = l.cfg.Node.DialPlan().Normalise(tel.Number{Digits: tel.Digits(s.MSISDN), Nature: tel.NatureUnknown}).Digits
+	e.Subscriber.IMSI, e.Subscriber.IMEI = tel.IMSI(s.IMSI), tel.IMEI(s.IMEI)
+	if s.IMSI == "" && e.Subscriber.OCSI != nil {
+		l.withoutIMSI++
+	}
+	if err := l.cfg.Directory.Add(e); err != nil {
+		s.Complain(err)
+	}
+	if l.cfg.First == nil {
+		l.cfg.First = &e.Subscriber
+	}
+}
