@@ -1,12 +1,16 @@
 // Package media carries a call's audio as RTP.
 //
 // Each party's stream ends at an [Endpoint] taken from a [Pool]. [Connect] lets
-// endpoints hear each other, and [Endpoint.Play] gives one of them a tone.
+// endpoints hear each other, and [Endpoint.Play] gives one of them a tone or a recording.
 // Whatever a party hears, it receives one SSRC with unbroken sequence numbers
 // and timestamps that follow real time.
 package media
 
-import "github.com/zaf/g711"
+import (
+	"github.com/zaf/g711"
+
+	"github.com/camelswitch/camelswitch/internal/audio/gsm"
+)
 
 // ClockRate is the sampling rate and RTP clock rate of every codec, in hertz.
 const ClockRate = 8000
@@ -18,21 +22,24 @@ type Codec uint8
 const (
 	PCMA Codec = iota + 1 // G.711 A-law
 	PCMU                  // G.711 µ-law
+	GSM                   // GSM 06.10 full rate
 )
 
 var codecs = [...]struct {
 	name        string
 	payloadType uint8
-	encode      func(int16) uint8
-	decode      func(uint8) int16
+	// encode and decode are nil for a codec that works on frames.
+	encode func(int16) uint8
+	decode func(uint8) int16
 }{
 	0:    {name: "none", payloadType: 0xff},
 	PCMA: {"PCMA", 8, g711.EncodeAlawFrame, g711.DecodeAlawFrame},
 	PCMU: {"PCMU", 0, g711.EncodeUlawFrame, g711.DecodeUlawFrame},
+	GSM:  {name: "GSM", payloadType: 3},
 }
 
 // Codecs returns the supported codecs, the preferred one first.
-func Codecs() []Codec { return []Codec{PCMA, PCMU} }
+func Codecs() []Codec { return []Codec{PCMA, PCMU, GSM} }
 
 // CodecOf returns the codec that has this static payload type, or none.
 func CodecOf(payloadType uint8) Codec {
@@ -56,6 +63,14 @@ func (c Codec) orNone() Codec {
 		return 0
 	}
 	return c
+}
+
+// unit returns the least audio that the codec can carry, and its size.
+func (c Codec) unit() (length ticks, octets int) {
+	if c == GSM {
+		return gsm.FrameSamples, gsm.FrameOctets
+	}
+	return 1, 1
 }
 
 func (c Codec) appendSamples(b []byte, samples []int16) []byte {

@@ -176,3 +176,5 @@ func (p *phone) hears(frequency float64, edges ...time.Duration) {
 		p.lab.Errorf("heard %v Hz between %d ms, want %d", frequency, got, edges)
 	}
 }
+
+var frameOctets = map[media.Codec]int{media.PCMA: 160, media.PCMU: 160, media.GSM: 33}

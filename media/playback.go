@@ -75,6 +75,7 @@ func (e *Endpoint) fadeOut(tail []int16) {
 		var samples [frame]int16
 		copy(samples[:], tail)
 		e.out.sendSamples(e.out.end, samples[:])
+		e.out.flush()
 	}
 }
 
@@ -93,7 +94,9 @@ func (p *Playback) sendFrame(s span, tail []int16) {
 		samples[i] = saturate(int32(samples[i]) + int32(tail[i]))
 	}
 	p.endpoint.out.sendSamples(at, samples)
-	p.next = at + ticks(len(samples))
+	if p.next = at + ticks(len(samples)); p.next == s.end && !p.endpoint.out.keyed {
+		p.endpoint.out.flush()
+	}
 }
 
 // sendUpTo sends the frames that start no later than limit, and returns where

@@ -33,7 +33,7 @@ func TestBurstsWithNobodySending(t *testing.T) {
 			}
 			for i, p := range got {
 				due := 1007*ms + time.Duration(p.Timestamp-got[0].Timestamp)*sample
-				if p.at != due || len(p.Payload) != 160 || p.PayloadType != codec.PayloadType() || p.Marker != (i%5 == 0) {
+				if p.at != due || len(p.Payload) != frameOctets[codec] || p.PayloadType != codec.PayloadType() || p.Marker != (i%5 == 0) {
 					l.Errorf("packet %d at %v, due at %v: %v", i, p.at, due, p.Packet)
 				}
 			}

@@ -26,8 +26,9 @@ type Config struct {
 	ListenPacket func(network, address string) (net.PacketConn, error)
 }
 
-// PortRange is the UDP ports from First to Last. RTP takes the even ones
-// (RFC 3550 11). The zero value lets the system choose any free port.
+// PortRange is the UDP ports from First to Last. RTP takes the even ones,
+// and RTCP, where it needs a port, the one above (RFC 3550 11). The zero value
+// lets the system choose any free port, though the one above may then be taken.
 type PortRange struct {
 	First, Last uint16
 }
@@ -49,6 +50,8 @@ type Pool struct {
 	// packets do not reach the next call. It is nil where the system chooses.
 	free  chan uint16
 	inUse atomic.Int64
+
+	sent, received, lost atomic.Uint64
 }
 
 // NewPool checks c and returns its pool. It opens no socket.
@@ -105,19 +108,28 @@ func (p *Pool) Open() (*Endpoint, error) {
 func (p *Pool) InUse() int { return int(p.inUse.Load()) }
 
 func (p *Pool) open(port uint16) (*Endpoint, error) {
-	conn, err := p.config.ListenPacket("udp", netip.AddrPortFrom(p.config.Address, port).String())
+	s, local, err := p.listen(port)
 	if err != nil {
 		return nil, fmt.Errorf("opening an RTP port: %w", err)
+	}
+	p.inUse.Add(1)
+	e := newEndpoint(p, s, local)
+	scratch := &packet{from: e}
+	go e.listen(s, func(datagram []byte, sender netip.AddrPort) error { return e.receive(scratch, datagram, sender) })
+	return e, nil
+}
+
+func (p *Pool) listen(port uint16) (socket, netip.AddrPort, error) {
+	conn, err := p.config.ListenPacket("udp", netip.AddrPortFrom(p.config.Address, port).String())
+	if err != nil {
+		return nil, netip.AddrPort{}, err
 	}
 	s, isSocket := conn.(socket)
 	local, isUDP := conn.LocalAddr().(*net.UDPAddr)
 	if !isSocket || !isUDP {
-		return nil, errors.Join(fmt.Errorf("opening an RTP port: %T is not like a UDP socket", conn), conn.Close())
+		return nil, netip.AddrPort{}, errors.Join(fmt.Errorf("%T is not like a UDP socket", conn), conn.Close())
 	}
-	p.inUse.Add(1)
-	e := newEndpoint(p, s, netip.AddrPortFrom(p.config.Address, uint16(local.Port)))
-	go e.listen()
-	return e, nil
+	return s, netip.AddrPortFrom(p.config.Address, uint16(local.Port)), nil
 }
 
 func (p *Pool) release(port uint16) {

@@ -19,6 +19,8 @@ const (
 	millisecond     = ticks(time.Millisecond / tick)
 	frame           = 20 * millisecond
 	rtpHeaderOctets = 12
+	// longestPacket is the most audio that is encoded into one packet.
+	longestPacket = 6 * frame
 )
 
 func ticksIn(d time.Duration) ticks { return ticks(d / tick) }
@@ -29,24 +31,28 @@ func (t ticks) duration() time.Duration { return time.Duration(t) * tick }
 // sample is sent at most once, and in order.
 type stream struct {
 	socket socket
-	log    *zap.Logger
-	remote atomic.Pointer[Remote] // never nil
+	pool   *Pool
+	remote atomic.Pointer[peer] // never nil
 
 	ssrc           uint32
 	sequence       uint16
 	firstTimestamp uint32
+	packets        uint64
+	octets         uint32 // of payload
 
 	epoch   time.Time // when position 0 was due
-	end     ticks     // where the audio sent so far ends
+	end     ticks     // where the audio sent so far ends, with what waits in framer
+	sent    ticks     // where the last audio packet ended
+	framer  *framer   // nil until GSM is encoded
 	started bool
 	keyed   bool // an in-band key has the stream to itself
 	warned  bool
 	buffer  [maxPacket]byte
 }
 
-func (s *stream) init(to socket, log *zap.Logger) {
-	s.socket, s.log, s.epoch = to, log, time.Now()
-	s.remote.Store(&Remote{})
+func (s *stream) init(to socket, pool *Pool) {
+	s.socket, s.pool, s.epoch = to, pool, time.Now()
+	s.remote.Store(&peer{})
 	// RFC 3550 5.1
 	s.ssrc, s.sequence, s.firstTimestamp = rand.Uint32(), uint16(rand.Uint32()), rand.Uint32()
 }
@@ -93,13 +99,18 @@ func (s *stream) nextFrame(t time.Time) ticks {
 // at start. The payload stays as it is if the party takes its codec.
 func (s *stream) forward(p *packet, start ticks, part span) {
 	r := s.remote.Load()
-	from, to := max(part.start, s.end)-start, part.end-start
 	switch {
-	case !r.Send || s.keyed || from >= to:
-	case p.codec == r.Codec:
-		s.sendAudio(r, span{start + from, start + to}, append(s.buffer[:rtpHeaderOctets], p.Payload[from:to]...))
+	case !r.Send || s.keyed || part.end <= s.end:
+	case p.codec != r.Codec:
+		s.encode(part.start, p.samples()[part.start-start:part.end-start])
 	default:
-		s.encode(start+from, p.samples()[from:to])
+		s.flush()
+		length, octets := p.codec.unit()
+		from, to := (max(part.start, s.end)-start+length-1)/length, (part.end-start)/length
+		if from < to {
+			payload := p.Payload[int(from)*octets : int(to)*octets]
+			s.sendAudio(r, span{start + from*length, start + to*length}, append(s.buffer[:rtpHeaderOctets], payload...))
+		}
 	}
 }
 
@@ -113,14 +124,23 @@ func (s *stream) sendSamples(at ticks, samples []int16) {
 // encode sends those samples that lie beyond what has been sent.
 func (s *stream) encode(at ticks, samples []int16) {
 	r := s.remote.Load()
-	if from, to := max(at, s.end), at+ticks(len(samples)); r.Send && from < to {
-		s.sendAudio(r, span{from, to}, r.Codec.appendSamples(s.buffer[:rtpHeaderOctets], samples[from-at:]))
+	if !r.Send {
+		return
+	}
+	if r.Codec == GSM {
+		s.encodeFrames(r, at, samples)
+		return
+	}
+	s.flush()
+	for from, end := max(at, s.end), at+ticks(len(samples)); from < end; from = s.end {
+		to := min(end, from+longestPacket)
+		s.sendAudio(r, span{from, to}, r.Codec.appendSamples(s.buffer[:rtpHeaderOctets], samples[from-at:to-at]))
 	}
 }
 
-func (s *stream) sendAudio(r *Remote, part span, datagram []byte) {
-	talkspurt := !s.started || part.start != s.end // RFC 3551 4.1
-	s.started, s.end = true, part.end
+func (s *stream) sendAudio(r *peer, part span, datagram []byte) {
+	talkspurt := !s.started || part.start != s.sent // RFC 3551 4.1
+	s.started, s.end, s.sent = true, part.end, part.end
 	s.send(r, r.Codec.PayloadType(), part.start, talkspurt, datagram)
 }
 
@@ -131,7 +151,7 @@ func (s *stream) sendEvent(at ticks, marker bool, e event) {
 }
 
 // send fills in the header, for which datagram has room, and writes it.
-func (s *stream) send(r *Remote, payloadType uint8, at ticks, marker bool, datagram []byte) {
+func (s *stream) send(r *peer, payloadType uint8, at ticks, marker bool, datagram []byte) {
 	_, err := rtp.Header{
 		Version:        rtpVersion,
 		Marker:         marker,
@@ -141,13 +161,18 @@ func (s *stream) send(r *Remote, payloadType uint8, at ticks, marker bool, datag
 		SSRC:           s.ssrc,
 	}.MarshalTo(datagram)
 	if err == nil {
-		_, err = s.socket.WriteToUDPAddrPort(datagram, r.Addr)
+		_, err = s.socket.WriteToUDPAddrPort(datagram, r.source)
 	}
-	switch {
-	case err == nil:
-		s.sequence++
-	case !s.warned && !errors.Is(err, net.ErrClosed):
+	if s.warn(err); err == nil {
+		s.sequence, s.packets, s.octets = s.sequence+1, s.packets+1, s.octets+uint32(len(datagram)-rtpHeaderOctets)
+		s.pool.sent.Add(1)
+	}
+}
+
+// warn logs the first failure to send.
+func (s *stream) warn(err error) {
+	if err != nil && !s.warned && !errors.Is(err, net.ErrClosed) {
 		s.warned = true
-		s.log.Warn("cannot send RTP; further failures on this port are not logged", zap.Error(err))
+		s.pool.config.Log.Warn("cannot send RTP; further failures on this port are not logged", zap.Error(err))
 	}
 }

@@ -8,13 +8,15 @@ import (
 
 	"github.com/pion/rtp"
 	"github.com/zaf/g711"
+
+	"github.com/camelswitch/camelswitch/internal/audio/gsm"
 )
 
 // maxSkew is how far a timestamp may be from its packet's arrival and still place it.
 const maxSkew = 2 * time.Second
 
-// decoders is indexed by payload type (RFC 3551 6).
-var decoders = map[uint8]func(uint8) int16{0: g711.DecodeUlawFrame, 8: g711.DecodeAlawFrame}
+// The payload types that are audio (RFC 3551 6).
+const typePCMU, typeGSM, typePCMA = 0, 3, 8
 
 // BreakKind says in what way a stream was not continuous.
 type BreakKind string
@@ -34,7 +36,7 @@ type Break struct {
 	At time.Duration
 }
 
-// Recorder lays received PCMA and PCMU packets out on a timeline by their
+// Recorder lays received PCMA, PCMU and GSM packets out on a timeline by their
 // timestamps, with silence where there were none. The zero value is ready, and
 // it is safe for concurrent use.
 type Recorder struct {
@@ -42,6 +44,7 @@ type Recorder struct {
 	start   time.Time
 	samples []int16
 	breaks  []Break
+	decoder gsm.Decoder
 
 	packets  int
 	ssrc     uint32
@@ -63,6 +66,9 @@ func (r *Recorder) Add(datagram []byte, arrival time.Time) error {
 	if p.Version != 2 {
 		return fmt.Errorf("not an RTP packet: version %d", p.Version)
 	}
+	if p.PayloadType == typeGSM && !gsm.Valid(p.Payload) {
+		return fmt.Errorf("not GSM frames: %x", p.Payload)
+	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	switch {
@@ -75,9 +81,9 @@ func (r *Recorder) Add(datagram []byte, arrival time.Time) error {
 		r.note(SequenceBroken, arrival)
 	}
 	r.packets, r.ssrc, r.sequence = r.packets+1, p.SSRC, p.SequenceNumber
-	if decode, ok := decoders[p.PayloadType]; ok {
+	if samples := r.decode(&p); len(samples) > 0 {
 		r.place(p.Timestamp, arrival)
-		r.write(p.Payload, decode)
+		r.write(samples)
 	}
 	return nil
 }
@@ -103,12 +109,29 @@ func (r *Recorder) place(timestamp uint32, arrival time.Time) {
 	r.anchored, r.timestamp = true, timestamp
 }
 
-func (r *Recorder) write(payload []byte, decode func(uint8) int16) {
-	if missing := r.position + len(payload) - len(r.samples); missing > 0 {
+func (r *Recorder) decode(p *rtp.Packet) (samples []int16) {
+	expand := g711.DecodeAlawFrame
+	switch p.PayloadType {
+	case typePCMA:
+	case typePCMU:
+		expand = g711.DecodeUlawFrame
+	case typeGSM:
+		return r.decoder.Append(nil, p.Payload)
+	default:
+		return nil
+	}
+	for _, octet := range p.Payload {
+		samples = append(samples, expand(octet))
+	}
+	return samples
+}
+
+func (r *Recorder) write(samples []int16) {
+	if missing := r.position + len(samples) - len(r.samples); missing > 0 {
 		r.samples = append(r.samples, make([]int16, missing)...)
 	}
-	for i := max(0, -r.position); i < len(payload); i++ {
-		r.samples[r.position+i] = decode(payload[i])
+	for i := max(0, -r.position); i < len(samples); i++ {
+		r.samples[r.position+i] = samples[i]
 	}
 }
 

@@ -1,5 +1,6 @@
-// Package audio records and measures what a phone hears. It shares no code with
-// package media, whose output it judges. All samples are 16-bit, at [Rate].
+// Package audio records and measures what a phone hears. It shares only the
+// codecs with package media, whose output it judges.
+// All samples are 16-bit, at [Rate].
 package audio
 
 import (
