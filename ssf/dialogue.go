@@ -41,6 +41,10 @@ func (a *CSA) open(role camel.Role, first camel.Operation) {
 		a.withdraw(tel.ReleaseCall, tel.LocalCause(tel.InvalidNumberFormat))
 		return
 	}
+	if cfg.MaxDialogues > 0 && cfg.Stack.Dialogues() >= cfg.MaxDialogues {
+		a.lose("the gsmSCF was not asked: too many dialogues are open", zap.Int("limit", cfg.MaxDialogues))
+		return
+	}
 	d.tc = cfg.Stack.Open(ss7.DialogueConfig{
 		Local:   cfg.SSN,
 		Remote:  ss7.Address{GlobalTitle: a.trigger.Service.SCF, SSN: cfg.SCFSSN},

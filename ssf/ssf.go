@@ -42,6 +42,10 @@ type Config struct {
 	// GapDuration is how long a gap lasts whose duration is left to the network: 60 s.
 	GapDuration time.Duration
 
+	// MaxDialogues, if not zero, is the number of the stack's dialogues at which a
+	// trigger gets default call handling rather than another.
+	MaxDialogues int
+
 	// EventFirst sends the event report of a release before its charging and
 	// information reports, rather than after them.
 	EventFirst bool

@@ -24,41 +24,6 @@ func (n *NetworkIndicator) UnmarshalText(text []byte) error {
 	})
 }
 
-// Transport is what carries a link.
-type Transport struct{ Value ss7.Transport }
-
-// UnmarshalText implements [encoding.TextUnmarshaler].
-func (t *Transport) UnmarshalText(text []byte) error {
-	return choose(&t.Value, text, map[string]ss7.Transport{"tcp": ss7.TCP, "sctp": ss7.SCTP})
-}
-
-// TrunkType is a trunk's protocol.
-type TrunkType uint8
-
-// The values of TrunkType.
-const (
-	SIPTrunk TrunkType = iota
-)
-
-// UnmarshalText implements [encoding.TextUnmarshaler].
-func (t *TrunkType) UnmarshalText(text []byte) error {
-	return choose(t, text, map[string]TrunkType{"sip": SIPTrunk})
-}
-
-// Role says what lies behind a trunk.
-type Role uint8
-
-// The values of Role.
-const (
-	Network Role = iota
-	Access
-)
-
-// UnmarshalText implements [encoding.TextUnmarshaler].
-func (r *Role) UnmarshalText(text []byte) error {
-	return choose(r, text, map[string]Role{"network": Network, "access": Access})
-}
-
 // ReportOrder says which goes first when a party hangs up.
 type ReportOrder uint8
 

@@ -33,9 +33,13 @@ type Config struct {
 	SubscriberFiles []Path             `yaml:"subscriber_files"`
 	HLR             HLR                `yaml:"hlr"`
 
-	SSF     SSF     `yaml:"ssf"`
-	Records Records `yaml:"records"`
-	Admin   Admin   `yaml:"admin"`
+	SSF           SSF           `yaml:"ssf"`
+	Announcements Announcements `yaml:"announcements"`
+	Assist        []Assist      `yaml:"assist"`
+	Monitor       Monitor       `yaml:"monitor"`
+	Limits        Limits        `yaml:"limits"`
+	Records       Records       `yaml:"records"`
+	Admin         Admin         `yaml:"admin"`
 
 	// Directory holds the subscribers of the configuration and of its files.
 	Directory *hlrclient.Directory
@@ -58,30 +62,6 @@ type Node struct {
 	NoAnswer            time.Duration    `yaml:"no_answer"`
 }
 
-// Link is an M3UA association.
-type Link struct {
-	userfile.Place
-	Name           string        `yaml:"name,required"`
-	Transport      Transport     `yaml:"transport"`
-	Connect        HostPort      `yaml:"connect"`
-	Listen         HostPort      `yaml:"listen"`
-	Bind           HostPort      `yaml:"bind"`
-	PointCode      ss7.PointCode `yaml:"point_code,required"`
-	RoutingContext *uint32       `yaml:"routing_context"`
-}
-
-// TitleRoute sends the global titles that begin with a prefix to a point code.
-type TitleRoute struct {
-	userfile.Place
-	Prefix    Prefix        `yaml:"prefix"`
-	PointCode ss7.PointCode `yaml:"point_code,required"`
-}
-
-// SIP is the SIP server.
-type SIP struct {
-	Listen HostPort `yaml:"listen"`
-}
-
 // Media is where RTP is anchored.
 type Media struct {
 	userfile.Place
@@ -89,48 +69,55 @@ type Media struct {
 	Ports   PortRange  `yaml:"ports"`
 }
 
-// Trunk is a peer that calls come from and go to.
-type Trunk struct {
+// Announcements is what the switch's own gsmSRF can play.
+type Announcements struct {
 	userfile.Place
-	Name    string    `yaml:"name,required"`
-	Type    TrunkType `yaml:"type"`
-	Peer    Peer      `yaml:"peer,required"`
-	Role    Role      `yaml:"role"`
-	Trusted *bool     `yaml:"trusted"`
-	TOCSI   CSI       `yaml:"to_csi"`
+	Dir              Path           `yaml:"dir"`
+	Messages         map[int32]Path `yaml:"messages"`
+	Words            Path           `yaml:"words"`
+	Help             Path           `yaml:"help"`
+	Currency         Path           `yaml:"currency"`
+	Subunit          Path           `yaml:"subunit"`
+	CurrencySingular Path           `yaml:"currency_singular"`
+	SubunitSingular  Path           `yaml:"subunit_singular"`
+	Speech           []string       `yaml:"speech"`
 }
 
-// IsTrusted reports whether the peer's word on a caller's identity is believed.
-func (t *Trunk) IsTrusted() bool {
-	if t.Trusted != nil {
-		return *t.Trusted
-	}
-	return t.Role == Network
+// Assist makes the switch the assisting gsmSSF of the calls to a prefix.
+type Assist struct {
+	userfile.Place
+	Prefix Prefix `yaml:"prefix,required"`
+	SCF    E164   `yaml:"scf,required"`
+	Phase  Phase  `yaml:"phase"`
 }
 
-// Route sends the numbers that begin with a prefix to a trunk.
-type Route struct {
+// Monitor is the judging of what an SCP sends.
+type Monitor struct {
 	userfile.Place
-	Prefix Prefix   `yaml:"prefix"`
-	Trunks []string `yaml:"trunk,required"`
+	Enabled bool          `yaml:"enabled"`
+	Waive   []string      `yaml:"waive"`
+	Late    time.Duration `yaml:"late"`
 }
 
-// HLR says which subscribers are held elsewhere.
-type HLR struct {
-	userfile.Place
-	Prefixes []Prefix `yaml:"prefixes"`
+// Limits bounds the switch's work. Zero is no limit.
+type Limits struct {
+	Calls     uint32        `yaml:"calls"`
+	CallRate  uint32        `yaml:"call_rate"`
+	Dialogues uint32        `yaml:"dialogues"`
+	Drain     time.Duration `yaml:"drain"`
 }
 
 // SSF is the gsmSSF's timers and habits.
 type SSF struct {
 	userfile.Place
-	Tssf        time.Duration `yaml:"tssf"`
-	Tccd        time.Duration `yaml:"tccd"`
-	GapDuration time.Duration `yaml:"gap_duration"`
-	ReportOrder ReportOrder   `yaml:"report_order"`
-	End         End           `yaml:"end"`
-	SSN         ss7.SSN       `yaml:"ssn"`
-	SCFSSN      ss7.SSN       `yaml:"scf_ssn"`
+	Tssf            time.Duration `yaml:"tssf"`
+	TssfInteraction time.Duration `yaml:"tssf_interaction"`
+	Tccd            time.Duration `yaml:"tccd"`
+	GapDuration     time.Duration `yaml:"gap_duration"`
+	ReportOrder     ReportOrder   `yaml:"report_order"`
+	End             End           `yaml:"end"`
+	SSN             ss7.SSN       `yaml:"ssn"`
+	SCFSSN          ss7.SSN       `yaml:"scf_ssn"`
 }
 
 // Records is where call records go.
@@ -141,7 +128,9 @@ type Records struct {
 
 // Admin is the HTTP server for operators.
 type Admin struct {
+	userfile.Place
 	Listen HostPort `yaml:"listen"`
+	Token  Secret   `yaml:"token"`
 }
 
 func defaults() *Config {
@@ -157,7 +146,10 @@ func defaults() *Config {
 		},
 		SIP:     SIP{Listen: "127.0.0.1:5060"},
 		Media:   Media{Ports: PortRange{First: 20000, Last: 29999}},
-		SSF:     SSF{Tssf: 10 * time.Second, Tccd: 10 * time.Second, GapDuration: time.Minute},
+		SSF:     SSF{Tssf: 10 * time.Second, TssfInteraction: 5 * time.Minute, Tccd: 10 * time.Second, GapDuration: time.Minute},
+		HLR:     HLR{Timeout: 10 * time.Second},
+		Monitor: Monitor{Enabled: true, Late: time.Second},
+		Limits:  Limits{Calls: 100_000, Dialogues: 400_000, Drain: 30 * time.Second},
 		Records: Records{Dir: "records", MaxSize: 64 << 20},
 	}
 }

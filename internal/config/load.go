@@ -79,7 +79,12 @@ func (l *loader) check() {
 	l.checkTimers()
 	l.checkLinks()
 	l.checkMedia()
-	l.checkRoutes(l.checkTrunks())
+	trunks := l.checkTrunks()
+	l.checkISUP()
+	l.checkRoutes(trunks)
+	l.checkHLR(trunks)
+	l.checkAnnouncements()
+	l.checkAdmin()
 	l.provision()
 	if l.withoutIMSI > 0 {
 		l.notice(fmt.Sprintf("%d subscriber entries have an o_csi but no imsi, which InitialDP must carry", l.withoutIMSI))
@@ -105,6 +110,9 @@ func (l *loader) checkTimers() {
 	}{
 		{c.Node.Place, "no_answer", c.Node.NoAnswer},
 		{c.SSF.Place, "tssf", c.SSF.Tssf},
+		{c.SSF.Place, "tssf_interaction", c.SSF.TssfInteraction},
+		{c.HLR.Place, "timeout", c.HLR.Timeout},
+		{c.Monitor.Place, "late", c.Monitor.Late},
 		{c.SSF.Place, "tccd", c.SSF.Tccd},
 		{c.SSF.Place, "gap_duration", c.SSF.GapDuration},
 	} {
@@ -124,26 +132,6 @@ func (n names) claim(at userfile.Place, what, name string) {
 	n[name] = true
 }
 
-func (l *loader) checkLinks() {
-	taken := names{}
-	for i := range l.cfg.Links {
-		link := &l.cfg.Links[i]
-		taken.claim(link.Place, "link", link.Name)
-		switch {
-		case link.Connect != "" && link.Listen != "":
-			link.Complain(errors.New("a link has connect or listen, not both"))
-		case link.Connect == "" && link.Listen == "":
-			link.Complain(errors.New("a link needs connect or listen"))
-		case link.Bind != "" && link.Listen != "":
-			link.Complain(errors.New("bind goes with connect"))
-		}
-	}
-	prefixes := names{}
-	for _, r := range l.cfg.TitleRoutes {
-		prefixes.claim(r.Place, "title prefix", string(r.Prefix))
-	}
-}
-
 func (l *loader) checkMedia() {
 	m := &l.cfg.Media
 	if !m.Address.IsValid() {
@@ -157,32 +145,35 @@ func (l *loader) checkMedia() {
 	}
 }
 
-func (l *loader) checkTrunks() map[string]string {
-	known, taken, peers := map[string]string{}, names{}, names{}
-	for i := range l.cfg.Trunks {
-		t := &l.cfg.Trunks[i]
-		taken.claim(t.Place, "trunk", userfile.Fold(t.Name))
-		if t.Peer != "" {
-			peers.claim(t.Place, "peer", string(t.Peer))
-		}
-		known[t.Name] = t.Name
-		t.TOCSI.check(TOCSI)
-		if t.TOCSI != nil && t.Role == Access {
-			t.Complain(errors.New("to_csi needs role: network; a call from an access trunk meets its subscriber's o_csi"))
+func (l *loader) checkAnnouncements() {
+	a := &l.cfg.Announcements
+	for _, path := range []*Path{&a.Dir, &a.Words, &a.Help, &a.Currency, &a.Subunit, &a.CurrencySingular, &a.SubunitSingular} {
+		*path = l.resolve(*path)
+	}
+	for id, path := range a.Messages {
+		a.Messages[id] = l.resolve(path)
+	}
+	for _, assist := range l.cfg.Assist {
+		if assist.Phase == 1 {
+			assist.Complain(errors.New("assist: an assisting gsmSSF needs phase 2 or later"))
 		}
 	}
-	return known
 }
 
-func (l *loader) checkRoutes(trunks map[string]string) {
-	prefixes := names{}
-	for _, r := range l.cfg.Routes {
-		prefixes.claim(r.Place, "route prefix", string(r.Prefix))
-		for i, name := range r.Trunks {
-			var err error
-			if r.Trunks[i], err = userfile.Choose(name, trunks); err != nil {
-				r.Complain(fmt.Errorf("trunk: %w", err))
-			}
-		}
+func (l *loader) checkAdmin() {
+	a := &l.cfg.Admin
+	if a.Listen == "" {
+		return
+	}
+	if a.Listen.Host() == "" {
+		a.Listen = "127.0.0.1" + a.Listen
+	}
+	address, _ := netip.ParseAddr(a.Listen.Host())
+	const shortest = 12
+	switch token := a.Token.Reveal(); {
+	case token == "" && !address.IsLoopback() && a.Listen.Host() != "localhost":
+		a.Complain(fmt.Errorf("admin: listening on %s needs a token, as in token: ${CAMELSWITCH_TOKEN}", a.Listen))
+	case token != "" && len(token) < shortest:
+		a.Complain(fmt.Errorf("admin: the token needs at least %d characters", shortest))
 	}
 }

@@ -1,6 +1,14 @@
 package inbox
 
-import "time"
+import (
+	"sync/atomic"
+	"time"
+)
+
+var running atomic.Int64
+
+// Timers returns the number of timers running in the process, to tell whether any was left behind.
+func Timers() int { return int(running.Load()) }
 
 // Poster queues a function for the owner of some state, as [Inbox] does.
 type Poster interface {
@@ -21,12 +29,13 @@ func (t *Timer) Start(owner Poster, d time.Duration, f func()) {
 	clock = time.AfterFunc(d, func() {
 		owner.Post(func() {
 			if t.clock == clock {
-				t.clock = nil
+				t.Stop()
 				f()
 			}
 		})
 	})
 	t.clock = clock
+	running.Add(1)
 }
 
 // Stop cancels the timer, if it is running.
@@ -34,6 +43,7 @@ func (t *Timer) Stop() {
 	if t.clock != nil {
 		t.clock.Stop()
 		t.clock = nil
+		running.Add(-1)
 	}
 }
 

@@ -37,6 +37,18 @@ type CallData struct {
 
 	// HopCounter is the number of further exchanges that the call may pass; 0 is absent.
 	HopCounter uint8
+
+	// Transit is what an incoming initial address message held that no other
+	// field stands for, to be passed on to the next exchange (TS 29.078 A.2).
+	Transit []TransitParameter
+}
+
+// TransitParameter is an ISUP parameter that the switch does not interpret.
+type TransitParameter struct {
+	Code  uint8 // Q.763 table 5
+	Value []byte
+	// Instructions are its instruction indicators (Q.763 3.41), if it came with any.
+	Instructions []byte
 }
 
 // Category is the calling party's category of Q.763 3.11.

@@ -1,0 +1,62 @@
+package main
+
+import (
+	"fmt"
+	"net"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
+
+	"github.com/camelswitch/camelswitch/internal/config"
+	"github.com/camelswitch/camelswitch/internal/logging"
+	"github.com/camelswitch/camelswitch/ss7"
+)
+
+// This file holds the flags that several commands share.
+
+// logFlags adds the flags that shape the log, and returns what makes the logger.
+func logFlags(cmd *cobra.Command, level zapcore.Level) func() *zap.Logger {
+	cmd.Flags().TextVar(&level, "log-level", level, "the least `level` to log: debug, info, warn or error")
+	asJSON := cmd.Flags().Bool("log-json", false, "log JSON lines")
+	return func() *zap.Logger { return logging.New(cmd.ErrOrStderr(), level, *asJSON) }
+}
+
+// configFlag adds -c, and returns the path that it is given.
+func configFlag(cmd *cobra.Command) *string {
+	path := cmd.Flags().StringP("config", "c", "", "the configuration `file`")
+	_ = cmd.MarkFlagFilename("config", "yaml", "yml") // the flag exists
+	return path
+}
+
+// linkAddress is a flag such as tcp://127.0.0.1:2905.
+type linkAddress struct {
+	transport ss7.Transport
+	hostPort  string
+}
+
+func (a *linkAddress) Type() string { return "address" }
+
+func (a *linkAddress) String() string {
+	if a.hostPort == "" {
+		return ""
+	}
+	return a.transport.String() + "://" + a.hostPort
+}
+
+func (a *linkAddress) Set(text string) error {
+	scheme, hostPort, ok := strings.Cut(text, "://")
+	if !ok {
+		scheme, hostPort = "tcp", text
+	}
+	var transport config.Transport
+	if err := transport.UnmarshalText([]byte(scheme)); err != nil {
+		return err
+	}
+	if _, _, err := net.SplitHostPort(hostPort); err != nil {
+		return fmt.Errorf("%q is not an address such as tcp://127.0.0.1:2905", text)
+	}
+	a.transport, a.hostPort = transport.Value, hostPort
+	return nil
+}

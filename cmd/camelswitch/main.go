@@ -1,0 +1,68 @@
+// Command camelswitch is an MSC/GMSC softswitch with an embedded CAMEL gsmSSF.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+// The exit codes.
+const (
+	exitFailed = 1 // a verdict or a run failed
+	exitUsage  = 2 // the command line or a file is wrong
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// The first signal asks for an orderly end; a second one ends the program at once.
+	context.AfterFunc(ctx, stop)
+	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+// execute runs a command line and returns its exit code.
+func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	root := &cobra.Command{
+		Use:           "camelswitch",
+		Short:         "An MSC/GMSC softswitch with an embedded CAMEL gsmSSF",
+		Long:          "camelswitch is an MSC/GMSC softswitch with an embedded CAMEL gsmSSF.\nTo see it work, run: camelswitch demo",
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.AddCommand(
+		demoCommand(), runCommand(), checkCommand(), scfCommand(), hlrCommand(),
+		testCommand(), loadCommand(), decodeCommand(), versionCommand(),
+	)
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	err := root.ExecuteContext(ctx)
+	if err == nil {
+		return 0
+	}
+	fmt.Fprintln(stderr, "camelswitch:", err)
+	if _, ok := errors.AsType[failure](err); ok {
+		return exitFailed
+	}
+	return exitUsage
+}
+
+// failure is an error that is not the user's. Any other is wrong usage.
+type failure struct{ error }
+
+func (f failure) Unwrap() error { return f.error }
+
+// failed marks err, if there is one, as a failed verdict or run.
+func failed(err error) error {
+	if err == nil {
+		return nil
+	}
+	return failure{err}
+}

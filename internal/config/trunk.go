@@ -1,0 +1,99 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/camelswitch/camelswitch/internal/userfile"
+)
+
+// SIP is the SIP server.
+type SIP struct {
+	Listen HostPort `yaml:"listen"`
+}
+
+// Trunk is a peer that calls come from and go to.
+type Trunk struct {
+	userfile.Place
+	Name    string    `yaml:"name,required"`
+	Type    TrunkType `yaml:"type"`
+	Peer    Peer      `yaml:"peer"`
+	Role    Role      `yaml:"role"`
+	Trusted *bool     `yaml:"trusted"`
+	TOCSI   CSI       `yaml:"to_csi"`
+	ISUP
+}
+
+// IsTrusted reports whether the peer's word on a caller's identity is believed.
+func (t *Trunk) IsTrusted() bool {
+	if t.Trusted != nil {
+		return *t.Trusted
+	}
+	return t.Role == Network
+}
+
+// Route sends the numbers that begin with a prefix to a trunk.
+type Route struct {
+	userfile.Place
+	Prefix Prefix   `yaml:"prefix"`
+	Trunks []string `yaml:"trunk,required"`
+}
+
+// TrunkType is a trunk's protocol.
+type TrunkType uint8
+
+// The values of TrunkType.
+const (
+	SIPTrunk TrunkType = iota
+	SIPITrunk
+	ISUPTrunk
+)
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (t *TrunkType) UnmarshalText(text []byte) error {
+	return choose(t, text, map[string]TrunkType{"sip": SIPTrunk, "sip-i": SIPITrunk, "isup": ISUPTrunk})
+}
+
+// Role says what lies behind a trunk.
+type Role uint8
+
+// The values of Role.
+const (
+	Network Role = iota
+	Access
+)
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (r *Role) UnmarshalText(text []byte) error {
+	return choose(r, text, map[string]Role{"network": Network, "access": Access})
+}
+
+func (l *loader) checkTrunks() map[string]string {
+	known, taken, peers := map[string]string{}, names{}, names{}
+	for i := range l.cfg.Trunks {
+		t := &l.cfg.Trunks[i]
+		taken.claim(t.Place, "trunk", userfile.Fold(t.Name))
+		if t.Peer != "" {
+			peers.claim(t.Place, "peer", string(t.Peer))
+		}
+		known[t.Name] = t.Name
+		t.TOCSI.check(TOCSI)
+		if t.TOCSI != nil && t.Role == Access {
+			t.Complain(errors.New("to_csi needs role: network; a call from an access trunk meets its subscriber's o_csi"))
+		}
+	}
+	return known
+}
+
+func (l *loader) checkRoutes(trunks map[string]string) {
+	prefixes := names{}
+	for _, r := range l.cfg.Routes {
+		prefixes.claim(r.Place, "route prefix", string(r.Prefix))
+		for i, name := range r.Trunks {
+			var err error
+			if r.Trunks[i], err = userfile.Choose(name, trunks); err != nil {
+				r.Complain(fmt.Errorf("trunk: %w", err))
+			}
+		}
+	}
+}

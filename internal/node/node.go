@@ -1,0 +1,163 @@
+// Package node assembles a running switch from its configuration.
+package node
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net"
+	"sync"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/ccf"
+	"github.com/camelswitch/camelswitch/hlrclient"
+	"github.com/camelswitch/camelswitch/internal/config"
+	"github.com/camelswitch/camelswitch/internal/prompts"
+	"github.com/camelswitch/camelswitch/internal/records"
+	"github.com/camelswitch/camelswitch/internal/trace"
+	"github.com/camelswitch/camelswitch/media"
+	"github.com/camelswitch/camelswitch/ss7"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/ssf"
+	"github.com/camelswitch/camelswitch/trunks"
+)
+
+// Options is what a switch is given beside its configuration. All may be left out.
+type Options struct {
+	Log   *zap.Logger
+	Trace trace.Sink
+	// Record sees each call record, and must not block. With NoFiles, nothing else does.
+	Record  func(*ccf.Record)
+	NoFiles bool
+	// Prompts stands in for the configuration's announcements.
+	Prompts *prompts.Store
+
+	// Wire, if set, makes every trunk, in place of its own protocol.
+	Wire func(name string, accept trunks.Acceptor, audio *media.Pool) trunks.Trunk
+	// Network and ListenPacket stand in for the system's sockets.
+	Network      ss7.Network
+	ListenPacket func(network, address string) (net.PacketConn, error)
+}
+
+// Node is a running switch.
+type Node struct {
+	Stack    *ss7.Stack
+	SSF      *ssf.SSF
+	Switch   *ccf.Switch
+	Register *hlrclient.Client
+	Media    *media.Pool
+
+	opts    Options
+	records *records.Writer
+	// closers undo the start, last first.
+	closers []func()
+
+	mu      sync.Mutex
+	cfg     *config.Config
+	prompts *prompts.Store
+	trunks  trunkSet
+}
+
+// Start opens the switch's sockets and files. Its links connect in the background.
+func Start(cfg *config.Config, opts Options) (*Node, error) {
+	if opts.Log == nil {
+		opts.Log = zap.NewNop()
+	}
+	n := &Node{cfg: cfg, opts: opts}
+	for _, step := range []func() error{n.openRecords, n.openMedia, n.openStack, n.openRegister, n.openCallControl, n.openTrunks} {
+		if err := step(); err != nil {
+			return nil, errors.Join(err, n.Close())
+		}
+	}
+	n.Switch.SetPlan(n.plan())
+	n.SSF.Serve(n.Switch.Initiate)
+	return n, nil
+}
+
+func (n *Node) openRecords() (err error) {
+	if !n.opts.NoFiles {
+		n.records, err = records.Open(records.Config{Dir: string(n.cfg.Records.Dir), MaxSize: int64(n.cfg.Records.MaxSize), Log: n.opts.Log})
+	}
+	return err
+}
+
+func (n *Node) record(r *ccf.Record) {
+	if n.opts.Record != nil {
+		n.opts.Record(r)
+	}
+	if n.records == nil {
+		return
+	}
+	line, err := json.Marshal(r)
+	if err != nil {
+		n.opts.Log.Error("call record cannot be written", zap.Error(err), zap.String("record", fmt.Sprintf("%+v", *r)))
+		return
+	}
+	n.records.Write(line)
+}
+
+func (n *Node) openMedia() (err error) {
+	if n.prompts = n.opts.Prompts; n.prompts == nil {
+		if n.prompts, err = OpenPrompts(n.cfg, n.opts.Log); err != nil {
+			return err
+		}
+	}
+	n.Media, err = media.NewPool(media.Config{
+		Address: n.cfg.Media.Address, Ports: media.PortRange(n.cfg.Media.Ports), Log: n.opts.Log, ListenPacket: n.opts.ListenPacket,
+	})
+	return err
+}
+
+func (n *Node) openCallControl() error {
+	c := ssfConfig(n.cfg)
+	c.Stack, c.SRF, c.Log, c.Trace = n.Stack, new(n.prompts.Capabilities()), n.opts.Log, n.opts.Trace
+	n.SSF = ssf.New(c)
+	n.Switch = ccf.New(ccf.Config{Address: c.Address, SSF: n.SSF, Record: n.record, Log: n.opts.Log, Trace: n.opts.Trace})
+	return nil
+}
+
+// Config returns the configuration in force. The caller must not change it.
+func (n *Node) Config() *config.Config {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.cfg
+}
+
+// Drain refuses new calls and waits for the others to end. When ctx is done it
+// releases those that are left, with their reports sent and records written.
+func (n *Node) Drain(ctx context.Context) {
+	n.Switch.Drain()
+	if n.Switch.Wait(ctx) == nil {
+		return
+	}
+	n.opts.Log.Warn("releasing the calls that are left", zap.Int("calls", n.Switch.Counts().Active))
+	n.releaseCalls()
+}
+
+func (n *Node) releaseCalls() {
+	n.Switch.Drain()
+	n.Switch.ReleaseAll(tel.LocalCause(tel.TemporaryFailure))
+	ctx, cancel := context.WithTimeout(context.Background(), 10*time.Second)
+	defer cancel()
+	if n.Switch.Wait(ctx) != nil {
+		n.opts.Log.Error("some calls did not end", zap.Int("calls", n.Switch.Counts().Active))
+	}
+}
+
+// Close releases any calls and stops the switch. It fails if call records could not be written.
+func (n *Node) Close() error {
+	if n.Switch != nil {
+		n.releaseCalls()
+	}
+	for i := len(n.closers) - 1; i >= 0; i-- {
+		n.closers[i]()
+	}
+	n.closers = nil
+	if w := n.records; w != nil {
+		return w.Close()
+	}
+	return nil
+}

@@ -1,0 +1,25 @@
+package node
+
+import (
+	"github.com/camelswitch/camelswitch/hlrclient"
+	"github.com/camelswitch/camelswitch/internal/config"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+)
+
+func registerConfig(cfg *config.Config) hlrclient.Config {
+	h := &cfg.HLR
+	c := hlrclient.Config{
+		Address: tel.Digits(cfg.Node.Address), Directory: cfg.Directory,
+		Prefixes: config.Prefixes(h.Prefixes), Title: tel.Digits(h.Title), Timeout: h.Timeout,
+	}
+	return c
+}
+
+func (n *Node) openRegister() (err error) {
+	c := registerConfig(n.cfg)
+	c.Stack, c.Log = n.Stack, n.opts.Log
+	if n.Register, err = hlrclient.New(c); err == nil {
+		n.closers = append(n.closers, n.Register.Close)
+	}
+	return err
+}

@@ -1,0 +1,33 @@
+package node
+
+import (
+	"github.com/camelswitch/camelswitch/internal/config"
+	"github.com/camelswitch/camelswitch/ss7"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+)
+
+// StackConfig returns the signalling point that cfg describes.
+func StackConfig(cfg *config.Config) ss7.Config {
+	c := ss7.Config{
+		GlobalTitle: tel.Digits(cfg.Node.Address), PointCode: cfg.Node.PointCode, NetworkIndicator: cfg.Node.NetworkIndicator.Value,
+	}
+	for _, l := range cfg.Links {
+		c.Links = append(c.Links, ss7.LinkConfig{
+			Name: l.Name, Transport: l.Transport.Value, Connect: string(l.Connect), Listen: string(l.Listen), Bind: string(l.Bind),
+			PointCode: l.PointCode, RoutingContext: l.RoutingContext,
+		})
+	}
+	for _, r := range cfg.TitleRoutes {
+		c.Routes = append(c.Routes, ss7.Route{Prefix: tel.Digits(r.Prefix), PointCode: r.PointCode})
+	}
+	return c
+}
+
+func (n *Node) openStack() (err error) {
+	c := StackConfig(n.cfg)
+	c.Log, c.Trace, c.Network = n.opts.Log, n.opts.Trace, n.opts.Network
+	if n.Stack, err = ss7.New(c); err == nil {
+		n.closers = append(n.closers, n.Stack.Close)
+	}
+	return err
+}
