@@ -1,0 +1,200 @@
+// Package monitor judges everything that a gsmSCF sends, from a switch's trace
+// or from a capture.
+//
+// It keeps a shadow of each relationship, built from its messages alone, and
+// applies the tables of package rules to it. A breach is reported only where the
+// messages prove it; the rest is told by the gsmSSF's refusals, if there is one.
+package monitor
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/camelswitch/camelswitch/internal/dissect"
+	"github.com/camelswitch/camelswitch/internal/trace"
+	"github.com/camelswitch/camelswitch/internal/userfile"
+)
+
+// Config says how a [Monitor] judges.
+type Config struct {
+	// Waived lists the ids of the rules whose findings are marked as waived.
+	Waived []string
+	// Late is how long the gsmSCF may take to answer without a warning. Zero is 2 s.
+	Late time.Duration
+	// Report gets the findings, one at a time. It must neither block nor call the Monitor.
+	Report func(Finding)
+}
+
+// Finding is one breach of a rule.
+type Finding struct {
+	Rule *Rule `json:"rule"`
+	// Call is zero in a capture, and where the trace does not tell it.
+	Call     trace.CallID       `json:"call,omitempty"`
+	Dialogue dissect.DialogueID `json:"dialogue"`
+	// Time is when the breach became known.
+	Time time.Time `json:"time"`
+	// Message is the gsmSCF's message at fault, or the gsmSSF's that it left unanswered.
+	Message Pin `json:"message"`
+	// Operation is empty where the finding is about a whole message.
+	Operation string `json:"operation,omitempty"`
+	Clause    string `json:"clause"`
+	// Detail may quote the gsmSCF.
+	Detail string `json:"detail,omitempty"`
+	Waived bool   `json:"waived,omitempty"`
+}
+
+// Pin identifies a message by the Time and Index of its [dissect.Message].
+type Pin struct {
+	Time  time.Time `json:"time"`
+	Index int       `json:"index"`
+}
+
+// Fails reports whether the finding is an error that was not waived.
+func (f Finding) Fails() bool { return f.Rule.Severity == Error && !f.Waived }
+
+const (
+	// longestTssf is the top of its range outside user interaction (TS 23.078 4.5.7.5).
+	longestTssf = 20 * time.Second
+	// maxPerCall bounds the dialogues among which a refusal's is looked for.
+	maxPerCall = 64
+)
+
+// Monitor judges dialogues. It is safe for concurrent use, and takes all its
+// times from the events.
+type Monitor struct {
+	late   time.Duration
+	waived map[*Rule]bool
+	report func(Finding)
+
+	mu        sync.Mutex
+	now       time.Time
+	dissector dissect.Dissector
+	dialogues map[dissect.DialogueID]*dialogue
+	// byCall has a call's dialogues, the one that the gsmSCF used last at the end.
+	byCall map[trace.CallID][]*dialogue
+	// opened has the gsmSSF's recent Begins, oldest first. No message tells of
+	// Tssf's expiry before the first answer.
+	opened []opening
+}
+
+type opening struct {
+	dialogue dissect.DialogueID
+	at       time.Time
+}
+
+// New returns a monitor. It fails if a waived id is not that of a rule.
+func New(cfg Config) (*Monitor, error) {
+	m := &Monitor{
+		late: cmp.Or(cfg.Late, 2*time.Second), waived: map[*Rule]bool{}, report: cfg.Report,
+		dialogues: map[dissect.DialogueID]*dialogue{}, byCall: map[trace.CallID][]*dialogue{},
+	}
+	m.dissector.Forgotten = m.forget
+	all := Rules()
+	ids := make([]string, len(all))
+	for i, r := range all {
+		ids[i] = r.ID
+	}
+	for _, id := range cfg.Waived {
+		i := slices.Index(ids, id)
+		if i < 0 {
+			return nil, fmt.Errorf("there is no rule %q to waive; the nearest is %q", id, userfile.Nearest(id, ids))
+		}
+		m.waived[all[i]] = true
+	}
+	return m, nil
+}
+
+// Observe is a [trace.Sink]. It heeds TCAP and Refusal events.
+func (m *Monitor) Observe(e trace.Event) {
+	if e.Kind != trace.TCAP && e.Kind != trace.Refusal {
+		return
+	}
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.now = e.Time
+	for len(m.opened) > 0 && m.now.Sub(m.opened[0].at) > longestTssf {
+		if d := m.dialogues[m.opened[0].dialogue]; d != nil && !d.answered {
+			d.giveUp()
+		}
+		m.opened = m.opened[1:]
+	}
+	if e.Kind == trace.Refusal {
+		m.refusal(&e)
+		return
+	}
+	msg := m.dissector.Event(e)
+	if msg.Protocol != dissect.CAP {
+		return
+	}
+	d := m.dialogues[msg.Dialogue]
+	if d == nil {
+		d = m.open(msg, &e)
+	}
+	d.observe(msg, &e)
+}
+
+// Finish reports the dialogues in which, at the end of a run or capture, the
+// gsmSSF has waited for longer than Late.
+func (m *Monitor) Finish(at time.Time) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.now = at
+	for _, id := range slices.Sorted(maps.Keys(m.dialogues)) {
+		if d := m.dialogues[id]; at.Sub(d.last) > max(m.late, d.extended) {
+			d.giveUp()
+		}
+	}
+}
+
+// refusal finds the invoke that the gsmSSF refused. The messages of a dialogue
+// that the gsmSCF opened may have been traced with no call.
+func (m *Monitor) refusal(e *trace.Event) {
+	rule := enforcedByID[e.Rule]
+	if rule == nil {
+		return
+	}
+	for _, call := range [...]trace.CallID{e.Call, 0} {
+		for _, d := range slices.Backward(m.byCall[call]) {
+			if d.refused(rule, e) {
+				return
+			}
+		}
+	}
+	m.emit(Finding{Rule: rule, Call: e.Call, Message: Pin{Time: e.Time}, Detail: e.Text})
+}
+
+// touch makes d the first of its call in which to look for a refused invoke.
+func (m *Monitor) touch(d *dialogue) {
+	m.unlist(d)
+	others := m.byCall[d.call]
+	if len(others) == maxPerCall {
+		others = slices.Delete(others, 0, 1)
+	}
+	m.byCall[d.call], d.listed = append(others, d), d.call
+}
+
+func (m *Monitor) unlist(d *dialogue) {
+	if rest := slices.DeleteFunc(m.byCall[d.listed], func(other *dialogue) bool { return other == d }); len(rest) > 0 {
+		m.byCall[d.listed] = rest
+	} else {
+		delete(m.byCall, d.listed)
+	}
+}
+
+func (m *Monitor) forget(id dissect.DialogueID) {
+	if d := m.dialogues[id]; d != nil {
+		m.unlist(d)
+		delete(m.dialogues, id)
+	}
+}
+
+func (m *Monitor) emit(f Finding) {
+	f.Time, f.Clause, f.Waived = m.now, cmp.Or(f.Clause, f.Rule.Clause), m.waived[f.Rule]
+	if m.report != nil {
+		m.report(f)
+	}
+}

@@ -1,0 +1,269 @@
+package monitor
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/camelswitch/camelswitch/internal/rules"
+	"github.com/camelswitch/camelswitch/internal/wire/tcap"
+	"github.com/camelswitch/camelswitch/ssf/camel"
+)
+
+// operation judges a well-formed operation in the gsmSSF's order, so that both
+// name the same rule. What the gsmSSF would forgive counts only if all else is well.
+func (t *trial) operation(op camel.Operation) {
+	code := op.Opcode()
+	if code == camel.OpActivityTest || code == camel.OpCallGap {
+		t.management(op)
+		return
+	}
+	if opening := t.msg.Type == tcap.Begin && t.at == 0; !t.lost && !opening && t.idle() {
+		t.fail(afterRelationship, "")
+		t.late = t.at == 0
+		return
+	}
+	cs, unknown := t.addressee(op)
+	states := t.states(cs)
+	if broken := t.breach(states, t.control(), rules.Operations[code].Admit); broken != nil {
+		t.refuse(broken, "%s", t.describe(broken, states))
+		return
+	}
+	if unknown != nil {
+		target, _ := rules.Target(op)
+		t.refuse(unknown, "%s", name(target))
+		return
+	}
+	forgiven := len(t.breaches)
+	if t.argument(op); !t.failed && !t.lost {
+		t.naming(op)
+		t.carryOut(op, cs)
+	}
+	if t.failed {
+		t.breaches = slices.Delete(t.breaches, forgiven, len(t.breaches)-1)
+	}
+}
+
+// management judges the operations that belong to no call.
+func (t *trial) management(op camel.Operation) {
+	gap, isGap := op.(*camel.CallGap)
+	if broken := t.breach(allStates, true, rules.Operations[op.Opcode()].Admit); broken != nil {
+		t.refuse(broken, "%s", t.describe(broken, nil))
+		return
+	}
+	switch last := t.msg.Type == tcap.End; {
+	case isGap:
+		if t.callGap(gap); last {
+			t.flag(gapInEnd, "")
+		}
+	case last:
+		t.flag(testInEnd, "")
+	}
+}
+
+func (t *trial) describe(broken *rules.Rule, states []rules.State) string {
+	switch broken {
+	case rules.WrongState, rules.InteractionInProgress, rules.InterruptWhileMonitoring:
+		return "the gsmSSF is in " + string(states[0])
+	case rules.OperationNotInCase, rules.EventNotInModel:
+		return "the call is " + caseNames(t.possible())
+	}
+	return ""
+}
+
+func name(target camel.LegOrCallSegment) string {
+	switch {
+	case target.LegID != 0:
+		return fmt.Sprint("leg ", target.LegID)
+	case target.CallSegmentID != 0:
+		return fmt.Sprint("call segment ", target.CallSegmentID)
+	}
+	return ""
+}
+
+// addressee returns the call segment that op is for, or nil if it is for the whole call.
+func (t *trial) addressee(op camel.Operation) (*segment, *rules.Rule) {
+	target, ok := rules.Target(op)
+	switch {
+	case !ok || t.lost:
+		return nil, nil
+	case op.Opcode() == camel.OpDisconnectForwardConnection && t.severalSegments():
+		return nil, rules.SegmentUnnamed
+	case target.LegID != 0:
+		if l := t.leg(target.LegID); l != nil {
+			return t.segment(l.segment), nil
+		}
+		return nil, rules.UnknownLeg
+	case target.CallSegmentID == 0 && len(t.segments) > 1 && !t.inhabited(firstSegment):
+		t.lost = true // which segment is meant depends on which are left
+		return nil, nil
+	}
+	if cs := t.segment(target.CallSegmentID); cs != nil {
+		return cs, nil
+	}
+	return nil, rules.UnknownSegment
+}
+
+// naming judges whether op says what it is for, in a call where that is not obvious.
+func (t *trial) naming(operation camel.Operation) {
+	target, named := rules.Target(operation)
+	switch op := operation.(type) {
+	case *camel.Continue:
+		if t.multiParty() {
+			t.flag(continueAmongMany, "")
+		}
+	case *camel.ContinueWithArgument:
+		if !named && t.multiParty() {
+			t.flag(resumeUnnamed, "")
+		}
+	case *camel.Connect:
+		if op.LegToBeConnected == 0 && t.multiParty() {
+			t.flag(connectUnnamed, "")
+		}
+	default:
+		if named && target.LegID == 0 && target.CallSegmentID == 0 && t.severalSegments() {
+			t.flag(segmentUnnamed, "")
+		}
+	}
+}
+
+// carryOut applies op, for which cs is the addressee, unless it breaks a rule.
+func (t *trial) carryOut(operation camel.Operation, cs *segment) {
+	if slices.Contains(t.orders, t.component.InvokeID) && !slices.ContainsFunc(t.segments, func(cs segment) bool { return cs.mayLeave }) {
+		t.flag(invokeInUse, "invoke id %d", t.component.InvokeID)
+	}
+	switch op := operation.(type) {
+	case *camel.RequestReportBCSMEvent:
+		t.arm(op)
+	case *camel.Continue:
+		t.resume(&camel.ContinueWithArgument{})
+	case *camel.ContinueWithArgument:
+		t.resume(op)
+	case *camel.Connect:
+		t.connect(t.leg(cmp.Or(op.LegToBeConnected, camel.Leg2)))
+	case *camel.ReleaseCall:
+		t.remove(func(leg) bool { return true })
+	case *camel.ApplyCharging:
+		if p := t.period(op.AChChargingAddress); *p == granted {
+			t.refuse(rules.PeriodPending, "")
+		} else {
+			*p = granted
+		}
+	case *camel.CallInformationRequest:
+		t.leg(op.LegID).information = true
+	case *camel.Cancel:
+		if op.AllRequests {
+			t.cancelAll()
+		}
+	case *camel.CollectInformation:
+		if l := t.leg(camel.Leg1); l != nil && l.interrupts&setOf(camel.CollectedInfo) == 0 {
+			t.refuse(rules.NothingToCollect, "")
+		}
+		t.lost = true // the shadow does not follow overlap dialling
+	default:
+		t.interact(op, cs)
+		t.handleParties(op)
+	}
+}
+
+func (t *trial) cancelAll() {
+	if slices.ContainsFunc(t.segments, func(cs segment) bool { return cs.resource != "" && !cs.mayLeave }) {
+		t.refuse(rules.WrongState, "a gsmSRF is connected")
+		return
+	}
+	for i := range t.legs {
+		l := &t.legs[i]
+		l.disarm(l.armed)
+		l.period, l.information = noPeriod, false
+	}
+	for i := range t.segments {
+		t.segments[i].period = noPeriod
+	}
+}
+
+func (t *trial) interact(operation camel.Operation, cs *segment) {
+	order := func(answered, mayLeave bool) {
+		if cs.mayLeave = cs.mayLeave || mayLeave; answered && !slices.Contains(t.orders, t.component.InvokeID) {
+			t.orders = append(t.orders, t.component.InvokeID)
+		}
+	}
+	switch op := operation.(type) {
+	case *camel.ConnectToResource:
+		cs.resource, cs.mayLeave, t.orders = rules.WaitingForEndOfUserInteraction, false, nil
+	case *camel.EstablishTemporaryConnection:
+		cs.resource, cs.mayLeave = rules.WaitingForEndOfTemporaryConnection, true
+	case *camel.DisconnectForwardConnection, *camel.DisconnectForwardConnectionWithArgument:
+		t.detach(cs)
+	case *camel.PlayAnnouncement:
+		order(!op.NoAnnouncementCompleteNotification, op.DisconnectFromIPAllowed)
+	case *camel.PromptAndCollectUserInformation:
+		order(true, op.DisconnectFromIPAllowed)
+	}
+}
+
+// detach notes that a segment's gsmSRF has gone, as an instruction to the segment also proves.
+func (s *shadow) detach(cs *segment) {
+	if cs.resource == "" {
+		return
+	}
+	cs.resource, s.orders = "", nil
+	if cs.period == owed {
+		cs.period = noPeriod
+	}
+	// Before phase 4 the caller's period may have been the resource's.
+	if l := s.leg(camel.Leg1); l != nil && l.period == owed {
+		l.period = noPeriod
+	}
+}
+
+// resume is TS 23.078 4.5.7.4, rules 6 to 10.
+func (t *trial) resume(op *camel.ContinueWithArgument) {
+	target, _ := rules.Target(op)
+	if target.CallSegmentID != 0 {
+		switch cs := t.segment(target.CallSegmentID); {
+		case !cs.handled:
+			t.refuse(rules.NothingToResume, "%s", name(target))
+		case changesData(op):
+			t.refuse(rules.DataTooLate, "%s", name(target))
+		default:
+			cs.handled = false
+			t.detach(cs)
+		}
+		return
+	}
+	at := slices.IndexFunc(t.requests, func(r request) bool { return r.leg == target.LegID || target.LegID == 0 && !r.created })
+	if at < 0 {
+		t.refuse(rules.NothingToResume, "%s", t.awaited())
+		return
+	}
+	r := t.requests[at]
+	l := t.leg(r.leg)
+	if changesData(op) && l.stage != unrouted && !r.forwarding {
+		t.refuse(rules.DataTooLate, "leg %d is at %v", l.id, r.dp)
+		return
+	}
+	needed := setOf(camel.RouteSelectFailure, camel.OCalledPartyBusy, camel.ONoAnswer)
+	if r.created && (l.armed&needed != needed || l.interrupts&setOf(camel.OAnswer) == 0) {
+		t.flag(newLegUnarmed, "leg %d", l.id)
+	}
+	t.requests = slices.Delete(t.requests, at, at+1)
+	t.detach(t.segment(l.segment))
+	switch {
+	case r.ends():
+		t.depart(l)
+	case l.stage == unrouted || r.forwarding:
+		l.stage = routed
+	}
+}
+
+// connect is rule 11.
+func (t *trial) connect(l *leg) {
+	own := func(r request) bool { return r.leg == l.id }
+	if !slices.ContainsFunc(t.requests, own) || l.stage != unrouted && l.stage != gone {
+		t.refuse(rules.ConnectNotPossible, "%s", t.awaited())
+		return
+	}
+	l.stage = routed
+	t.requests = slices.DeleteFunc(t.requests, own)
+	t.detach(t.segment(l.segment))
+}
