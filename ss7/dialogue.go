@@ -64,7 +64,7 @@ func (s *Stack) Open(c DialogueConfig, h Handler) *Dialogue {
 		path: path{
 			called: called, calling: s.ownAddress(c.Local, &called),
 			opc: s.config.PointCode, dpc: c.Remote.PointCode, network: s.config.NetworkIndicator,
-			untranslated: c.Remote.GlobalTitle != "" && c.Remote.PointCode == 0,
+			untranslated: c.Remote.GlobalTitle != "" && c.Remote.PointCode == 0, pinned: c.Remote.PointCode != 0,
 		},
 	}
 }

@@ -18,9 +18,11 @@ type path struct {
 	opc, dpc        PointCode
 	// untranslated says that the called title has yet to give a dpc.
 	untranslated bool
-	network      NetworkIndicator
-	sls          uint8
-	via          *association
+	// pinned says that the user chose the dpc, so no translation may replace it.
+	pinned  bool
+	network NetworkIndicator
+	sls     uint8
+	via     *association
 	// contexts and appearance, if not nil, are what the peer used on via.
 	contexts   []uint32
 	appearance *uint32
@@ -37,7 +39,7 @@ func (s *Stack) route(p *path) ([]uint32, error) {
 		if !p.untranslated {
 			via = s.towards(dpc, p.sls)
 		}
-		if via == nil && !p.called.RouteOnSSN {
+		if via == nil && !p.called.RouteOnSSN && !p.pinned {
 			via, dpc = s.translate(p.called.Title.Digits, p.sls, p.untranslated)
 		}
 		if via == nil {
@@ -77,7 +79,7 @@ func (s *Stack) towards(pc PointCode, sls uint8) *association {
 }
 
 // translate finds a point code for a title. Routes with the same prefix are
-// tried in turn. A stranger who dialled in gets no other peer's dialogue.
+// tried in turn. Only a fresh dialogue may go to whoever has dialled in.
 func (s *Stack) translate(title string, sls uint8, fresh bool) (*association, PointCode) {
 	matched := -1
 	for _, r := range s.config.Routes {

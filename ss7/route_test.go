@@ -52,10 +52,9 @@ func TestTitlesAreTranslatedByLongestPrefix(t *testing.T) {
 			ss7.Route{Prefix: "33", PointCode: 3}, ss7.Route{Prefix: "33", PointCode: 2})
 		peers[0].Activate()
 		peers[1].Activate()
-		send := func(title tel.Digits) error { return open(t, s, ss7.Address{GlobalTitle: title}).Send() }
 		reaches := func(title tel.Digits, link int) {
 			t.Helper()
-			must(t, send(title))
+			open(t, s, ss7.Address{GlobalTitle: title}).send()
 			equal(t, "point code", peers[link].Expect(m3ua.DATA).Data.DPC, uint32(2+link))
 		}
 		reaches("4930", 0)
@@ -64,8 +63,10 @@ func TestTitlesAreTranslatedByLongestPrefix(t *testing.T) {
 		peers[1].Close()
 		reaches("331", 0)
 		reaches("441", 0)
-		if err := send("49171"); !errors.Is(err, ss7.ErrNoRoute) {
-			t.Error(err)
+		for _, unreachable := range []ss7.Address{{GlobalTitle: "49171"}, {GlobalTitle: "4930", PointCode: 3}, {PointCode: 3}} {
+			if err := open(t, s, unreachable).Send(); !errors.Is(err, ss7.ErrNoRoute) {
+				t.Errorf("%+v: %v", unreachable, err)
+			}
 		}
 	})
 }

@@ -66,7 +66,8 @@ const (
 // headerSizes is the number of octets before the digits, by form.
 var headerSizes = [...]int{NoTitle: 0, NatureOnly: 1, TypeOnly: 1, TypeAndPlan: 2, TypePlanNature: 3}
 
-func decodeAddress(b []byte) (Address, error) {
+// DecodeAddress reads the contents of a called or calling party address (Q.713 3.4).
+func DecodeAddress(b []byte) (Address, error) {
 	if len(b) == 0 {
 		return Address{}, fmt.Errorf("%w: an address is empty", ErrMalformed)
 	}

@@ -31,7 +31,7 @@ func Decode(b []byte) (m Message, err error) {
 		if err != nil {
 			return m, err
 		}
-		if *a, err = decodeAddress(part); err != nil {
+		if *a, err = DecodeAddress(part); err != nil {
 			return m, err
 		}
 		at += l.width
