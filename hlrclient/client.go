@@ -1,6 +1,7 @@
 package hlrclient
 
 import (
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -10,7 +11,6 @@ import (
 
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ss7/tel"
-	"github.com/camelswitch/camelswitch/ssf/camel"
 )
 
 // Config describes a [Client].
@@ -28,96 +28,51 @@ type Config struct {
 	Log     *zap.Logger
 }
 
-// Client is a switch's [Register].
+// Client is a switch's [Register], and the registrar of its access trunks.
 type Client struct {
 	cfg       Config
 	directory atomic.Pointer[Directory]
 
-	mu      sync.Mutex
-	engaged map[tel.Digits]engagement
+	mu          sync.Mutex
+	engaged     map[tel.Digits]engagement
+	attachments map[tel.Digits]*attachment
 }
-
-// engagement counts a subscriber's calls, and those of them that admit no other.
-type engagement struct{ calls, noWaiting int }
 
 // New returns a client.
 func New(cfg Config) (*Client, error) {
-	c := &Client{cfg: cfg, engaged: map[tel.Digits]engagement{}}
+	if cfg.Log == nil {
+		cfg.Log = zap.NewNop()
+	}
+	c := &Client{cfg: cfg, engaged: map[tel.Digits]engagement{}, attachments: map[tel.Digits]*attachment{}}
 	c.SetDirectory(cfg.Directory)
 	return c, nil
 }
 
 // Close stops the client.
-func (c *Client) Close() {}
+func (c *Client) Close() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, a := range c.attachments {
+		a.leave()
+	}
+}
 
 // SetDirectory replaces the local subscribers. Calls in progress keep their data.
 func (c *Client) SetDirectory(d *Directory) { c.directory.Store(d) }
 
 // HLR implements [Register].
 func (c *Client) HLR(msisdn tel.Digits) HLR {
-	for _, prefix := range c.cfg.Prefixes {
-		if strings.HasPrefix(string(msisdn), string(prefix)) {
-			return local{c}
-		}
-	}
-	if _, ok := c.directory.Load().Find(msisdn); ok {
+	if _, ok := c.directory.Load().Find(msisdn); ok || c.heldElsewhere(msisdn) {
 		return local{c}
 	}
 	return nil
 }
 
-// Visitor implements [Register].
-func (c *Client) Visitor(msisdn tel.Digits) (Visitor, bool) {
-	sub := c.directory.Load().Subscriber(msisdn)
-	if sub == nil {
-		return Visitor{}, false
-	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	e := c.engaged[msisdn]
-	return Visitor{Subscriber: sub, Busy: e.calls > 0, NoWaiting: e.noWaiting > 0}, true
+func (c *Client) heldElsewhere(msisdn tel.Digits) bool {
+	return slices.ContainsFunc(c.cfg.Prefixes, func(prefix tel.Digits) bool {
+		return strings.HasPrefix(string(msisdn), string(prefix))
+	})
 }
 
 // Claim implements [Register].
 func (c *Client) Claim(tel.Digits) (*Visit, bool) { return nil, false }
-
-// Engage implements [Register].
-func (c *Client) Engage(msisdn tel.Digits, noWaiting bool) (release func()) {
-	count := func(step int) {
-		c.mu.Lock()
-		defer c.mu.Unlock()
-		e := c.engaged[msisdn]
-		if e.calls += step; noWaiting {
-			e.noWaiting += step
-		}
-		if c.engaged[msisdn] = e; e.calls == 0 {
-			delete(c.engaged, msisdn)
-		}
-	}
-	count(1)
-	return func() { count(-1) }
-}
-
-// local is the HLR of the subscribers in the directory.
-type local struct{ c *Client }
-
-func (l local) SendRoutingInfo(r Request, done func(Routing, *Failure)) {
-	v, ok := l.c.Visitor(r.MSISDN)
-	switch {
-	case !ok:
-		done(Routing{}, &Failure{Cause: tel.UnallocatedNumber, Reason: "unknown subscriber"})
-		return
-	case v.Barring.Incoming:
-		done(Routing{}, &Failure{Cause: tel.CallRejected, Reason: "incoming calls are barred"})
-		return
-	}
-	sub := *v.Subscriber
-	sub.Location.VLR = l.c.cfg.Address
-	routing := Routing{Subscriber: &sub, State: &camel.SubscriberState{CamelBusy: v.Busy, AssumedIdle: !v.Busy}}
-	if to := sub.Forwarding.Unconditional; to != nil {
-		routing.ForwardTo, routing.Reason = to, tel.RedirectedUnconditional
-	} else {
-		routing.Here = true
-	}
-	done(routing, nil)
-}
