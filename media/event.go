@@ -59,7 +59,8 @@ func (k *press) has(p *packet, timestamp uint32, e event) bool {
 	if timestamp-k.first <= k.latest-k.first {
 		// A test tool that plays one capture twice repeats its timestamps.
 		afresh := p.arrival.Sub(k.heard) >= maxJitter.duration() || !e.end && int16(p.SequenceNumber-k.sequence) > 0
-		return !(k.ended && p.Marker && afresh)
+		replayed := k.ended && p.Marker && afresh
+		return !replayed
 	}
 	// RFC 4733 2.5.2.3: a further segment starts, unmarked, where the last one was full.
 	step := timestamp - k.latest

@@ -5,6 +5,7 @@ import (
 	"net"
 	"net/netip"
 	"testing"
+	"time"
 )
 
 // sink is a socket that counts what is written to it.
@@ -47,6 +48,37 @@ func TestRelayingAllocatesNothing(t *testing.T) {
 		if allocations := testing.AllocsPerRun(99, relayOne); allocations > 0 || out.packets != 100 {
 			t.Errorf("to %v: %v allocations a packet, %d of 100 relayed", codec, allocations, out.packets)
 		}
+	}
+}
+
+func BenchmarkDetector(b *testing.B) {
+	var d detector
+	samples := make([]int16, frame)
+	synthesise(samples, ramp, span{0, 2 * frame}, 400, 1100)
+	for b.Loop() {
+		d.feed(samples, nil)
+	}
+}
+
+func BenchmarkMixOfSix(b *testing.B) {
+	addr := netip.MustParseAddrPort("192.0.2.1:4000")
+	g := new(group)
+	for range 6 {
+		e := newEndpoint(new(Pool), new(sink), addr)
+		e.SetRemote(Remote{Addr: addr, Codec: PCMA, Send: true})
+		e.spoken, g.members = new(jitterBuffer), append(g.members, e)
+		e.group.Store(g)
+	}
+	m, p := newMixer(g), &packet{codec: PCMA, length: frame}
+	p.Payload, m.due = make([]byte, frame), time.Now()
+	b.ReportAllocs()
+	for b.Loop() {
+		p.SequenceNumber, p.Timestamp, m.due = p.SequenceNumber+1, p.Timestamp+uint32(frame), m.due.Add(frame.duration())
+		for _, e := range g.members {
+			p.decoded = p.decoded[:0]
+			e.speak(p)
+		}
+		m.mix()
 	}
 }
 

@@ -62,8 +62,9 @@ func (e *Endpoint) SetRemote(r Remote) {
 	switch {
 	case !r.Symmetric:
 	case r.Addr == last.Addr:
-		next.source = last.source // a party on hold may send nothing to learn it from
-	default:
+		// A party on hold may send nothing to learn the source from again.
+		next.source, next.former, next.settled = last.source, last.former, last.settled
+	case last.held:
 		next.former, next.settled = last.source, time.Now().Add(moveTime)
 	}
 	e.out.remote.Store(next)

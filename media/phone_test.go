@@ -16,6 +16,7 @@ import (
 	"go.uber.org/zap/zaptest/observer"
 
 	"github.com/camelswitch/camelswitch/internal/audio"
+	"github.com/camelswitch/camelswitch/internal/audio/gsm"
 	"github.com/camelswitch/camelswitch/internal/testkit/memnet"
 	"github.com/camelswitch/camelswitch/media"
 )
@@ -39,6 +40,7 @@ type lab struct {
 	pool    *media.Pool
 	logs    *observer.ObservedLogs
 	start   time.Time
+	lossy   bool // GSM is on the way
 }
 
 func inLab(t *testing.T, story func(*lab)) {
@@ -66,14 +68,17 @@ func wait(d time.Duration) {
 // phone is a party together with the switch's endpoint for it.
 type phone struct {
 	*media.Endpoint
-	lab    *lab
-	conn   *memnet.Conn
-	remote media.Remote
-	header rtp.Header // of the next packet to send
-	ear    audio.Recorder
+	lab     *lab
+	conn    *memnet.Conn
+	remote  media.Remote
+	header  rtp.Header // of the next packet to send
+	encoder gsm.Encoder
+	ear     audio.Recorder
 
 	mu       sync.Mutex
 	received []received
+	reports  [][]byte // muxed RTCP
+	digits   []media.Digit
 }
 
 type received struct {
@@ -87,6 +92,11 @@ func (l *lab) phone(codec media.Codec) *phone {
 	p.header = rtp.Header{Version: 2, PayloadType: codec.PayloadType(), SSRC: 7, SequenceNumber: math.MaxUint16 - 3, Timestamp: math.MaxUint32 - 999}
 	p.remote = media.Remote{Addr: p.conn.AddrPort(), Codec: codec, EventPayloadType: 101, Send: true}
 	p.SetRemote(p.remote)
+	p.OnDigit(func(d media.Digit) {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		p.digits = append(p.digits, d)
+	})
 	l.Cleanup(func() {
 		p.Close()
 		p.conn.Close()
@@ -112,6 +122,12 @@ func (p *phone) listen() {
 		if err != nil {
 			return
 		}
+		if buffer[1] == 200 || buffer[1] == 201 {
+			p.mu.Lock()
+			p.reports = append(p.reports, slices.Clone(buffer[:n]))
+			p.mu.Unlock()
+			continue
+		}
 		r := received{at: time.Since(p.lab.start)}
 		if r.Unmarshal(slices.Clone(buffer[:n])) != nil || p.ear.Add(buffer[:n], time.Now()) != nil {
 			p.lab.Errorf("a phone received %x", buffer[:n])
@@ -133,17 +149,41 @@ func (p *phone) send(datagram []byte) { must(p.conn.WriteToUDPAddrPort(datagram,
 
 // packet returns the phone's next packet: a sine wave for the time d.
 func (p *phone) packet(frequency float64, d time.Duration) []byte {
-	encode := g711.EncodeAlawFrame
-	if p.header.PayloadType == 0 {
-		encode = g711.EncodeUlawFrame
+	samples := make([]int16, d/sample)
+	for i := range samples {
+		samples[i] = int16(6000 * math.Sin(2*math.Pi*frequency*float64(int32(p.header.Timestamp)+int32(i))/media.ClockRate))
 	}
+	return p.packetOf(samples)
+}
+
+func (p *phone) packetOf(samples []int16) []byte {
 	b := must(p.header.Marshal())
-	for range d / sample {
-		b = append(b, encode(int16(6000*math.Sin(2*math.Pi*frequency*float64(int32(p.header.Timestamp))/media.ClockRate))))
-		p.header.Timestamp++
-	}
+	p.header.Timestamp += uint32(len(samples))
 	p.header.SequenceNumber++
+	encode := g711.EncodeAlawFrame
+	switch media.CodecOf(p.header.PayloadType) {
+	case media.PCMU:
+		encode = g711.EncodeUlawFrame
+	case media.GSM:
+		for frame := range slices.Chunk(samples, gsm.FrameSamples) {
+			b = p.encoder.Append(b, (*[gsm.FrameSamples]int16)(frame))
+		}
+		return b
+	}
+	for _, s := range samples {
+		b = append(b, encode(s))
+	}
 	return b
+}
+
+// say sends samples in packets of 20 ms, with silence to fill the last.
+func (p *phone) say(samples ...[]int16) {
+	for part := range slices.Chunk(slices.Concat(samples...), 160) {
+		var frame [160]int16
+		copy(frame[:], part)
+		p.send(p.packetOf(frame[:]))
+		wait(20 * ms)
+	}
 }
 
 // talk sends a sine wave for the time d, in packets of ptime.
@@ -168,11 +208,16 @@ func (p *phone) heard(frequency float64) []audio.Tone {
 // times, in milliseconds.
 func (p *phone) hears(frequency float64, edges ...time.Duration) {
 	p.lab.Helper()
+	// GSM smears the edges of a tone.
+	margin := time.Duration(3)
+	if p.lab.lossy {
+		margin = 15
+	}
 	var got []time.Duration
 	for _, tone := range p.heard(frequency) {
 		got = append(got, tone.Start/ms, (tone.Start+tone.Duration)/ms)
 	}
-	if !slices.EqualFunc(got, edges, func(a, b time.Duration) bool { return (a - b).Abs() <= 3 }) {
+	if !slices.EqualFunc(got, edges, func(a, b time.Duration) bool { return (a - b).Abs() <= margin }) {
 		p.lab.Errorf("heard %v Hz between %d ms, want %d", frequency, got, edges)
 	}
 }

@@ -4,7 +4,8 @@
 // A SEQUENCE is a struct. A CHOICE is a struct whose first field is a blank
 // [Choice]. Each field's tag reads `ber:"name,tag,option..."`, with the ASN.1
 // name and the context tag number. "app0" is [APPLICATION 0] and "-" is no tag.
-// Tags are implicit, except on a CHOICE.
+// Tags are implicit, except on a CHOICE. Two untagged fields of a SEQUENCE may be
+// of one type if the first is mandatory.
 //
 // The Go type gives the ASN.1 type:
 //
@@ -38,7 +39,7 @@
 //	number        with bits: an N-bit number, most significant bit first
 //	explicit      the tag is explicit
 //	containing    the value is BER inside an OCTET STRING
-//	opaque        the contents are kept as they are, even if they are not BER
+//	opaque        the contents are kept as they are, even if they are not BER; untagged, a SEQUENCE's
 //	rare          allocated when present, not with the rest of the value
 //
 // Directives in a type's doc comment are:

@@ -95,6 +95,7 @@ func meanings(r *record) (map[ber.Tag][lastPhase + 1]meaning, error) {
 				switch old := row[phase]; {
 				case old.field == nil, old.later && (!m.later || f.first < old.field.first):
 					row[phase] = m
+				case !r.choice && r.follows(old.field, tag) == f: // told apart by position
 				case !old.later && !m.later:
 					return nil, fmt.Errorf("%s and %s share the tag %v in phase %d", old.field.name, f.name, tag, phase)
 				}
@@ -114,6 +115,20 @@ func meanings(r *record) (map[ber.Tag][lastPhase + 1]meaning, error) {
 	return table, nil
 }
 
+// follows returns the field that a second element with the tag is, if the first
+// is f, or nil. Only a mandatory field can be told by position (X.680 25.6).
+func (r *record) follows(f *field, tag ber.Tag) *field {
+	if f.tag != untagged || !f.mandatory() {
+		return nil
+	}
+	for _, next := range r.fields[slices.Index(r.fields, f)+1:] {
+		if slices.Contains(next.tagsIn(lastPhase), tag) {
+			return next
+		}
+	}
+	return nil
+}
+
 // dispatch writes the switch on the tag of el.
 func (g *generator) dispatch(r *record) error {
 	table, err := meanings(r)
@@ -125,7 +140,7 @@ func (g *generator) dispatch(r *record) error {
 		g.line("case %s:", tagName(tag))
 		row := table[tag]
 		if len(slices.Compact(slices.Clone(row[1:]))) == 1 {
-			g.decodeMeaning(r, row[lastPhase], lastPhase)
+			g.decodeByPosition(r, row[lastPhase], tag)
 			continue
 		}
 		g.line("switch {")
@@ -143,6 +158,16 @@ func (g *generator) dispatch(r *record) error {
 	g.decodeMeaning(r, meaning{}, lastPhase)
 	g.line("}")
 	return nil
+}
+
+// decodeByPosition writes the handling of a tag that two fields may share.
+func (g *generator) decodeByPosition(r *record, m meaning, tag ber.Tag) {
+	if second := r.follows(m.field, tag); second != nil && !r.choice {
+		g.line("if fields.Has(%d) {", slices.Index(r.fields, m.field))
+		g.decodeMeaning(r, meaning{field: second}, lastPhase)
+		g.line("break\n}")
+	}
+	g.decodeMeaning(r, m, lastPhase)
 }
 
 func tagName(tag ber.Tag) string {

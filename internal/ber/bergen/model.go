@@ -46,6 +46,7 @@ var universalTags = map[kind]ber.Tag{
 	null: ber.Null, boolean: ber.Boolean, integer: ber.Integer, enumerated: ber.Enumerated,
 	octet: ber.OctetString, bitString: ber.BitString, octetString: ber.OctetString, form: ber.OctetString,
 	ia5String: ber.IA5String, oid: ber.ObjectIdentifier, list: ber.Sequence, sequence: ber.Sequence,
+	opaque: ber.Sequence,
 }
 
 // value is a Go type as one place uses it.
