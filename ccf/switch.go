@@ -85,6 +85,9 @@ func (s *Switch) SetPlan(p *Plan) { s.plan.Store(p) }
 func (s *Switch) Accept(trunk string, setup trunks.Setup, leg trunks.Leg) trunks.Owner {
 	caller := &party{line: leg}
 	c, refusal := s.begin(func(c *call) {
+		if traced, ok := leg.(trunks.Traced); ok {
+			traced.TraceAs(c.id)
+		}
 		// A trunk that a reload has just removed is taken for a network's.
 		c.originate(caller, cmp.Or(c.plan.Trunks[trunk], &Trunk{Name: trunk}), setup)
 	})

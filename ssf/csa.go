@@ -129,10 +129,12 @@ func (a *CSA) state() rules.State {
 	return state
 }
 
-// control reports whether this is a control relationship (TS 23.078 4.2.2).
+// control reports whether this is a control relationship (TS 23.078 4.2.2). So is
+// one that waits for the next call period, or that could never be granted.
 func (a *CSA) control() bool {
+	controls := func(l *leg) bool { return l.interrupts() || l.meter.tccd.Running() }
 	return slices.ContainsFunc(a.segments, func(s *segment) bool {
-		return s.suspended() || slices.ContainsFunc(s.legs, (*leg).interrupts)
+		return s.suspended() || s.meter.tccd.Running() || slices.ContainsFunc(s.legs, controls)
 	})
 }
 

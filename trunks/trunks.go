@@ -85,6 +85,12 @@ type Leg interface {
 	Audio() *media.Endpoint
 }
 
+// Traced is an incoming [Leg] whose first message waits to be traced until it has
+// a call. An [Acceptor] whose call starts by itself has it do so before anything else.
+type Traced interface {
+	TraceAs(trace.CallID)
+}
+
 // Event is something that a party does or is told.
 type Event interface{ event() }
 

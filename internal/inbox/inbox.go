@@ -29,6 +29,27 @@ func (in *Inbox) Post(f func()) {
 	}
 }
 
+// Do is [Inbox.Post] for a caller who holds no lock that f could need. If the
+// inbox is idle it runs f itself, which saves a goroutine.
+func (in *Inbox) Do(f func()) {
+	in.mu.Lock()
+	if in.running {
+		in.queue = append(in.queue, f)
+		in.mu.Unlock()
+		return
+	}
+	in.running = true
+	in.mu.Unlock()
+	in.run(f)
+	in.mu.Lock()
+	more := len(in.queue) > 0
+	in.running = more
+	in.mu.Unlock()
+	if more {
+		go in.drain()
+	}
+}
+
 func (in *Inbox) drain() {
 	for {
 		in.mu.Lock()
