@@ -49,7 +49,7 @@ const (
 	LegRow     RowKind = "leg"
 	StateRow   RowKind = "state"
 	ActionRow  RowKind = "action"
-	FindingRow RowKind = "finding"
+	FindingRow RowKind = "remark"
 )
 
 // Row is a message from one lane to another, or a note on a lane.

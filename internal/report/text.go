@@ -64,10 +64,12 @@ func (l *Ladder) String() string {
 	return b.String()
 }
 
+const waived = "waived"
+
 // grade is a finding's severity, unless it is waived.
 func grade(f monitor.Finding) string {
 	if f.Waived {
-		return "waived"
+		return waived
 	}
 	return string(f.Rule.Severity)
 }
