@@ -31,6 +31,8 @@ type dialogue struct {
 	reversed bool
 	// answered says that the first message has had its answer.
 	answered bool
+	// abandoned says that the gsmSSF waits for nothing more, whatever the shadow shows.
+	abandoned bool
 	// endedBy is the end that closed it, if one has.
 	endedBy camel.Entity
 
@@ -67,7 +69,7 @@ type invoke struct {
 
 func (m *Monitor) open(msg *dissect.Message, e *trace.Event) *dialogue {
 	d := &dialogue{monitor: m, id: msg.Dialogue, answered: msg.Type != tcap.Begin}
-	d.facts = facts{phase: msg.CAP.Phase, offered: everything}
+	d.facts = facts{phase: msg.CAP.Phase, offered: everything, assisting: msg.CAP.Role == camel.AssistToSCF}
 	d.shadow.lost = true
 	if msg.Type == tcap.Begin {
 		var first camel.Opcode
@@ -103,9 +105,9 @@ func (d *dialogue) observe(msg *dissect.Message, e *trace.Event) {
 		d.fromSSF(msg)
 	default:
 		d.fromSCF(msg)
-		if e.Direction != 0 && d.id != 0 {
-			d.monitor.touch(d)
-		}
+	}
+	if e.Direction != 0 && d.id != 0 && (sender == camel.SCF || d.listed != d.call) {
+		d.monitor.touch(d)
 	}
 	d.answered = d.answered || msg.Index > 0
 	if d.endedBy == 0 && (msg.Type == tcap.End || msg.Type == tcap.Abort) {
@@ -269,7 +271,7 @@ func (d *dialogue) expired() {
 // giveUp reports what the gsmSSF is still waiting for, and ends the dialogue if there is anything.
 func (d *dialogue) giveUp() {
 	switch s := &d.shadow; {
-	case d.endedBy != 0:
+	case d.endedBy != 0, d.abandoned:
 		return
 	case d.slow == slowAnswer:
 		d.report(d.asked, breach{rule: noAnswer})

@@ -22,6 +22,8 @@ type facts struct {
 	offered camel.OfferedCamel4Functionalities
 	// dialled marks a dialled service that is not enhanced.
 	dialled bool
+	// assisting marks the dialogue of an assisting gsmSSF.
+	assisting bool
 	// These are what the gsmSSF said that it has or allows.
 	resource, releaseExtension, collect bool
 }
@@ -95,7 +97,9 @@ func (f *facts) breach(states []rules.State, control bool, check func(rules.Stan
 	ofCase := []*rules.Rule{nil, rules.OperationNotInCase, rules.EventNotInModel}
 	for _, c := range f.possible() {
 		for _, state := range states {
-			r := check(rules.Standing{Phase: f.phase, Case: c, Offered: f.offered, State: state, Control: control, Dialled: f.dialled})
+			r := check(rules.Standing{
+				Phase: f.phase, Case: c, Offered: f.offered, State: state, Control: control, Dialled: f.dialled, Assisting: f.assisting,
+			})
 			if r == nil {
 				return nil
 			}

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -108,9 +109,10 @@ func New(cfg Config) (*Monitor, error) {
 	return m, nil
 }
 
-// Observe is a [trace.Sink]. It heeds TCAP and Refusal events.
+// Observe is a [trace.Sink]. TCAP events are all that it needs; a switch's other
+// events tell it what no message shows.
 func (m *Monitor) Observe(e trace.Event) {
-	if e.Kind != trace.TCAP && e.Kind != trace.Refusal {
+	if !heeded(&e) {
 		return
 	}
 	m.mu.Lock()
@@ -122,19 +124,53 @@ func (m *Monitor) Observe(e trace.Event) {
 		}
 		m.opened = m.opened[1:]
 	}
-	if e.Kind == trace.Refusal {
+	switch e.Kind {
+	case trace.TCAP:
+		m.message(&e)
+	case trace.Refusal:
 		m.refusal(&e)
-		return
+	default:
+		m.silentEnd(&e)
 	}
-	msg := m.dissector.Event(e)
+}
+
+// These begin the states in which the gsmSSF drops an unanswered dialogue, with no message.
+const (
+	stateExpired     = "Tssf expired"
+	stateUnreachable = "the gsmSCF cannot be reached"
+)
+
+func heeded(e *trace.Event) bool {
+	if e.Kind == trace.State {
+		return strings.HasPrefix(e.Text, stateExpired) || strings.HasPrefix(e.Text, stateUnreachable)
+	}
+	return e.Kind == trace.TCAP || e.Kind == trace.Refusal || e.Kind == trace.Ended
+}
+
+func (m *Monitor) message(e *trace.Event) {
+	msg := m.dissector.Event(*e)
 	if msg.Protocol != dissect.CAP {
 		return
 	}
 	d := m.dialogues[msg.Dialogue]
 	if d == nil {
-		d = m.open(msg, &e)
+		d = m.open(msg, e)
 	}
-	d.observe(msg, &e)
+	d.observe(msg, e)
+}
+
+// silentEnd lets go of the dialogues that end with their call, or before their first answer.
+func (m *Monitor) silentEnd(e *trace.Event) {
+	for _, d := range m.byCall[e.Call] {
+		switch {
+		case d.answered != (e.Kind == trace.Ended): // a caller's leaving does not excuse the first answer
+		case strings.HasPrefix(e.Text, stateExpired):
+			d.giveUp()
+		default:
+			d.abandoned, d.slow = true, nil
+			m.dissector.End(m.now, d.id)
+		}
+	}
 }
 
 // Finish reports the dialogues in which, at the end of a run or capture, the
