@@ -1,0 +1,135 @@
+package scenario
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"reflect"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/camelswitch/camelswitch/internal/ber/bertext"
+	"github.com/camelswitch/camelswitch/internal/userfile"
+	"github.com/camelswitch/camelswitch/ssf/camel"
+)
+
+const initialDP = camel.OpInitialDP
+
+// Fields is some fields of an operation, under their ASN.1 names.
+type Fields struct {
+	node *yaml.Node
+	// want is the JSON form of an operation that has only these fields.
+	want any
+}
+
+// UnmarshalYAML keeps the node, since only its reader knows the operation.
+func (f *Fields) UnmarshalYAML(n *yaml.Node) error {
+	f.node = n
+	return nil
+}
+
+// Apply sets the fields in op, and clears those that are null.
+func (f *Fields) Apply(op camel.Operation) error { return bertext.SetYAML(op, f.node.Decode) }
+
+var linePrefix = regexp.MustCompile(`^line (\d+): `)
+
+func (f *Fields) check(file *userfile.File, key string, code camel.Opcode) {
+	if f == nil {
+		return
+	}
+	op := code.New()
+	err := f.Apply(op)
+	if err == nil {
+		f.want, err = formOf(op)
+	}
+	if err == nil {
+		return
+	}
+	line, text := f.node.Line, err.Error()
+	if prefix := linePrefix.FindStringSubmatch(text); prefix != nil {
+		line, _ = strconv.Atoi(prefix[1])
+		text = strings.TrimPrefix(text, prefix[0])
+	}
+	file.At(line).Complain(errors.New(key + ": " + text))
+}
+
+func formOf(op camel.Operation) (form any, err error) {
+	text, err := json.Marshal(bertext.Of(op))
+	if err == nil {
+		err = json.Unmarshal(text, &form)
+	}
+	return form, err
+}
+
+// difference tells the first field in which op differs, if there is one.
+func (f *Fields) difference(op camel.Operation) string {
+	got, err := formOf(op)
+	if err != nil {
+		return err.Error()
+	}
+	return strings.TrimPrefix(compare(f.node, f.want, got, ""), ".")
+}
+
+// compare looks only at the fields that n names. It takes their values from
+// want, where they are spelt as they are in got.
+func compare(n *yaml.Node, want, got any, path string) string {
+	if n.Kind == yaml.AliasNode {
+		n = n.Alias
+	}
+	wantFields, wantsFields := want.(map[string]any)
+	gotFields, _ := got.(map[string]any)
+	wantItems, _ := want.([]any)
+	gotItems, _ := got.([]any)
+	switch {
+	case n.ShortTag() == "!!null":
+		want = nil
+	case got == nil:
+	case n.Kind == yaml.MappingNode:
+		for pair := range slices.Chunk(n.Content, 2) {
+			key := pair[0].Value
+			if d := compare(pair[1], wantFields[key], gotFields[key], path+"."+key); d != "" {
+				return d
+			}
+		}
+		return ""
+	case n.Kind == yaml.SequenceNode && len(wantItems) == len(n.Content):
+		for i, item := range n.Content {
+			if !slices.ContainsFunc(gotItems, func(g any) bool { return compare(item, wantItems[i], g, "") == "" }) {
+				return fmt.Sprintf("%s is %s, which lacks item %d", path, show(got), i+1)
+			}
+		}
+		return ""
+	case wantsFields:
+		return compareBrief(n.Value, wantFields, gotFields, path)
+	}
+	if reflect.DeepEqual(want, got) {
+		return ""
+	}
+	return fmt.Sprintf("%s is %s, not %s", path, show(got), show(want))
+}
+
+// compareBrief compares a number or cause that was written as one value, and so has no indicators to compare.
+func compareBrief(text string, want, got map[string]any, path string) string {
+	keys := []string{"digits", "value"}
+	if strings.HasPrefix(text, "+") {
+		keys = append(keys, "nature")
+	}
+	for _, key := range keys {
+		if !reflect.DeepEqual(want[key], got[key]) {
+			return fmt.Sprintf("%s.%s is %s, not %s", path, key, show(got[key]), show(want[key]))
+		}
+	}
+	return ""
+}
+
+func show(form any) string {
+	if form == nil {
+		return "absent"
+	}
+	text, _ := json.Marshal(form) // it was read from JSON
+	return string(text)
+}

@@ -1,0 +1,94 @@
+package scenario
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/camelswitch/camelswitch/internal/monitor"
+	"github.com/camelswitch/camelswitch/internal/userfile"
+)
+
+// Load reads a scenario file. It returns one scenario, or one for each row of
+// the file's values. The error has a line for each thing that is wrong.
+func Load(path string) ([]*Scenario, error) {
+	raw, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(path, raw)
+}
+
+// Parse is [Load] for text that stands in for the file at path.
+func Parse(path string, raw []byte) ([]*Scenario, error) {
+	var problems userfile.Problems
+	f, err := userfile.New(path, raw, &problems)
+	if err != nil {
+		return nil, err
+	}
+	var document yaml.Node
+	_ = yaml.Unmarshal([]byte(f.Text), &document) // decode explains what is not YAML
+	root := &document
+	if len(document.Content) > 0 {
+		root = document.Content[0]
+	}
+
+	var all []*Scenario
+	if values := entry(root, "values"); values != nil && values.Value != "" {
+		all = expand(f, root, values, &problems)
+	} else {
+		all = append(all, decode(f, root))
+	}
+	if err := problems.Err(); err != nil {
+		return nil, err
+	}
+	return all, nil
+}
+
+// decode reads f, whose keys are on the same lines as root's.
+func decode(f *userfile.File, root *yaml.Node) *Scenario {
+	name := filepath.Base(f.Name)
+	s := &Scenario{Version: Version, File: f.Name}
+	if userfile.DecodeYAML(f, s) {
+		s.Place = f.At(0)
+		s.check(f)
+	}
+	s.Name = cmp.Or(s.Name, strings.TrimSuffix(name, filepath.Ext(name)))
+	if expect := entry(root, "expect"); expect != nil && expect.Kind == yaml.MappingNode {
+		s.Expect.lines = map[string]int{}
+		for pair := range slices.Chunk(expect.Content, 2) {
+			s.Expect.lines[userfile.Fold(pair[0].Value)] = pair[0].Line
+		}
+	}
+	return s
+}
+
+// entry returns the value of a key, or nil.
+func entry(mapping *yaml.Node, name string) *yaml.Node {
+	if mapping.Kind == yaml.MappingNode {
+		for pair := range slices.Chunk(mapping.Content, 2) {
+			if userfile.Fold(pair[0].Value) == name {
+				return pair[1]
+			}
+		}
+	}
+	return nil
+}
+
+func errVersion(v uint) error {
+	return fmt.Errorf("version: this program reads version %d, not %d", Version, v)
+}
+
+func (s *Scenario) checkWaived() {
+	if len(s.Waive) == 0 {
+		return
+	}
+	if _, err := monitor.New(monitor.Config{Waived: s.Waive}); err != nil {
+		s.Complain(fmt.Errorf("waive: %w", err))
+	}
+}

@@ -1,0 +1,152 @@
+package scenario
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/camelswitch/camelswitch/internal/dissect"
+	"github.com/camelswitch/camelswitch/internal/userfile"
+	"github.com/camelswitch/camelswitch/internal/wire/tcap"
+	"github.com/camelswitch/camelswitch/ssf/camel"
+)
+
+// Pattern describes something on the wire: an operation with some of its fields,
+// an event report, an error, a reject, or the SCP's end or abort. It may have alternatives.
+type Pattern struct {
+	// Line is zero where it is not known.
+	Line int
+
+	kind   kind
+	name   string
+	target Target
+	code   *camel.ErrorCode
+	fields *Fields
+	others []Pattern
+}
+
+type kind uint8
+
+const (
+	anInvoke kind = iota + 1
+	anError
+	aReject
+	anEnd
+	anAbort
+)
+
+var patterns = func() map[string]Pattern {
+	all := map[string]Pattern{"error": {kind: anError}, "reject": {kind: aReject}, "end": {kind: anEnd}, "abort": {kind: anAbort}}
+	for name, t := range targets {
+		all[name] = Pattern{kind: anInvoke, target: t}
+	}
+	for name, r := range refusals {
+		if r.Error != nil {
+			all[name] = Pattern{kind: anError, code: r.Error}
+		}
+	}
+	for name, p := range all {
+		p.name = name
+		all[name] = p
+	}
+	return all
+}()
+
+var or = regexp.MustCompile(`(?i)\s+or\s+`)
+
+func (p *Pattern) setName(text string) error {
+	var all []Pattern
+	for _, name := range or.Split(strings.TrimSpace(text), -1) {
+		one, err := userfile.Choose(name, patterns)
+		if err != nil {
+			return err
+		}
+		all = append(all, one)
+	}
+	*p = all[0]
+	p.others = all[1:]
+	return nil
+}
+
+// UnmarshalYAML reads a name, or a mapping from a name to fields.
+func (p *Pattern) UnmarshalYAML(n *yaml.Node) error {
+	name := n
+	if n.Kind == yaml.MappingNode && len(n.Content) == 2 {
+		name = n.Content[0]
+	}
+	if name.Kind != yaml.ScalarNode {
+		return errors.New("needs one name, or one name and its fields, as in releaseCall: {allCallSegments: 31}")
+	}
+	if err := p.setName(name.Value); err != nil {
+		return err
+	}
+	p.Line = n.Line
+	if name == n || n.Content[1].ShortTag() == "!!null" {
+		return nil
+	}
+	if p.kind != anInvoke || len(p.others) > 0 {
+		return fmt.Errorf("only a single operation or event has fields; write %s alone", name.Value)
+	}
+	p.fields = &Fields{node: n.Content[1]}
+	return nil
+}
+
+func (p *Pattern) check(f *userfile.File) { p.fields.check(f, p.name, p.target.Opcode) }
+
+// String returns the names.
+func (p *Pattern) String() string {
+	names := []string{p.name}
+	for _, other := range p.others {
+		names = append(names, other.name)
+	}
+	return strings.Join(names, " or ")
+}
+
+// Sighting is one thing on the wire: a component of a message or, if Component is
+// nil, the message's own ending of its dialogue.
+type Sighting struct {
+	Message   *dissect.Message
+	Component *dissect.Component
+	FromSCP   bool
+}
+
+// Sightings returns the things in a message.
+func Sightings(m *dissect.Message, fromSCP bool) (all []Sighting) {
+	for i := range m.Components {
+		all = append(all, Sighting{m, &m.Components[i], fromSCP})
+	}
+	if m.Type == tcap.End || m.Type == tcap.Abort {
+		all = append(all, Sighting{m, nil, fromSCP})
+	}
+	return all
+}
+
+// Match reports whether s is what p describes. If only a field differs, it says how.
+func (p *Pattern) Match(s Sighting) (ok bool, difference string) {
+	if !p.names(s) && !slices.ContainsFunc(p.others, func(other Pattern) bool { return other.names(s) }) {
+		return false, ""
+	}
+	if p.fields != nil {
+		difference = p.fields.difference(s.Component.Operation)
+	}
+	return difference == "", difference
+}
+
+func (p *Pattern) names(s Sighting) bool {
+	c := s.Component
+	switch {
+	case p.kind == anInvoke:
+		return c != nil && p.target.Is(c.Operation)
+	case !s.FromSCP && p.code == nil:
+		return false
+	case c == nil:
+		return p.kind == anEnd && s.Message.Type == tcap.End || p.kind == anAbort && s.Message.Type == tcap.Abort
+	case p.kind == anError:
+		return c.Type == tcap.ReturnError && (p.code == nil || camel.ErrorCode(c.Code.Local) == *p.code)
+	}
+	return p.kind == aReject && c.Type == tcap.Reject
+}

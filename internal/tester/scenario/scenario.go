@@ -1,0 +1,175 @@
+// Package scenario reads the files that tell a call: what people do, which faults
+// happen, and what to expect. docs/scenarios.md describes the format.
+package scenario
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/camelswitch/camelswitch/internal/config"
+	"github.com/camelswitch/camelswitch/internal/userfile"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+)
+
+// Version is the newest format that this program reads.
+const Version = 1
+
+// Scenario is a scenario that has passed its checks. It is not changed by being run.
+type Scenario struct {
+	userfile.Place
+	Version     uint   `yaml:"version"`
+	Name        string `yaml:"name"`
+	Description string `yaml:"description"`
+	// Values names the CSV file that this scenario is one row of.
+	Values string `yaml:"values"`
+
+	// Case is empty for whichever case the subscriber has a service for.
+	Case Case `yaml:"case"`
+	// Phase, if not zero, replaces the phase of every trigger.
+	Phase   config.Phase `yaml:"phase"`
+	Needs   Needs        `yaml:"needs"`
+	Alone   bool         `yaml:"alone"`
+	Switch  Settings     `yaml:"switch"`
+	Forward *Forward     `yaml:"forward"`
+	Waive   []string     `yaml:"waive"`
+
+	InitialDP *Fields `yaml:"initial_dp"`
+	Faults    []Fault `yaml:"faults"`
+	Steps     []Step  `yaml:"steps,required"`
+	Expect    Expect  `yaml:"expect"`
+
+	// File is where the scenario was read.
+	File string
+}
+
+// Case is the kind of call that a scenario places.
+type Case string
+
+// The cases. Dialled is a mobile originated call that meets a D-CSI or N-CSI.
+const (
+	MO      Case = "mo"
+	MF      Case = "mf"
+	MT      Case = "mt"
+	VT      Case = "vt"
+	TO      Case = "to"
+	Dialled Case = "dialled"
+)
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (c *Case) UnmarshalText(text []byte) error { return oneOf(c, text, MO, MF, MT, VT, TO, Dialled) }
+
+func oneOf[T ~string](into *T, text []byte, values ...T) (err error) {
+	choices := map[string]T{}
+	for _, v := range values {
+		choices[string(v)] = v
+	}
+	*into, err = userfile.Choose(string(text), choices)
+	return err
+}
+
+// Needs is what a scenario applies to. It is skipped for any other service.
+type Needs struct {
+	// Phase is the earliest phase that will do.
+	Phase config.Phase `yaml:"phase"`
+	// Operations must all occur, in any order.
+	Operations []Pattern `yaml:"operations"`
+}
+
+// Settings replaces some of the switch's configuration. The zero value replaces nothing.
+type Settings struct {
+	Tssf                time.Duration       `yaml:"tssf"`
+	NoAnswer            time.Duration       `yaml:"no_answer"`
+	ReportOrder         *config.ReportOrder `yaml:"report_order"`
+	End                 *config.End         `yaml:"end"`
+	DefaultCallHandling Handling            `yaml:"default_call_handling"`
+}
+
+// Handling is a default call handling.
+type Handling string
+
+// The default call handlings.
+const (
+	ContinueCall Handling = "continue"
+	ReleaseCall  Handling = "release"
+)
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (h *Handling) UnmarshalText(text []byte) error { return oneOf(h, text, ContinueCall, ReleaseCall) }
+
+// Forward is the subscriber's call forwarding.
+type Forward struct {
+	When Condition `yaml:"when,required"`
+	// To is nil for the run's usual number.
+	To *tel.Number `yaml:"to"`
+	// After is how long the phone rings before a forwarding on no reply.
+	After time.Duration `yaml:"after"`
+}
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (f *Forward) UnmarshalText(text []byte) error { return f.When.UnmarshalText(text) }
+
+// Condition says when calls are forwarded.
+type Condition string
+
+// The conditions.
+const (
+	Unconditional Condition = "unconditional"
+	OnBusy        Condition = "busy"
+	OnNoReply     Condition = "no_reply"
+	OnUnreachable Condition = "not_reachable"
+)
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (c *Condition) UnmarshalText(text []byte) error {
+	return oneOf(c, text, Unconditional, OnBusy, OnNoReply, OnUnreachable)
+}
+
+// RunsAlone reports whether the scenario would disturb others, or they it.
+func (s *Scenario) RunsAlone() bool {
+	return s.Alone || slices.ContainsFunc(s.Steps, func(step Step) bool { return step.DropLink != nil || step.Incoming != nil })
+}
+
+// Injects reports whether the scenario makes the switch misbehave.
+func (s *Scenario) Injects() bool {
+	return len(s.Faults) > 0 || slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Injects() })
+}
+
+// Plain reports whether the scenario is only people's doing, on a switch as it
+// is configured, and looks at nothing but the phones.
+func (s *Scenario) Plain() bool {
+	watches := len(s.Needs.Operations)+len(s.Expect.Operations)+len(s.Expect.Never) > 0 ||
+		slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Await != nil })
+	ownSwitch := s.Phase != 0 || s.Switch != Settings{} || s.Forward != nil || s.Case == MF
+	return !watches && !ownSwitch && !s.Injects() && !s.RunsAlone() && s.InitialDP == nil
+}
+
+func (s *Scenario) check(f *userfile.File) {
+	if s.Version != Version {
+		s.Complain(errVersion(s.Version))
+	}
+	s.InitialDP.check(f, "initial_dp", initialDP)
+	for i := range s.Faults {
+		s.Faults[i].check()
+	}
+	calling := false
+	for i := range s.Steps {
+		step := &s.Steps[i]
+		step.check(f)
+		calling = calling || step.Dial != nil || step.Incoming != nil
+		if !calling && step.Wait == nil && step.DropLink == nil && len(step.actions()) == 1 {
+			step.Complain(errors.New("there is no call yet; put a dial step before this one"))
+			calling = true
+		}
+	}
+	if len(s.Steps) == 0 && s.Steps != nil {
+		s.Complain(errors.New("steps: the list is empty; begin with dial"))
+	}
+	for _, patterns := range [][]Pattern{s.Needs.Operations, s.Expect.Operations, s.Expect.Never} {
+		for i := range patterns {
+			patterns[i].check(f)
+		}
+	}
+	s.Expect.check()
+	s.checkWaived()
+}

@@ -1,0 +1,114 @@
+package scenario
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/camelswitch/camelswitch/internal/userfile"
+)
+
+var (
+	placeholder = regexp.MustCompile(`^\$[A-Za-z][A-Za-z0-9_-]*$`)
+	// bare matches the cells that mean the same without quotes, and keep their type then.
+	bare = regexp.MustCompile(`^([0-9]+|true|false)$`)
+)
+
+// placeholders returns the values that are a column's name, in the order of the file.
+func placeholders(n *yaml.Node) (found []*yaml.Node) {
+	if n.Kind == yaml.ScalarNode && placeholder.MatchString(n.Value) {
+		return []*yaml.Node{n}
+	}
+	for _, child := range n.Content {
+		found = append(found, placeholders(child)...)
+	}
+	return found
+}
+
+// expand returns a scenario for each row of the CSV file that values names.
+func expand(f *userfile.File, root, values *yaml.Node, problems *userfile.Problems) (all []*Scenario) {
+	path, holes := values.Value, placeholders(root)
+	if !filepath.IsAbs(path) {
+		path = filepath.Join(filepath.Dir(f.Name), path)
+	}
+	table, err := userfile.Read(path, problems)
+	if err == nil && len(holes) == 0 {
+		err = errors.New("no value is taken from the file; write $ and a column's name, as in dial: $number")
+	}
+	if err != nil {
+		f.At(values.Line).Complain(fmt.Errorf("values: %w", err))
+		return nil
+	}
+	rows, columns := readTable(f, table, holes)
+	for i, row := range rows {
+		if len(*problems) > 0 {
+			break
+		}
+		filled := *f
+		filled.Text = fill(f.Text, holes, columns, row.Cells)
+		s := decode(&filled, root)
+		s.Name = fmt.Sprintf("%s[%d]", s.Name, i+1)
+		if all = append(all, s); len(*problems) > 0 {
+			row.Complain(errors.New("the scenario was being read with this row"))
+		}
+	}
+	return all
+}
+
+// readTable returns the rows, and the column of each hole.
+func readTable(f, table *userfile.File, holes []*yaml.Node) (rows []userfile.Row, columns []int) {
+	column := func(cells []string, hole *yaml.Node) int {
+		return slices.IndexFunc(cells, func(cell string) bool { return userfile.Fold(cell) == userfile.Fold(hole.Value[1:]) })
+	}
+	header, rows := table.Table(func(cells []string) bool {
+		return slices.ContainsFunc(holes, func(hole *yaml.Node) bool { return column(cells, hole) >= 0 })
+	})
+	if !header.Present() || len(rows) == 0 {
+		table.At(0).Complain(fmt.Errorf("needs a row that names the columns, such as %q, and rows of values below it", holes[0].Value[1:]))
+		return nil, nil
+	}
+	for _, hole := range holes {
+		if columns = append(columns, column(header.Cells, hole)); column(header.Cells, hole) < 0 {
+			f.At(hole.Line).Complain(fmt.Errorf("%s is no column of %s; the nearest is %q", hole.Value, table.Name, userfile.Nearest(hole.Value[1:], header.Cells)))
+		}
+	}
+	for _, row := range rows {
+		if len(row.Cells) > len(header.Cells) {
+			row.Complain(fmt.Errorf("%q stands in column %d, which has no name", row.Cells[len(row.Cells)-1], len(row.Cells)))
+		}
+	}
+	return rows, columns
+}
+
+// fill puts each cell in its hole as one YAML value, whatever it holds, and keeps the lines as they are.
+func fill(text string, holes []*yaml.Node, columns []int, cells []string) string {
+	lines := strings.Split(text, "\n")
+	for i, hole := range slices.Backward(holes) {
+		if hole.Line > len(lines) {
+			continue
+		}
+		value := "null"
+		if c := columns[i]; c < len(cells) && cells[c] != "" {
+			if value = cells[c]; !bare.MatchString(value) {
+				value = strconv.Quote(value)
+			}
+		}
+		written := hole.Value
+		switch {
+		case hole.Style&yaml.DoubleQuotedStyle != 0:
+			written = `"` + written + `"`
+		case hole.Style&yaml.SingleQuotedStyle != 0:
+			written = "'" + written + "'"
+		}
+		line := []rune(lines[hole.Line-1])
+		at := min(hole.Column-1, len(line))
+		lines[hole.Line-1] = string(line[:at]) + strings.Replace(string(line[at:]), written, value, 1)
+	}
+	return strings.Join(lines, "\n")
+}
