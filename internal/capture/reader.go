@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"io"
 	"iter"
 	"os"
@@ -18,16 +17,16 @@ import (
 	"github.com/camelswitch/camelswitch/internal/wire/m3ua"
 )
 
-// Message is one SCCP message of a capture.
+// Message is one message of an MTP3 user in a capture.
 type Message struct {
 	// Frame numbers the packets from 1, as Wireshark does.
 	Frame int
 	Time  time.Time
-	// ProtocolData has the routing label. Its Payload is the SCCP message.
+	// ProtocolData has the routing label. Its Payload is the message, and its SI says whose.
 	m3ua.ProtocolData
 }
 
-// ReadFile returns the messages of a capture, as far as the first fault.
+// ReadFile returns the SCCP messages of a capture, as far as the first fault.
 func ReadFile(path string) ([]Message, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -44,10 +43,22 @@ func ReadFile(path string) ([]Message, error) {
 	return all, nil
 }
 
-// Messages yields the SCCP messages that M3UA or M2UA carries over SCTP in a pcap
-// or pcapng. Fragmented chunks are joined and retransmitted ones skipped. It
-// goes on after an error in one message, but not after one in the file.
+// Messages is [UserMessages] for SCCP alone.
 func Messages(r io.Reader) iter.Seq2[Message, error] {
+	return func(yield func(Message, error) bool) {
+		for m, err := range UserMessages(r) {
+			if (err != nil || m.SI == m3ua.SCCP) && !yield(m, err) {
+				return
+			}
+		}
+	}
+}
+
+// UserMessages yields the SCCP and ISUP messages of a pcap or pcapng: those that
+// M3UA or M2UA carries over SCTP, and those of an MTP2 or MTP3 link. Fragmented
+// chunks are joined and retransmitted ones skipped. It goes on after an error in
+// one message, but not after one in the file.
+func UserMessages(r io.Reader) iter.Seq2[Message, error] {
 	return func(yield func(Message, error) bool) {
 		file, err := openFile(bufio.NewReader(r))
 		if err != nil {
@@ -56,18 +67,17 @@ func Messages(r io.Reader) iter.Seq2[Message, error] {
 		}
 		chunks := joiner{seen: map[chunkID]bool{}, partial: map[streamID][]byte{}}
 		for frame := 1; ; frame++ {
-			packet, err := file.next()
+			packet, link, err := file.next()
 			if err != nil {
 				if !errors.Is(err, io.EOF) {
 					yield(Message{}, fmt.Errorf("frame %d: %w", frame, err))
 				}
 				return
 			}
-			for protocol, message := range chunks.messages(packet) {
-				data, err := protocolData(protocol, message)
+			for data, err := range chunks.protocolData(packet, link) {
 				if err != nil {
 					err = fmt.Errorf("frame %d: %w", frame, err)
-				} else if data.SI != m3ua.SCCP {
+				} else if data.SI != m3ua.SCCP && data.SI != m3ua.ISUP {
 					continue
 				}
 				if !yield(Message{frame, packet.Metadata().Timestamp, data}, err) {
@@ -105,89 +115,20 @@ func openFile(r *bufio.Reader) (_ packetFile, err error) {
 	return packetFile{file, file.LinkType()}, nil
 }
 
-func (f packetFile) next() (_ gopacket.Packet, err error) {
+func (f packetFile) next() (_ gopacket.Packet, link layers.LinkType, err error) {
 	defer inbox.Recover(asError(&err))
 	data, info, err := f.ReadPacketData()
 	if errors.Is(err, io.EOF) && info.CaptureLength > 0 {
 		err = io.ErrUnexpectedEOF
 	}
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	link := f.link
+	link = f.link
 	if len(info.AncillaryData) > 0 {
 		link, _ = info.AncillaryData[0].(layers.LinkType)
 	}
 	packet := gopacket.NewPacket(data, link, gopacket.NoCopy)
 	packet.Metadata().CaptureInfo = info
-	return packet, nil
-}
-
-// joiner turns DATA chunks into messages.
-type joiner struct {
-	seen    map[chunkID]bool
-	partial map[streamID][]byte
-}
-
-// streamID leaves out the addresses, since a multihomed association has several.
-type streamID struct {
-	from, to layers.SCTPPort
-	tag      uint32
-	stream   uint16
-}
-
-// chunkID has a checksum because tools that make up packets repeat TSNs.
-type chunkID struct {
-	streamID
-	tsn, sum uint32
-}
-
-func (j *joiner) messages(packet gopacket.Packet) iter.Seq2[layers.SCTPPayloadProtocol, []byte] {
-	return func(yield func(layers.SCTPPayloadProtocol, []byte) bool) {
-		header, _ := packet.Layer(layers.LayerTypeSCTP).(*layers.SCTP)
-		for _, layer := range packet.Layers() {
-			chunk, ok := layer.(*layers.SCTPData)
-			if !ok {
-				continue
-			}
-			stream := streamID{header.SrcPort, header.DstPort, header.VerificationTag, chunk.StreamId}
-			if message := j.join(stream, chunk); message != nil && !yield(protocolOf(header, chunk), message) {
-				return
-			}
-		}
-	}
-}
-
-// join returns the message that a chunk completes, or nil.
-func (j *joiner) join(stream streamID, chunk *layers.SCTPData) []byte {
-	id := chunkID{stream, chunk.TSN, crc32.ChecksumIEEE(chunk.Payload)}
-	if j.seen[id] {
-		return nil
-	}
-	j.seen[id] = true
-	message := j.partial[stream]
-	delete(j.partial, stream)
-	switch {
-	case chunk.BeginFragment:
-		message = nil
-	case message == nil:
-		return nil // the capture started in mid-message
-	}
-	if message = append(message, chunk.Payload...); chunk.EndFragment {
-		return message
-	}
-	j.partial[stream] = message
-	return nil
-}
-
-// protocolOf goes by the port where the sender left the PPID unspecified.
-func protocolOf(header *layers.SCTP, chunk *layers.SCTPData) layers.SCTPPayloadProtocol {
-	switch {
-	case chunk.PayloadProtocol != layers.SCTPProtocolReserved:
-	case header.SrcPort == m3uaPort, header.DstPort == m3uaPort:
-		return layers.SCTPPayloadM3UA
-	case header.SrcPort == m2uaPort, header.DstPort == m2uaPort:
-		return layers.SCTPPayloadM2UA
-	}
-	return chunk.PayloadProtocol
+	return packet, link, nil
 }

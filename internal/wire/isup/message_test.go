@@ -2,9 +2,7 @@ package isup
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
-	"io"
 	"maps"
 	"os"
 	"reflect"
@@ -12,11 +10,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gopacket/gopacket"
-	"github.com/gopacket/gopacket/layers"
-	"github.com/gopacket/gopacket/pcapgo"
 	"pgregory.net/rapid"
 
+	"github.com/camelswitch/camelswitch/internal/capture"
 	"github.com/camelswitch/camelswitch/internal/testkit"
 )
 
@@ -167,54 +163,21 @@ func TestVectorsReencodeUnchanged(t *testing.T) {
 }
 
 func TestCapturesReencodeUnchanged(t *testing.T) {
-	const sioAndLabel = 5
-	for _, c := range []struct {
-		name     string
-		messages int
-		open     func(io.Reader) (gopacket.PacketDataSource, error)
-		unwrap   func(frame []byte) []byte
-	}{
-		{
-			"isup.cap", 6,
-			func(r io.Reader) (gopacket.PacketDataSource, error) { return pcapgo.NewReader(r) },
-			func(frame []byte) []byte {
-				// A draft of M3UA, whose one parameter is a whole MTP3 message.
-				const chunkHeader, m3uaHeader, parameterHeader = 16, 8, 4
-				sctp := gopacket.NewPacket(frame, layers.LayerTypeEthernet, gopacket.Default).Layer(layers.LayerTypeSCTP)
-				parameter := sctp.LayerPayload()[chunkHeader+m3uaHeader:]
-				return parameter[parameterHeader+sioAndLabel : binary.BigEndian.Uint16(parameter[2:])]
-			},
-		},
-		{
-			"isup_load_generator.pcap", 5265,
-			func(r io.Reader) (gopacket.PacketDataSource, error) {
-				return pcapgo.NewNgReader(r, pcapgo.DefaultNgReaderOptions)
-			},
-			func(frame []byte) []byte {
-				const mtp2Header, checkBits = 3, 2
-				return frame[mtp2Header+sioAndLabel : len(frame)-checkBits]
-			},
-		},
-	} {
-		t.Run(c.name, func(t *testing.T) {
-			file, err := os.ReadFile(testkit.Shared(t, "captures/"+c.name))
-			if err != nil {
+	// The counts are tshark's, which needs m3ua.version set to draft 6 for the first.
+	for name, want := range map[string]int{"isup.cap": 6, "isup_load_generator.pcap": 5265} {
+		file, err := os.ReadFile(testkit.Shared(t, "captures/"+name))
+		if err != nil {
+			t.Fatal(err)
+		}
+		n := 0
+		for m, err := range capture.UserMessages(bytes.NewReader(file)) {
+			if n++; err != nil {
 				t.Fatal(err)
 			}
-			source, err := c.open(bytes.NewReader(file))
-			if err != nil {
-				t.Fatal(err)
-			}
-			for n := 0; ; n++ {
-				frame, _, err := source.ReadPacketData()
-				if errors.Is(err, io.EOF) && n == c.messages {
-					return
-				}
-				if err != nil {
-					t.Fatalf("after %d messages of %d: %v", n, c.messages, err)
-				}
-				expectUnchanged(t, c.unwrap(frame))
-			}
-		})
+			expectUnchanged(t, m.Payload)
+		}
+		if n != want {
+			t.Errorf("%s has %d messages, want %d", name, n, want)
+		}
 	}
 }

@@ -87,8 +87,11 @@ type ProtocolData struct {
 // ServiceIndicator names a user of MTP3 (Q.704 14.2.1).
 type ServiceIndicator uint8
 
-// SCCP is the service indicator of SCCP.
-const SCCP ServiceIndicator = 3
+// The users that the switch has.
+const (
+	SCCP ServiceIndicator = 3
+	ISUP ServiceIndicator = 5
+)
 
 // PointCodeRange is the point codes that differ from PointCode, of 24 bits, in
 // at most the Mask lowest bits (RFC 4666 3.4.1).
