@@ -227,13 +227,7 @@ func (a *association) receiveData(m *m3ua.Message) error {
 	case data.SI == m3ua.SCCP:
 		l.stack.receiveSCCP(back, data.Payload)
 	default:
-		l.log.Warn("DATA for an unequipped user part discarded", zap.Uint8("got", uint8(data.SI)), zap.Uint8("want", uint8(m3ua.SCCP)))
-		if !l.dials() {
-			a.reply(m3ua.Message{
-				Type: m3ua.DUPU, RoutingContexts: m.RoutingContexts, Affected: []m3ua.PointCodeRange{{PointCode: data.DPC}},
-				UserCause: m3ua.UserCause{Cause: m3ua.UnequippedRemoteUser, User: data.SI},
-			})
-		}
+		a.receiveOther(m)
 	}
 	return nil
 }

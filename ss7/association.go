@@ -159,6 +159,7 @@ func (a *association) trace(direction trace.Direction, message []byte) {
 	if sink := a.link.stack.config.Trace; sink != nil {
 		sink.Emit(trace.Event{
 			Kind: trace.M3UA, Direction: direction, Peer: a.link.Name, Local: a.local, Remote: a.remote, Bytes: message,
+			Call: a.link.stack.callOf(message, direction),
 		})
 	}
 }
@@ -172,7 +173,7 @@ func (a *association) enqueue(m *m3ua.Message, payloads [][]byte, accepted func(
 		return fmt.Errorf("%w: link %q has gone down", ErrNoRoute, a.link.Name)
 	}
 	if len(a.queue) >= maxQueued {
-		return fmt.Errorf("link %q: %w", a.link.Name, ErrCongested)
+		return fmt.Errorf("link %q is %w: its queue is full", a.link.Name, ErrCongested)
 	}
 	queue := a.queue
 	for _, m.Data.Payload = range payloads {

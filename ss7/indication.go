@@ -10,7 +10,7 @@ import (
 // Errors of sending. They are wrapped with the values that failed.
 var (
 	ErrNoRoute    = errors.New("no route")
-	ErrCongested  = errors.New("the link's queue is full")
+	ErrCongested  = errors.New("congested")
 	ErrTooLong    = errors.New("message is too long for SCCP")
 	ErrEnded      = errors.New("the dialogue has ended")
 	ErrUnanswered = errors.New("the peer has not answered the Begin yet")

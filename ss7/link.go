@@ -161,6 +161,7 @@ func (a *association) setState(state LinkState) {
 	l.updateStatus()
 	s.mu.Unlock()
 
+	s.updateRelations()
 	switch {
 	case state == LinkActive:
 		l.log.Info("link active", zap.Stringer("peer", a.remote))

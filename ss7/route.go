@@ -40,7 +40,7 @@ func (s *Stack) route(p *path) ([]uint32, error) {
 			via = s.towards(dpc, p.sls)
 		}
 		if via == nil && !p.called.RouteOnSSN && !p.pinned {
-			via, dpc = s.translate(p.called.Title.Digits, p.sls, p.untranslated)
+			via, dpc = s.translate(&p.called, p.sls, p.untranslated)
 		}
 		if via == nil {
 			return nil, s.noRoute(p)
@@ -80,12 +80,12 @@ func (s *Stack) towards(pc PointCode, sls uint8) *association {
 
 // translate finds a point code for a title. Routes with the same prefix are
 // tried in turn. Only a fresh dialogue may go to whoever has dialled in.
-func (s *Stack) translate(title string, sls uint8, fresh bool) (*association, PointCode) {
+func (s *Stack) translate(called *sccp.Address, sls uint8, fresh bool) (*association, PointCode) {
 	matched := -1
 	for _, r := range s.config.Routes {
-		if len(r.Prefix) >= matched && strings.HasPrefix(title, string(r.Prefix)) {
+		if len(r.Prefix) >= matched && strings.HasPrefix(called.Title.Digits, string(r.Prefix)) {
 			matched = len(r.Prefix)
-			if a := s.towards(r.PointCode, sls); a != nil {
+			if a := s.towards(r.PointCode, sls); a != nil && s.prohibited[subsystem{r.PointCode, called.SSN}] == nil {
 				return a, r.PointCode
 			}
 		}
@@ -128,13 +128,17 @@ func (a *association) receiveNetworkManagement(m *m3ua.Message) error {
 		affected.add(r)
 	}
 	first := zap.Stringer("point_code", PointCode(m.Affected[0].PointCode))
-	a.link.log.Info("the peer sent "+m.Type.String(), first, zap.Uint8("mask", m.Affected[0].Mask), zap.Int("ranges", len(m.Affected)))
+	a.link.log.Info("the peer sent network management", zap.Stringer("type", m.Type), first, zap.Uint8("mask", m.Affected[0].Mask), zap.Int("ranges", len(m.Affected)))
 	switch m.Type {
 	case m3ua.DUNA:
 		a.markUnavailable(&affected, true)
+		s.updateRelations()
 		s.noticeLostRoutes()
 	case m3ua.DAVA, m3ua.DRST:
 		a.markUnavailable(&affected, false)
+		s.updateRelations()
+	case m3ua.SCON:
+		s.congestion.report(&affected, m.CongestionLevel == nil || *m.CongestionLevel != 0)
 	case m3ua.DUPU:
 		if m.UserCause.User == m3ua.SCCP {
 			s.noticeAwaiting(func(p *path) error {

@@ -1,5 +1,5 @@
 // Package ss7 is a signalling point: M3UA links over TCP or SCTP (RFC 4666),
-// connectionless SCCP (Q.714) and TCAP dialogues (Q.774).
+// connectionless SCCP (Q.714), TCAP dialogues (Q.774), and transport for ISUP.
 //
 // Each association has a goroutine that reads and one that writes, so sending
 // only fills a bounded queue. Handlers run on neither, so a slow one holds up no
@@ -35,12 +35,16 @@ type Stack struct {
 	mu sync.RWMutex
 	// active lists the associations that can carry traffic.
 	active []*association
+	// prohibited has, for each subsystem that is, a channel that closes when that ends.
+	prohibited map[subsystem]chan struct{}
 	// changed is closed and replaced when a link changes state.
 	changed chan struct{}
 
 	segmentReference atomic.Uint32
 	reassembly       reassembly
 	transactions     transactions
+	relations        relations
+	congestion       congestion
 }
 
 // New binds the links that listen and starts dialling the others.
@@ -53,7 +57,7 @@ func New(c Config) (*Stack, error) {
 	}
 	c.Routes = slices.Clone(c.Routes)
 	slices.SortStableFunc(c.Routes, func(a, b Route) int { return cmp.Compare(len(b.Prefix), len(a.Prefix)) })
-	s := &Stack{config: c, changed: make(chan struct{})}
+	s := &Stack{config: c, changed: make(chan struct{}), prohibited: map[subsystem]chan struct{}{}}
 	s.closing, s.stop = context.WithCancel(context.Background())
 	s.reassembly.partial = map[segmentKey]*partial{}
 	s.transactions.init()

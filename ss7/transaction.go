@@ -111,6 +111,11 @@ func (s *Stack) Dialogues() int {
 }
 
 func (s *Stack) sendTCAP(p *path, m *tcap.Message, call trace.CallID) error {
+	if m.Type == tcap.Begin {
+		if err := s.admitDialogue(p); err != nil {
+			return err
+		}
+	}
 	size := 96
 	for i := range m.Components {
 		size += 16 + len(m.Components[i].Parameter)

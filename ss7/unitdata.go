@@ -52,18 +52,18 @@ func (s *Stack) sendUnitdata(p *path, data []byte, accepted func()) error {
 	if err != nil {
 		return err
 	}
-	return s.transfer(p, payloads, accepted)
+	return s.transfer(p, m3ua.SCCP, payloads, accepted)
 }
 
-// transfer queues SCCP messages, all or none.
-func (s *Stack) transfer(p *path, payloads [][]byte, accepted func()) error {
+// transfer queues a user part's messages, all or none.
+func (s *Stack) transfer(p *path, user m3ua.ServiceIndicator, payloads [][]byte, accepted func()) error {
 	contexts, err := s.route(p)
 	if err != nil {
 		return err
 	}
 	return p.via.enqueue(&m3ua.Message{
 		Type: m3ua.DATA, NetworkAppearance: p.appearance, RoutingContexts: contexts,
-		Data: m3ua.ProtocolData{OPC: uint32(p.opc), DPC: uint32(p.dpc), SI: m3ua.SCCP, NI: uint8(p.network), SLS: p.sls},
+		Data: m3ua.ProtocolData{OPC: uint32(p.opc), DPC: uint32(p.dpc), SI: user, NI: uint8(p.network), SLS: p.sls},
 	}, payloads, accepted)
 }
 
@@ -84,6 +84,8 @@ func (s *Stack) receiveSCCP(back path, payload []byte) {
 		s.refuseUnitdata(back, &m, sccp.ErrorInLocalProcessing, err)
 	case m.Type.IsReturn():
 		s.receiveReturn(&back, &m)
+	case m.Called.SSN == sccp.ManagementSSN:
+		s.receiveManagement(&back, m.Data)
 	default:
 		if err := s.transactions.checkSubsystem(SSN(m.Called.SSN)); err != nil {
 			s.refuseUnitdata(back, &m, sccp.UnequippedUser, err)
@@ -100,7 +102,7 @@ func (s *Stack) refuseUnitdata(back path, m *sccp.Message, cause sccp.ReturnCaus
 	if m.ReturnOnError && len(m.Data) > 0 {
 		service := m.Return(cause)
 		payload, err := service.Append(nil)
-		returned = err == nil && s.transfer(&back, [][]byte{payload}, nil) == nil
+		returned = err == nil && s.transfer(&back, m3ua.SCCP, [][]byte{payload}, nil) == nil
 	}
 	log.Warn("SCCP message refused", zap.Error(why), zap.Stringer("from", back.dpc), zap.Bool("returned", returned))
 }

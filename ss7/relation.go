@@ -1,0 +1,123 @@
+package ss7
+
+import (
+	"fmt"
+	"sync"
+
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/trace"
+	"github.com/camelswitch/camelswitch/internal/wire/m3ua"
+)
+
+// UserPart is the ISDN user part at our end of a [Relation]. Its methods are
+// called from the links' goroutines, must not block, and must not keep a message.
+type UserPart interface {
+	// Transfer delivers a message of the peer's.
+	Transfer(message []byte)
+	// Reachable is MTP-RESUME and MTP-PAUSE (Q.701 8). The peer starts unreachable.
+	Reachable(bool)
+	// Call names the call that a message belongs to, for the trace, or returns 0.
+	Call(message []byte, direction trace.Direction) trace.CallID
+}
+
+// Relation carries ISUP between this signalling point and one other. It is safe
+// for concurrent use.
+type Relation struct {
+	stack *Stack
+	peer  PointCode
+	user  UserPart
+	// relations.mu guards reachable.
+	reachable bool
+}
+
+type relations struct {
+	// mu is taken before Stack.mu, and keeps each user's indications in order.
+	mu     sync.Mutex
+	byPeer sync.Map // PointCode to *Relation
+}
+
+// Relate gives user the ISUP messages of one peer, until the relation is closed.
+func (s *Stack) Relate(peer PointCode, user UserPart) (*Relation, error) {
+	r := &Relation{stack: s, peer: peer, user: user}
+	if peer > maxPointCode || peer == s.config.PointCode {
+		return nil, fmt.Errorf("ss7: point code %v cannot be a peer of %v", peer, s.config.PointCode)
+	}
+	if _, taken := s.relations.byPeer.LoadOrStore(peer, r); taken {
+		return nil, fmt.Errorf("ss7: point code %v already has a user part", peer)
+	}
+	s.updateRelations()
+	return r, nil
+}
+
+// PointCode returns the stack's own.
+func (s *Stack) PointCode() PointCode { return s.config.PointCode }
+
+// Close makes the peer's messages unwelcome.
+func (r *Relation) Close() { r.stack.relations.byPeer.CompareAndDelete(r.peer, r) }
+
+// Send queues a message. Those with the same link selection stay in order. The
+// error is [ErrNoRoute] or [ErrCongested].
+func (r *Relation) Send(sls uint8, message []byte) error {
+	c := &r.stack.config
+	p := path{opc: c.PointCode, dpc: r.peer, pinned: true, network: c.NetworkIndicator, sls: sls}
+	p.called.RouteOnSSN = true
+	return r.stack.transfer(&p, m3ua.ISUP, [][]byte{message}, nil)
+}
+
+// Admit reports whether a new call may start. While the network says that the
+// peer is congested, a share of them may not (Q.764 2.10.2).
+func (r *Relation) Admit() bool { return r.stack.congestion.admit(r.peer) }
+
+func (s *Stack) relation(peer PointCode) *Relation {
+	found, _ := s.relations.byPeer.Load(peer)
+	r, _ := found.(*Relation)
+	return r
+}
+
+func (s *Stack) updateRelations() {
+	s.relations.mu.Lock()
+	defer s.relations.mu.Unlock()
+	for _, found := range s.relations.byPeer.Range {
+		r := found.(*Relation)
+		s.mu.RLock()
+		reachable := s.towards(r.peer, 0) != nil
+		s.mu.RUnlock()
+		if reachable != r.reachable {
+			r.reachable = reachable
+			r.user.Reachable(reachable)
+		}
+	}
+}
+
+// callOf returns the call of an M3UA message that carries ISUP, or 0.
+func (s *Stack) callOf(message []byte, direction trace.Direction) trace.CallID {
+	m, err := m3ua.Decode(message)
+	if err != nil || m.Data.SI != m3ua.ISUP {
+		return 0
+	}
+	peer := m.Data.OPC
+	if direction == trace.Sent {
+		peer = m.Data.DPC
+	}
+	if r := s.relation(PointCode(peer)); r != nil {
+		return r.user.Call(m.Data.Payload, direction)
+	}
+	return 0
+}
+
+// receiveOther takes DATA that is not for SCCP.
+func (a *association) receiveOther(m *m3ua.Message) {
+	data, from := &m.Data, PointCode(m.Data.OPC)
+	if r := a.link.stack.relation(from); r != nil && data.SI == m3ua.ISUP {
+		r.user.Transfer(data.Payload)
+		return
+	}
+	a.link.log.Warn("DATA for an unequipped user part discarded", zap.Uint8("service_indicator", uint8(data.SI)), zap.Stringer("from", from))
+	if !a.link.dials() {
+		a.reply(m3ua.Message{
+			Type: m3ua.DUPU, RoutingContexts: m.RoutingContexts, Affected: []m3ua.PointCodeRange{{PointCode: data.DPC}},
+			UserCause: m3ua.UserCause{Cause: m3ua.UnequippedRemoteUser, User: data.SI},
+		})
+	}
+}
