@@ -1,0 +1,154 @@
+package isup
+
+import (
+	"bytes"
+
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/inbox"
+	"github.com/camelswitch/camelswitch/internal/trace"
+	wire "github.com/camelswitch/camelswitch/internal/wire/isup"
+	"github.com/camelswitch/camelswitch/ss7"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+)
+
+// exchange is a peer, and its inbox the owner of the circuits and legs that lead there.
+type exchange struct {
+	inbox.Inbox
+	server *Config
+	peer   ss7.PointCode
+	log    *zap.Logger
+	// trunks and circuits do not change once the exchange is open.
+	trunks   []*Trunk
+	circuits map[CIC]*circuit
+
+	relation          *ss7.Relation
+	reachable, closed bool
+	// releases counts the times that a circuit has become idle.
+	releases uint64
+}
+
+func newExchange(server *Config, peer ss7.PointCode) *exchange {
+	x := &exchange{server: server, peer: peer, circuits: map[CIC]*circuit{}, log: server.Log.With(zap.Stringer("point_code", peer))}
+	x.OnPanic = func(p *inbox.Panic) { x.log.Error("ISUP fault", zap.Error(p), zap.ByteString("stack", p.Stack)) }
+	return x
+}
+
+// wait runs f as the owner, and returns when it has.
+func (x *exchange) wait(f func()) {
+	done := make(chan struct{})
+	x.Post(func() {
+		defer close(done)
+		f()
+	})
+	<-done
+}
+
+func (x *exchange) open() (err error) {
+	x.wait(func() { x.relation, err = x.server.Stack.Relate(x.peer, x) })
+	return err
+}
+
+func (x *exchange) close() {
+	for _, c := range x.circuits {
+		if c.leg != nil {
+			c.fail(tel.LocalCause(tel.TemporaryFailure))
+		}
+		c.enter(resetting)
+		c.blocking.settle(c)
+	}
+	if x.relation != nil {
+		x.relation.Close()
+	}
+	x.reachable, x.closed = false, true
+}
+
+// Reachable implements [ss7.UserPart]. Calls outlive a pause, since their audio
+// does not depend on the signalling (Q.764 2.14).
+func (x *exchange) Reachable(reachable bool) {
+	x.Post(func() {
+		if x.closed {
+			return
+		}
+		if x.reachable = reachable; !reachable {
+			x.log.Warn("ISUP peer unreachable")
+			return
+		}
+		x.log.Info("ISUP peer reachable")
+		for _, t := range x.trunks {
+			t.resume()
+		}
+	})
+}
+
+// resume repeats at once whatever the peer may have missed.
+func (t *Trunk) resume() {
+	var unknown, untold []*circuit
+	for _, c := range t.circuits {
+		switch {
+		case c.state == resetting:
+			unknown = append(unknown, c)
+		case c.state == releasing:
+			c.sendRelease()
+		}
+		if c.blocking != nil {
+			untold = append(untold, c)
+		}
+	}
+	reset(unknown...)
+	tellBlocking(untold)
+}
+
+// Call implements [ss7.UserPart].
+func (x *exchange) Call(message []byte, direction trace.Direction) trace.CallID {
+	m, _ := wire.Decode(message)
+	c := x.circuits[m.CIC&wire.MaxCIC]
+	if c == nil || supervision[m.Type] != nil || m.Type == wire.IAM && direction == trace.Received {
+		return 0
+	}
+	return trace.CallID(c.call.Load())
+}
+
+// Transfer implements [ss7.UserPart].
+func (x *exchange) Transfer(message []byte) {
+	message = bytes.Clone(message)
+	x.Post(func() {
+		if !x.closed {
+			x.receive(message)
+		}
+	})
+}
+
+func (x *exchange) receive(message []byte) {
+	m, err := wire.Decode(message)
+	m.CIC &= wire.MaxCIC
+	switch c := x.circuits[m.CIC]; {
+	case err != nil: // Q.764 2.9.5
+		x.log.Warn("ISUP message discarded", zap.Error(err), zap.Uint16("cic", uint16(m.CIC)))
+	case groupSupervision[m.Type] != nil:
+		x.receiveGroup(m)
+	case c != nil:
+		c.receive(m)
+	default:
+		x.log.Warn("ISUP message for a circuit of no trunk", zap.Stringer("type", m.Type), zap.Uint16("cic", uint16(m.CIC)))
+		if m.Type != wire.UCIC && m.Type != wire.CFN { // Q.764 2.12
+			x.send(m.CIC, wire.Message{Type: wire.UCIC}, nil)
+		}
+	}
+}
+
+// send takes a message, or the error from building it. One that no link takes is
+// left to the timers, ours and the peer's.
+func (x *exchange) send(cic CIC, m wire.Message, err error) (sent bool) {
+	var message []byte
+	if m.CIC = cic; err == nil {
+		message, err = m.Append(nil)
+	}
+	if err == nil {
+		err = x.relation.Send(uint8(cic&0xf), message) // Q.704 2.2.5
+	}
+	if err != nil && x.reachable {
+		x.log.Warn("ISUP message not sent", zap.Stringer("type", m.Type), zap.Uint16("cic", uint16(cic)), zap.Error(err))
+	}
+	return err == nil
+}
