@@ -79,6 +79,8 @@ type Call struct {
 	// Heard has the caller's recording first.
 	Heard   []Recording
 	Records []ccf.Record
+	// Now is set for a call in progress, whose timeline then runs up to it.
+	Now time.Time
 }
 
 // Action is something that a person did, or a fault that a scenario injected.

@@ -58,6 +58,7 @@ func (c *Call) timeline(l *Ladder) *timeline {
 		return nil
 	}
 	t := &timeline{start: l.Rows[0].Time, end: l.Rows[len(l.Rows)-1].Time}
+	t.extend(c.Now)
 	t.addLegs(c)
 	t.addPeriods(l)
 	t.addSounds(l)
@@ -68,6 +69,12 @@ func (c *Call) timeline(l *Ladder) *timeline {
 		return nil
 	}
 	return t
+}
+
+func (t *timeline) extend(to time.Time) {
+	if to.After(t.end) {
+		t.end = to
+	}
 }
 
 // track returns the track of a name, which it makes if need be.
@@ -175,9 +182,7 @@ func (t *timeline) addRecording(r Recording) {
 		return
 	}
 	k, end := t.track(r.Who, "heard"), r.Start.Add(time.Duration(len(samples))*sampleTime)
-	if end.After(t.end) {
-		t.end = end
-	}
+	t.extend(end)
 	var wav bytes.Buffer
 	_ = audio.WriteWAV(&wav, samples) // a buffer takes every write
 	k.Sound = &sound{span{from: r.Start, to: end}, wave(samples), template.URL("data:audio/wav;base64," + base64.StdEncoding.EncodeToString(wav.Bytes()))}

@@ -1,0 +1,163 @@
+package admin
+
+import (
+	"cmp"
+	"math"
+	"net/http"
+	"slices"
+	"strconv"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/ssf"
+	"github.com/camelswitch/camelswitch/ssf/camel"
+)
+
+// The ranges of CallGap's indicators (TS 29.078 5.1), which a manual gap keeps too.
+const maxGapSeconds, maxGapMilliseconds = 86400, 60000
+
+type criteriaJSON struct {
+	Called     string          `json:"called,omitempty"`
+	Calling    string          `json:"calling,omitempty"`
+	ServiceKey *tel.ServiceKey `json:"service_key,omitempty"`
+	SCF        string          `json:"scf,omitempty"`
+}
+
+type gapJSON struct {
+	criteriaJSON
+	Interval int64          `json:"interval_ms"`
+	Cause    tel.CauseValue `json:"cause,omitempty"`
+	Manual   bool           `json:"manual"`
+	Until    time.Time      `json:"until"`
+}
+
+func (c criteriaJSON) parse() (criteria ssf.GapCriteria, p *problem) {
+	var called, calling, scf *problem
+	criteria.Called, called = digitsOf("called", c.Called)
+	criteria.Calling, calling = digitsOf("calling", c.Calling)
+	criteria.SCF, scf = digitsOf("scf", c.SCF)
+	if c.ServiceKey != nil {
+		criteria.ByService, criteria.ServiceKey = true, *c.ServiceKey
+	}
+	switch {
+	case criteria.ServiceKey > math.MaxInt32:
+		p = badRequest("service_key must be from 0 to %d", math.MaxInt32)
+	case c.Calling != "" && (c.Called != "" || c.ServiceKey == nil):
+		p = badRequest("calling needs a service_key and cannot go with called (TS 29.078 11.5.1.1)")
+	}
+	return criteria, cmp.Or(called, calling, scf, p)
+}
+
+func digitsOf(field, text string) (tel.Digits, *problem) {
+	const longest = 32
+	if text == "" {
+		return "", nil
+	}
+	digits, err := tel.ParseDigits(text)
+	if err != nil || digits == "" || len(digits) > longest {
+		return "", badRequest("%s must be 1 to %d digits", field, longest)
+	}
+	return digits, nil
+}
+
+func causeOf(value uint8) (tel.Cause, *problem) {
+	if value < 1 || value > 127 {
+		return tel.Cause{}, badRequest("cause must be a Q.850 cause value, from 1 to 127")
+	}
+	return tel.LocalCause(tel.CauseValue(value)), nil
+}
+
+func (a *api) gaps(w http.ResponseWriter, r *http.Request) *problem {
+	limit, p := limitOf(r)
+	if p != nil {
+		return p
+	}
+	gaps := a.node.SSF.Gaps()
+	slices.SortFunc(gaps, func(a, b ssf.Gap) int {
+		return cmp.Or(oneIf(b.Manual)-oneIf(a.Manual), cmp.Compare(a.Called, b.Called), cmp.Compare(a.Calling, b.Calling),
+			cmp.Compare(a.ServiceKey, b.ServiceKey), cmp.Compare(a.SCF, b.SCF), a.Until.Compare(b.Until))
+	})
+	all := []gapJSON{}
+	for _, g := range gaps[:min(len(gaps), limit)] {
+		gap := gapJSON{
+			criteriaJSON: criteriaJSON{Called: string(g.Called), Calling: string(g.Calling), SCF: string(g.SCF)},
+			Interval:     g.Interval.Milliseconds(), Manual: g.Manual, Until: g.Until,
+		}
+		if g.Interval < 0 {
+			gap.Interval = -1
+		}
+		if g.ByService {
+			gap.ServiceKey = &g.ServiceKey
+		}
+		if g.Treatment != nil && g.Treatment.ReleaseCause != nil {
+			gap.Cause = g.Treatment.ReleaseCause.Value
+		}
+		all = append(all, gap)
+	}
+	return respond(w, all)
+}
+
+func (a *api) setGap(w http.ResponseWriter, r *http.Request) *problem {
+	var order struct {
+		criteriaJSON
+		Interval *int   `json:"interval_ms"`
+		Duration int    `json:"duration_s"`
+		Cause    *uint8 `json:"cause"`
+	}
+	if p := read(r, &order); p != nil {
+		return p
+	}
+	criteria, p := order.parse()
+	switch {
+	case p != nil:
+		return p
+	case order.Interval == nil || *order.Interval < -1 || *order.Interval > maxGapMilliseconds:
+		return badRequest("interval_ms must be from 0 to %d, or -1 to let no call pass", maxGapMilliseconds)
+	case order.Duration < 1 || order.Duration > maxGapSeconds:
+		return badRequest("duration_s must be from 1 to %d", maxGapSeconds)
+	}
+	gap := ssf.Gap{
+		GapCriteria: criteria, Manual: true,
+		Until: time.Now().Add(time.Duration(order.Duration) * time.Second), Interval: time.Duration(*order.Interval) * time.Millisecond,
+	}
+	if order.Cause != nil {
+		cause, p := causeOf(*order.Cause)
+		if p != nil {
+			return p
+		}
+		gap.Treatment = &camel.GapTreatment{ReleaseCause: &cause}
+	}
+	if !a.node.SSF.SetGap(gap) {
+		return problemf(http.StatusConflict, "there is no room for another gap")
+	}
+	return a.done(w, r, http.StatusNoContent, "an operator set a gap",
+		zap.Reflect("criteria", order.criteriaJSON), zap.Duration("interval", gap.Interval), zap.Time("until", gap.Until))
+}
+
+func (a *api) liftGap(w http.ResponseWriter, r *http.Request) *problem {
+	query := r.URL.Query()
+	named := criteriaJSON{Called: query.Get("called"), Calling: query.Get("calling"), SCF: query.Get("scf")}
+	for name := range query {
+		if !slices.Contains([]string{"called", "calling", "scf", "service_key"}, name) {
+			return badRequest("a gap has no criterion %q", name)
+		}
+	}
+	if query.Has("service_key") {
+		key, err := strconv.ParseUint(query.Get("service_key"), 10, 32)
+		if err != nil {
+			return badRequest("service_key must be a number")
+		}
+		named.ServiceKey = new(tel.ServiceKey(key))
+	}
+	criteria, p := named.parse()
+	if p != nil {
+		return p
+	}
+	if !slices.ContainsFunc(a.node.SSF.Gaps(), func(g ssf.Gap) bool { return g.Manual && g.GapCriteria == criteria }) {
+		return problemf(http.StatusNotFound, "no manual gap has exactly these criteria")
+	}
+	a.node.SSF.SetGap(ssf.Gap{GapCriteria: criteria, Manual: true})
+	return a.done(w, r, http.StatusNoContent, "an operator lifted a gap", zap.Reflect("criteria", named))
+}

@@ -1,0 +1,86 @@
+package admin
+
+import (
+	"fmt"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/camelswitch/camelswitch/internal/node"
+	"github.com/camelswitch/camelswitch/ss7"
+)
+
+// unready says why the switch should be sent no calls, or is empty.
+func (a *api) unready() string {
+	links := a.node.Stack.Links()
+	switch {
+	case a.node.Switch.Counts().Draining:
+		return "draining"
+	case len(links) > 0 && !slices.ContainsFunc(links, func(l ss7.LinkStatus) bool { return l.State == ss7.LinkActive }):
+		return "no link is active"
+	}
+	return ""
+}
+
+func (a *api) ready(w http.ResponseWriter, _ *http.Request) {
+	if why := a.unready(); why != "" {
+		http.Error(w, why, http.StatusServiceUnavailable)
+		return
+	}
+	fmt.Fprintln(w, "ready")
+}
+
+type statusJSON struct {
+	Address   string `json:"address"`
+	Ready     bool   `json:"ready"`
+	Reason    string `json:"reason,omitempty"`
+	Active    int    `json:"calls_active"`
+	Started   uint64 `json:"calls_started"`
+	Refused   uint64 `json:"calls_refused"`
+	Dialogues int    `json:"dialogues_active"`
+}
+
+func (a *api) status(w http.ResponseWriter, _ *http.Request) *problem {
+	counts, why := a.node.Switch.Counts(), a.unready()
+	return respond(w, statusJSON{
+		Address: string(a.node.Config().Node.Address), Ready: why == "", Reason: why,
+		Active: counts.Active, Started: counts.Admitted, Refused: counts.Refused, Dialogues: a.node.Stack.Dialogues(),
+	})
+}
+
+type linkJSON struct {
+	Name  string    `json:"name"`
+	State string    `json:"state"`
+	Since time.Time `json:"since,omitzero"`
+	Error string    `json:"error,omitempty"`
+}
+
+func (a *api) links(w http.ResponseWriter, _ *http.Request) *problem {
+	all := []linkJSON{}
+	for _, l := range a.node.Stack.Links() {
+		link := linkJSON{Name: l.Name, State: l.State.String(), Since: l.Since}
+		if l.Err != nil {
+			link.Error = l.Err.Error()
+		}
+		all = append(all, link)
+	}
+	return respond(w, all)
+}
+
+type trunkJSON struct {
+	Name string `json:"name"`
+	Peer string `json:"peer,omitempty"`
+	Up   bool   `json:"up"`
+}
+
+func trunksOf(n *node.Node) []trunkJSON {
+	all := []trunkJSON{}
+	for _, t := range n.Config().Trunks {
+		all = append(all, trunkJSON{Name: t.Name, Peer: string(t.Peer), Up: true})
+	}
+	return all
+}
+
+func (a *api) trunks(w http.ResponseWriter, _ *http.Request) *problem {
+	return respond(w, trunksOf(a.node))
+}
