@@ -1,6 +1,7 @@
 package hlrclient
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"sync"
@@ -9,51 +10,82 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/camelswitch/camelswitch/internal/mapdialogue"
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
+
+const defaultTimeout = 10 * time.Second
 
 // Config describes a [Client].
 type Config struct {
 	// Address is the switch's E.164 address as MSC, GMSC and VLR.
 	Address tel.Digits
-	// Directory holds the local subscribers.
+	// Directory holds the local subscribers. For a subscriber of a MAP HLR it
+	// holds the IMSI and password that she registers with, and for one of
+	// osmo-hlr her services.
 	Directory *Directory
 	// Prefixes are the numbers whose subscribers a remote HLR holds.
 	Prefixes []tel.Digits
 	// Title, if set, is the MAP HLR's global title, in place of each subscriber's own number.
-	Title   tel.Digits
+	Title tel.Digits
+	// Timeout is how long the remote HLR may take: 10 seconds if zero.
 	Timeout time.Duration
+	// OsmoHLR, if set, is the remote HLR. Otherwise that speaks MAP over Stack.
+	OsmoHLR *OsmoHLR
 	Stack   *ss7.Stack
-	Log     *zap.Logger
+	// RoamingNumbers is what the VLR gives to a MAP HLR.
+	RoamingNumbers RoamingNumbers
+	Log            *zap.Logger
 }
 
 // Client is a switch's [Register], and the registrar of its access trunks.
 type Client struct {
 	cfg       Config
 	directory atomic.Pointer[Directory]
+	roaming   *roamingPool
+	// osmo is nil with a MAP HLR.
+	osmo *controlPort
 
 	mu          sync.Mutex
 	engaged     map[tel.Digits]engagement
 	attachments map[tel.Digits]*attachment
+	closed      bool
 }
 
-// New returns a client.
+// New returns a client. With a MAP HLR it takes the stack's VLR subsystem.
 func New(cfg Config) (*Client, error) {
-	if cfg.Log == nil {
-		cfg.Log = zap.NewNop()
+	cfg.Log, cfg.Timeout = cmp.Or(cfg.Log, zap.NewNop()), cmp.Or(cfg.Timeout, defaultTimeout)
+	if err := cfg.RoamingNumbers.Check(); err != nil {
+		return nil, err
 	}
-	c := &Client{cfg: cfg, engaged: map[tel.Digits]engagement{}, attachments: map[tel.Digits]*attachment{}}
+	c := &Client{
+		cfg: cfg, roaming: newRoamingPool(cfg.RoamingNumbers),
+		engaged: map[tel.Digits]engagement{}, attachments: map[tel.Digits]*attachment{},
+	}
 	c.SetDirectory(cfg.Directory)
+	switch {
+	case cfg.OsmoHLR != nil:
+		c.osmo = openControlPort(cfg.OsmoHLR.Control, cfg.Timeout)
+	case len(cfg.Prefixes) == 0:
+	case cfg.Stack == nil:
+		return nil, errNoStack
+	default:
+		c.endpoint(mapdialogue.VLR).Listen(c.serveHLR, vlrContexts...)
+	}
 	return c, nil
 }
 
-// Close stops the client.
+// Close stops the client. The HLR is not told of the visitors that it forgets.
 func (c *Client) Close() {
 	c.mu.Lock()
-	defer c.mu.Unlock()
+	c.closed = true
 	for _, a := range c.attachments {
 		a.leave()
+	}
+	c.mu.Unlock()
+	if c.osmo != nil {
+		c.osmo.close()
 	}
 }
 
@@ -62,7 +94,13 @@ func (c *Client) SetDirectory(d *Directory) { c.directory.Store(d) }
 
 // HLR implements [Register].
 func (c *Client) HLR(msisdn tel.Digits) HLR {
-	if _, ok := c.directory.Load().Find(msisdn); ok || c.heldElsewhere(msisdn) {
+	switch elsewhere := c.heldElsewhere(msisdn); {
+	case elsewhere && c.osmo != nil:
+		return osmoHLR{c}
+	case elsewhere:
+		return mapHLR{c}
+	}
+	if _, ok := c.directory.Load().Find(msisdn); ok {
 		return local{c}
 	}
 	return nil
@@ -74,5 +112,13 @@ func (c *Client) heldElsewhere(msisdn tel.Digits) bool {
 	})
 }
 
-// Claim implements [Register].
-func (c *Client) Claim(tel.Digits) (*Visit, bool) { return nil, false }
+func (c *Client) heldByMAP(msisdn tel.Digits) bool { return c.osmo == nil && c.heldElsewhere(msisdn) }
+
+func (c *Client) endpoint(ssn ss7.SSN) mapdialogue.Endpoint {
+	return mapdialogue.Endpoint{Stack: c.cfg.Stack, SSN: ssn, Timeout: c.cfg.Timeout, Log: c.cfg.Log}
+}
+
+// home returns the address of a subscriber's MAP HLR (TS 29.002 6.1.3.3).
+func (c *Client) home(msisdn tel.Digits) ss7.Address {
+	return ss7.Address{GlobalTitle: cmp.Or(c.cfg.Title, msisdn), SSN: ss7.HLR}
+}

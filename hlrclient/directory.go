@@ -1,7 +1,9 @@
 package hlrclient
 
 import (
+	"cmp"
 	"fmt"
+	"iter"
 	"math"
 	"strconv"
 	"strings"
@@ -23,6 +25,7 @@ type Entry struct {
 // zero value and nil are empty.
 type Directory struct {
 	byMSISDN, byIMSI index
+	entries          []*Entry
 }
 
 // Add provisions e. Where entries overlap, the narrower one wins; an entry that
@@ -37,7 +40,19 @@ func (d *Directory) Add(e Entry) error {
 			return fmt.Errorf("IMSI %w", err)
 		}
 	}
+	d.entries = append(d.entries, &e)
 	return nil
+}
+
+// Entries yields what was added, in order.
+func (d *Directory) Entries() iter.Seq[Entry] {
+	return func(yield func(Entry) bool) {
+		for _, e := range cmp.Or(d, &Directory{}).entries {
+			if !yield(*e) {
+				return
+			}
+		}
+	}
 }
 
 // Find returns the entry of one subscriber.

@@ -23,12 +23,19 @@ func (c *Client) Visitor(msisdn tel.Digits) (Visitor, bool) {
 	defer c.mu.Unlock()
 	e := c.engaged[msisdn]
 	v := Visitor{Subscriber: sub, Detached: entry.Password != "", Busy: e.calls > 0, NoWaiting: e.noWaiting > 0}
-	if a := c.attachments[msisdn]; a != nil {
-		v.Detached, v.Trunk, v.Contact = false, a.phone.Trunk, a.phone.Contact
-		sub.IMEI, sub.Location.Age = cmp.Or(a.phone.Access.IMEI, sub.IMEI), time.Since(a.heard)
-		if access := a.phone.Access; access.Cell != nil {
-			sub.Location.Cell, sub.Location.ServiceArea = access.Cell, access.ServiceArea
-		}
+	a := c.attachments[msisdn]
+	if a != nil && a.profile != nil {
+		a.profile.ApplyTo(sub)
+	}
+	if !a.attached() {
+		// Until the HLR has sent her CSIs, her calls would escape her services.
+		sub.Barring.Outgoing = sub.Barring.Outgoing || v.Detached && c.heldByMAP(msisdn)
+		return v, true
+	}
+	v.Detached, v.Trunk, v.Contact = false, a.phone.Trunk, a.phone.Contact
+	sub.IMEI, sub.Location.Age = cmp.Or(a.phone.Access.IMEI, sub.IMEI), time.Since(a.heard)
+	if access := a.phone.Access; access.Cell != nil {
+		sub.Location.Cell, sub.Location.ServiceArea = access.Cell, access.ServiceArea
 	}
 	return v, true
 }

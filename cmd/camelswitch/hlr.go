@@ -1,5 +1,54 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"errors"
+	"fmt"
 
-func hlrCommand() *cobra.Command { return &cobra.Command{Use: "hlr"} }
+	"github.com/spf13/cobra"
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/config"
+	"github.com/camelswitch/camelswitch/internal/node"
+	"github.com/camelswitch/camelswitch/internal/sim/hlr"
+	"github.com/camelswitch/camelswitch/ss7"
+)
+
+func hlrCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "hlr -c FILE",
+		Short: "Run the reference HLR",
+		Long: "Run the reference HLR. It takes its address, point code and subscribers from a\n" +
+			"configuration file, and speaks MAP to every switch and SCP that dials in.",
+		Example: "  camelswitch hlr --listen tcp://127.0.0.1:2906 -c configs/roaming/hlr.yaml",
+		Args:    cobra.NoArgs,
+	}
+	listen := linkAddress{transport: ss7.TCP, hostPort: "127.0.0.1:2906"}
+	cmd.Flags().Var(&listen, "listen", "where to wait for M3UA associations, as tcp://HOST:PORT or sctp://HOST:PORT")
+	path, logger := configFlag(cmd), logFlags(cmd, zap.InfoLevel)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if *path == "" {
+			return errors.New("the HLR needs its subscribers: give -c FILE")
+		}
+		cfg, err := config.Load(*path)
+		if err != nil {
+			return err
+		}
+		if err := hlr.Check(cfg.Directory); err != nil {
+			return fmt.Errorf("%s: %w", *path, err)
+		}
+		c := node.StackConfig(cfg)
+		c.Links, c.Routes = []ss7.LinkConfig{{Name: "hlr", Transport: listen.transport, Listen: listen.hostPort}}, nil
+		c.AnswerAny, c.Log = true, logger()
+		stack, err := ss7.New(c)
+		if err != nil {
+			return failed(err)
+		}
+		defer stack.Close()
+		hlr.Serve(stack, hlr.Config{Address: c.GlobalTitle, Directory: cfg.Directory, Log: c.Log})
+		c.Log.Info("the HLR is listening", zap.Stringer("address", stack.Links()[0].Listening),
+			zap.String("title", string(c.GlobalTitle)), zap.Stringer("point_code", c.PointCode))
+		<-cmd.Context().Done()
+		return nil
+	}
+	return cmd
+}

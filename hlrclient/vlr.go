@@ -1,0 +1,112 @@
+package hlrclient
+
+import (
+	"bytes"
+	"cmp"
+
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/mapdialogue"
+	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/ssf/camel"
+)
+
+// This file holds what a VLR does at a MAP HLR's request.
+
+var vlrContexts = []gsmmap.Context{
+	gsmmap.RoamingNumberEnquiry, gsmmap.SubscriberInfoEnquiry, gsmmap.SubscriberDataMngt, gsmmap.LocationCancellation,
+}
+
+const vlrCSIs = gsmmap.OffersOCSI | gsmmap.OffersDCSI | gsmmap.OffersVTCSI
+
+func inserted() *gsmmap.InsertSubscriberDataRes {
+	return &gsmmap.InsertSubscriberDataRes{SupportedCamelPhases: gsmmap.AllPhases(), OfferedCamel4CSIs: vlrCSIs}
+}
+
+func (c *Client) serveHLR(r *mapdialogue.Request) {
+	switch arg := r.Argument.(type) {
+	case *gsmmap.ProvideRoamingNumberArg:
+		c.provideRoamingNumber(r, arg)
+	case *gsmmap.ProvideSubscriberInfoArg:
+		c.provideSubscriberInfo(r, arg)
+	case *gsmmap.InsertSubscriberDataArg:
+		c.amend(r, arg.IMSI, inserted(), func(p *gsmmap.Profile) { p.Insert(arg) })
+	case *gsmmap.DeleteSubscriberDataArg:
+		c.amend(r, arg.IMSI, &gsmmap.EmptyRes{}, func(p *gsmmap.Profile) { p.Delete(arg) })
+	case *gsmmap.CancelLocationArg:
+		c.cancelLocation(arg.Identity.Subscriber())
+		r.Answer(&gsmmap.EmptyRes{})
+	}
+}
+
+// guest returns the MSISDN that a subscriber of the MAP HLR has here, or nothing.
+func (c *Client) guest(imsi tel.IMSI) tel.Digits {
+	if e, ok := c.directory.Load().FindIMSI(imsi); ok && c.heldByMAP(e.Subscriber.MSISDN) {
+		return e.Subscriber.MSISDN
+	}
+	return ""
+}
+
+// TS 23.018 7.2.3.1.
+func (c *Client) provideRoamingNumber(r *mapdialogue.Request, arg *gsmmap.ProvideRoamingNumberArg) {
+	v, ok := c.Visitor(c.guest(arg.IMSI))
+	if !ok || v.Detached {
+		r.Fail(&gsmmap.Error{Code: gsmmap.AbsentSubscriber, Absence: new(gsmmap.IMSIDetach)})
+		return
+	}
+	number, ok := c.roaming.allocate(&Visit{
+		MSISDN: v.MSISDN, GMSC: cmp.Or(arg.GMSCAddress, &tel.BCDNumber{}).Digits, Reference: bytes.Clone(arg.CallReferenceNumber),
+		AlertingPattern:      (*tel.AlertingPattern)(arg.AlertingPattern),
+		SuppressAnnouncement: arg.SuppressionOfAnnouncement, SuppressVTCSI: arg.SuppressVTCSI,
+	})
+	if !ok {
+		c.cfg.Log.Warn("no roaming number is free", zap.String("msisdn", string(v.MSISDN)), zap.Uint32("roaming_numbers", c.roaming.Count))
+		r.Fail(&gsmmap.Error{Code: gsmmap.NoRoamingNumberAvailable})
+		return
+	}
+	r.Answer(&gsmmap.ProvideRoamingNumberRes{RoamingNumber: gsmmap.Address(number)})
+}
+
+// TS 23.018 7.2.3.4.
+func (c *Client) provideSubscriberInfo(r *mapdialogue.Request, arg *gsmmap.ProvideSubscriberInfoArg) {
+	v, ok := c.Visitor(c.guest(arg.IMSI))
+	state := v.state()
+	if !ok {
+		v.Subscriber, state = &tel.Subscriber{}, &camel.SubscriberState{NetDetNotReachable: new(camel.NotRegistered)}
+	}
+	r.Answer(&gsmmap.SubscriberInfoRes{SubscriberInfo: arg.RequestedInfo.Of(v.Subscriber, state)})
+}
+
+// amend changes a visitor's data, and the data that an update is bringing.
+func (c *Client) amend(r *mapdialogue.Request, imsi tel.IMSI, result gsmmap.Value, change func(*gsmmap.Profile)) {
+	known := false
+	c.mu.Lock()
+	if a := c.attachments[c.guest(imsi)]; a != nil {
+		for _, p := range []*gsmmap.Profile{a.profile, a.download} {
+			if p != nil {
+				change(p)
+				known = true
+			}
+		}
+	}
+	c.mu.Unlock()
+	if known {
+		r.Answer(result)
+	} else {
+		r.Fail(&gsmmap.Error{Code: gsmmap.UnidentifiedSubscriber})
+	}
+}
+
+// cancelLocation forgets a visitor with no purge. A first update that is under way is later news, and stands.
+func (c *Client) cancelLocation(imsi tel.IMSI) {
+	c.mu.Lock()
+	a := c.attachments[c.guest(imsi)]
+	if a == nil || a.profile == nil {
+		c.mu.Unlock()
+		return
+	}
+	a.profile = nil
+	a.leave()
+	c.settleAndUnlock(a)
+}

@@ -1,0 +1,181 @@
+package gsmmap
+
+import (
+	"bytes"
+	"errors"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/camelswitch/camelswitch/internal/testkit"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+)
+
+func encode(t testing.TB, v Value) []byte {
+	t.Helper()
+	b, err := Encode(v)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return b
+}
+
+// The octets are worked out from the ASN.1 of TS 29.002 17.7.
+var samples = []struct {
+	op    Opcode
+	value Value
+	hex   string
+}{
+	{OpSendRoutingInfo, &SendRoutingInfoArg{
+		MSISDN: Address("4917"), GMSCAddress: Address("491"), CallReferenceNumber: []byte{7},
+		CamelInfo: &CamelInfo{SupportedCamelPhases: AllPhases(), SuppressTCSI: true}, AlertingPattern: new(AlertingPattern(5)),
+	}, "301b 8003919471 830100 86039194f1 870107 ab06 030204f0 0500 8e0105"},
+	{OpSendRoutingInfo, &SendRoutingInfoArgV2{MSISDN: Address("4917"), NumberOfForwarding: 2}, "3008 8003919471 820102"},
+	{OpSendRoutingInfo, &SendRoutingInfoRes{
+		IMSI: "001011", ExtendedRoutingInfo: &ExtendedRoutingInfo{RoutingInfo: &RoutingInfo{RoamingNumber: new(Address("4917"))}},
+	}, "a30a 8903000111 0403919471"},
+	{OpSendRoutingInfo, &SendRoutingInfoResV2{
+		IMSI: "001011", RoutingInfo: RoutingInfo{ForwardingData: NewForwardingData(tel.International("4917"), tel.RedirectedUnconditional)},
+	}, "300f 0403000111 3008 8503919471 86014c"},
+	{OpUpdateLocation, &UpdateLocationArg{
+		IMSI: "001011", MSCNumber: Address("49"), VLRNumber: Address("48"),
+		VLRCapability: &VLRCapability{SupportedCamelPhases: AllPhases(), OfferedCamel4CSIs: OffersOCSI | OffersVTCSI},
+	}, "3017 0403000111 81029194 04029184 a608 800204f0 860201a0"},
+	{OpUpdateLocation, &UpdateLocationRes{HLRNumber: Address("49")}, "3004 04029194"},
+	{OpCancelLocation, &CancelLocationArg{
+		Identity: Identity{IMSIWithLMSI: &IMSIWithLMSI{"001011", []byte{1, 2, 3, 4}}}, CancellationType: new(SubscriptionWithdraw),
+	}, "a310 300b 0403000111 040401020304 0a0101"},
+	{OpPurgeMS, &PurgeMSArg{IMSI: "001011", VLRNumber: new(Address("49"))}, "a309 0403000111 80029194"},
+	{OpPurgeMS, &EmptyRes{}, "3000"},
+	{OpProvideRoamingNumber, &ProvideRoamingNumberArg{IMSI: "001011", MSCNumber: Address("49"), SuppressVTCSI: true}, "300b 8003000111 81029194 9300"},
+	{OpProvideRoamingNumber, &ProvideRoamingNumberRes{RoamingNumber: Address("49")}, "3004 04029194"},
+	{OpInsertSubscriberData, &InsertSubscriberDataArg{Camel: &VlrCamelSubscriptionInfo{
+		VTCSI: &CSI{TDPData: []TDPData{{TBusy, 9, Address("49"), ReleaseCall}}, Phase: 3},
+	}}, "3018 ad16 a714 300f 300d 0a010d 020109 80029194 810101 800103"},
+	{OpDeleteSubscriberData, &DeleteSubscriberDataArg{IMSI: "001011", SpecificCSIWithdraw: WithdrawVTCSI}, "3009 8003000111 8f020008"},
+	{OpProvideSubscriberInfo, &ProvideSubscriberInfoArg{IMSI: "001011", RequestedInfo: RequestedInfo{IMEI: true, MSClassmark: true}}, "300b 8003000111 a204 8600 8500"},
+	{OpAnyTimeInterrogation, &AnyTimeInterrogationArg{
+		SubscriberIdentity{MSISDN: new(Address("49"))}, RequestedInfo{SubscriberState: true}, Address("48"),
+	}, "300e a004 81029194 a102 8100 83029184"},
+}
+
+func decodeLike(op Opcode, like Value, b []byte) (Value, error) {
+	if arg, ok := like.(Argument); ok {
+		_, context := arg.Operation()
+		return DecodeArgument(op, context, b)
+	}
+	return DecodeResult(op, b)
+}
+
+func TestValuesBesideTheirOctets(t *testing.T) {
+	for _, s := range samples {
+		want := testkit.Hex(t, s.hex)
+		if got := encode(t, s.value); !bytes.Equal(got, want) {
+			t.Errorf("%T is %x, want %x", s.value, got, want)
+		}
+		if got, err := decodeLike(s.op, s.value, want); err != nil || !reflect.DeepEqual(got, s.value) {
+			t.Errorf("%x is %+v, %v; want %+v", want, got, err, s.value)
+		}
+	}
+}
+
+func TestOtherStacksVectors(t *testing.T) {
+	vectors := testkit.Vectors(t, "map_arguments.tsv")
+	if len(vectors) == 0 {
+		t.Fatal("no vectors")
+	}
+	for _, v := range vectors {
+		var like Value = &SendRoutingInfoRes{}
+		if strings.Contains(v.Kind, "Request") {
+			like = &SendRoutingInfoArgV2{}
+		}
+		got, err := decodeLike(OpSendRoutingInfo, like, v.Bytes)
+		if err != nil {
+			t.Errorf("%s: %v", v.Kind, err)
+		} else if again := encode(t, got); !bytes.Equal(again, v.Bytes) {
+			t.Errorf("%s comes back as %x, want %x", v.Kind, again, v.Bytes)
+		}
+	}
+}
+
+func TestFieldsThatAreNotDeclaredAreSkipped(t *testing.T) {
+	// With an LMSI, an extension container, and a later release's pagingArea.
+	got, err := DecodeArgument(OpUpdateLocation, NetworkLocUp, testkit.Hex(t, "301b 0403000111 81029194 04029184 8a0401020304 3000 ae04 81020001"))
+	if want := (&UpdateLocationArg{IMSI: "001011", MSCNumber: Address("49"), VLRNumber: Address("48")}); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
+func TestFaultsAreNamed(t *testing.T) {
+	if _, err := DecodeArgument(OpUpdateLocation, NetworkLocUp, testkit.Hex(t, "3005 0403000111")); err == nil || !strings.Contains(err.Error(), "msc-Number") {
+		t.Errorf("without an MSC number: %v", err)
+	}
+	for op, context := range map[Opcode]Context{99: NetworkLocUp, OpPurgeMS: NetworkLocUp} {
+		if _, err := DecodeArgument(op, context, testkit.Hex(t, "a305 0403000111")); !errors.Is(err, ErrUnknownOperation) {
+			t.Errorf("%v: %v", op, err)
+		}
+	}
+}
+
+func TestErrorParameters(t *testing.T) {
+	for hex, e := range map[string]*Error{
+		"3003 800103": {Code: AbsentSubscriber, Absence: new(PurgedMS)},
+		"3003 0a0101": {Code: CUGReject, CUGCause: new(SubscriberNotMemberOfCUG)},
+		"":            {Code: AbsentSubscriber},
+	} {
+		b := testkit.Hex(t, hex)
+		if got := DecodeError(e.Code, b); !bytes.Equal(e.Parameter(), b) || !reflect.DeepEqual(got, e) {
+			t.Errorf("%v is %x, and %x is %v", e, e.Parameter(), b, got)
+		}
+	}
+}
+
+// FuzzDecode also converts what it decodes, since that indexes into lists and strings.
+func FuzzDecode(f *testing.F) {
+	for _, s := range samples {
+		f.Add(uint8(s.op), testkit.Hex(f, s.hex))
+	}
+	for _, part := range Download(fullSubscriber()) {
+		f.Add(uint8(OpInsertSubscriberData), encode(f, part))
+	}
+	f.Add(uint8(OpSendRoutingInfo), encode(f, camelResult(NewGmscCamelSubscriptionInfo(fullSubscriber()))))
+	f.Fuzz(func(t *testing.T, code uint8, b []byte) {
+		_ = DecodeError(ErrorCode(code), b).Error()
+		for _, s := range samples {
+			v, err := decodeLike(Opcode(code), s.value, b)
+			if err != nil {
+				continue
+			}
+			use(v)
+			first, err := Encode(v)
+			if err != nil {
+				continue // decoding is the more lenient
+			}
+			again, err := decodeLike(Opcode(code), s.value, first)
+			if err != nil || !bytes.Equal(encode(t, again), first) {
+				t.Fatalf("%x does not come back: %v", first, err)
+			}
+			if _, err := Join(v, again); err != nil {
+				t.Fatal(err)
+			}
+		}
+	})
+}
+
+func use(v Value) {
+	switch v := v.(type) {
+	case *InsertSubscriberDataArg:
+		new(Profile).Insert(v)
+	case *DeleteSubscriberDataArg:
+		new(Profile).Delete(v)
+	case *SendRoutingInfoArg:
+		v.NetworkSignalInfo.BasicService()
+	case *SubscriberInfoRes:
+		v.SubscriberInfo.ApplyTo(&tel.Subscriber{})
+	case *SendRoutingInfoRes:
+		if e := v.ExtendedRoutingInfo; e != nil && e.CamelRoutingInfo != nil {
+			e.CamelRoutingInfo.Subscription.ApplyTo(&tel.Subscriber{})
+			e.CamelRoutingInfo.ForwardingData.Destination()
+		}
+	}
+}

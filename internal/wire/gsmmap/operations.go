@@ -1,0 +1,215 @@
+package gsmmap
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+
+	"github.com/camelswitch/camelswitch/internal/ber"
+)
+
+// Opcode is a local operation code (TS 29.002 17.6).
+//
+//ber:enum integer
+type Opcode int32
+
+// The operations.
+const (
+	OpUpdateLocation        Opcode = 2  // updateLocation
+	OpCancelLocation        Opcode = 3  // cancelLocation
+	OpProvideRoamingNumber  Opcode = 4  // provideRoamingNumber
+	OpInsertSubscriberData  Opcode = 7  // insertSubscriberData
+	OpDeleteSubscriberData  Opcode = 8  // deleteSubscriberData
+	OpSendRoutingInfo       Opcode = 22 // sendRoutingInfo
+	OpPurgeMS               Opcode = 67 // purgeMS
+	OpProvideSubscriberInfo Opcode = 70 // provideSubscriberInfo
+	OpAnyTimeInterrogation  Opcode = 71 // anyTimeInterrogation
+)
+
+// Context is an application context (TS 29.002 17.3.3).
+type Context struct{ ID, Version uint8 }
+
+// The application contexts.
+var (
+	NetworkLocUp            = Context{1, 3}
+	LocationCancellation    = Context{2, 3}
+	RoamingNumberEnquiry    = Context{3, 3}
+	LocationInfoRetrieval   = Context{5, 3}
+	LocationInfoRetrievalV2 = Context{5, 2}
+	SubscriberDataMngt      = Context{16, 3}
+	MSPurging               = Context{27, 3}
+	SubscriberInfoEnquiry   = Context{28, 3}
+	AnyTimeInfoEnquiry      = Context{29, 3}
+)
+
+// mapAC is map-ac: 0.4.0.0.1.0.
+const mapAC = "\x04\x00\x00\x01\x00"
+
+// Name returns the contents octets of the context's object identifier.
+func (c Context) Name() []byte { return append([]byte(mapAC), c.ID, c.Version) }
+
+// ContextNamed undoes [Context.Name].
+func ContextNamed(name []byte) (Context, bool) {
+	rest, ok := bytes.CutPrefix(name, []byte(mapAC))
+	if !ok || len(rest) != 2 {
+		return Context{}, false
+	}
+	return Context{rest[0], rest[1]}, true
+}
+
+// Value is an argument or a result: a pointer to a struct whose name ends in Arg or Res.
+type Value interface {
+	appendBER(b []byte, p ber.Profile) ([]byte, *ber.Finding)
+}
+
+// Argument is the argument of an operation.
+type Argument interface {
+	Value
+	// Operation returns the operation, and the context of a dialogue that begins with it.
+	Operation() (Opcode, Context)
+}
+
+// Operation implements [Argument].
+func (*UpdateLocationArg) Operation() (Opcode, Context) { return OpUpdateLocation, NetworkLocUp }
+
+// Operation implements [Argument].
+func (*CancelLocationArg) Operation() (Opcode, Context) {
+	return OpCancelLocation, LocationCancellation
+}
+
+// Operation implements [Argument].
+func (*ProvideRoamingNumberArg) Operation() (Opcode, Context) {
+	return OpProvideRoamingNumber, RoamingNumberEnquiry
+}
+
+// Operation implements [Argument].
+func (*InsertSubscriberDataArg) Operation() (Opcode, Context) {
+	return OpInsertSubscriberData, SubscriberDataMngt
+}
+
+// Operation implements [Argument].
+func (*DeleteSubscriberDataArg) Operation() (Opcode, Context) {
+	return OpDeleteSubscriberData, SubscriberDataMngt
+}
+
+// Operation implements [Argument].
+func (*SendRoutingInfoArg) Operation() (Opcode, Context) {
+	return OpSendRoutingInfo, LocationInfoRetrieval
+}
+
+// Operation implements [Argument].
+func (*SendRoutingInfoArgV2) Operation() (Opcode, Context) {
+	return OpSendRoutingInfo, LocationInfoRetrievalV2
+}
+
+// Operation implements [Argument].
+func (*PurgeMSArg) Operation() (Opcode, Context) { return OpPurgeMS, MSPurging }
+
+// Operation implements [Argument].
+func (*ProvideSubscriberInfoArg) Operation() (Opcode, Context) {
+	return OpProvideSubscriberInfo, SubscriberInfoEnquiry
+}
+
+// Operation implements [Argument].
+func (*AnyTimeInterrogationArg) Operation() (Opcode, Context) {
+	return OpAnyTimeInterrogation, AnyTimeInfoEnquiry
+}
+
+// Three types of version 3 are [3] SEQUENCE, to tell them from those of version 2.
+const sequence, version3Sequence = 0x30, 0xa3
+
+func taggedAsVersion3(v Value) bool {
+	switch v.(type) {
+	case *SendRoutingInfoRes, *CancelLocationArg, *PurgeMSArg:
+		return true
+	}
+	return false
+}
+
+// Encode returns v as the parameter of a component.
+func Encode(v Value) ([]byte, error) {
+	b, fault := v.appendBER(make([]byte, 0, 96), profile)
+	if fault != nil {
+		return nil, fault
+	}
+	if taggedAsVersion3(v) {
+		b[0] = version3Sequence
+	}
+	return b, nil
+}
+
+type decoder func([]byte) (Value, error)
+
+func decodes[V Value](unmarshal func([]byte, ber.Profile) (V, ber.Report)) decoder {
+	return func(b []byte) (Value, error) {
+		if taggedAsVersion3(*new(V)) && len(b) > 0 && b[0] == version3Sequence {
+			b = append([]byte{sequence}, b[1:]...)
+		}
+		v, report := unmarshal(b, profile)
+		if report.Fault != nil {
+			return nil, report.Fault
+		}
+		return v, nil
+	}
+}
+
+// optional is for a result whose parameter may be left out.
+func (d decoder) optional(b []byte) (Value, error) {
+	if len(b) == 0 {
+		b = []byte{sequence, 0}
+	}
+	return d(b)
+}
+
+var operations = map[Opcode]struct{ argument, result decoder }{
+	OpUpdateLocation:        {decodes(unmarshalUpdateLocationArg), decodes(unmarshalUpdateLocationRes)},
+	OpCancelLocation:        {decodes(unmarshalCancelLocationArg), decodes(unmarshalEmptyRes).optional},
+	OpProvideRoamingNumber:  {decodes(unmarshalProvideRoamingNumberArg), decodes(unmarshalProvideRoamingNumberRes)},
+	OpInsertSubscriberData:  {decodes(unmarshalInsertSubscriberDataArg), decodes(unmarshalInsertSubscriberDataRes).optional},
+	OpDeleteSubscriberData:  {decodes(unmarshalDeleteSubscriberDataArg), decodes(unmarshalEmptyRes).optional},
+	OpSendRoutingInfo:       {decodes(unmarshalSendRoutingInfoArg), decodes(unmarshalSendRoutingInfoRes)},
+	OpPurgeMS:               {decodes(unmarshalPurgeMSArg), decodes(unmarshalEmptyRes).optional},
+	OpProvideSubscriberInfo: {decodes(unmarshalProvideSubscriberInfoArg), decodes(unmarshalSubscriberInfoRes)},
+	OpAnyTimeInterrogation:  {decodes(unmarshalAnyTimeInterrogationArg), decodes(unmarshalSubscriberInfoRes)},
+}
+
+// ErrUnknownOperation says that an operation is not one of this package's, or not one of its context.
+var ErrUnknownOperation = errors.New("unknown operation")
+
+// DecodeArgument reads the parameter of an Invoke in a dialogue of context c. The result aliases b.
+func DecodeArgument(op Opcode, c Context, b []byte) (Argument, error) {
+	decode := operations[op].argument
+	if op == OpSendRoutingInfo && c == LocationInfoRetrievalV2 {
+		decode = decodes(unmarshalSendRoutingInfoArgV2)
+	}
+	v, err := decode.of(op, b)
+	if err != nil {
+		return nil, err
+	}
+	arg := v.(Argument)
+	if _, own := arg.Operation(); own != c && (op != OpInsertSubscriberData || c != NetworkLocUp) {
+		return nil, fmt.Errorf("%w: %v in context %d", ErrUnknownOperation, op, c.ID)
+	}
+	return arg, nil
+}
+
+// DecodeResult reads the parameter of a ReturnResult. The tag of SendRoutingInfo's
+// gives its version. The result aliases b.
+func DecodeResult(op Opcode, b []byte) (Value, error) {
+	decode := operations[op].result
+	if op == OpSendRoutingInfo && len(b) > 0 && b[0] == sequence {
+		decode = decodes(unmarshalSendRoutingInfoResV2)
+	}
+	return decode.of(op, b)
+}
+
+func (d decoder) of(op Opcode, b []byte) (Value, error) {
+	if d == nil {
+		return nil, fmt.Errorf("%w %v", ErrUnknownOperation, op)
+	}
+	v, err := d(b)
+	if err != nil {
+		return nil, fmt.Errorf("%v: %w", op, err)
+	}
+	return v, nil
+}

@@ -1,0 +1,242 @@
+package gsmmap
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/ssf/camel"
+)
+
+// This file converts what a VLR holds about a subscriber. Services are those of telephony.
+
+// The bits of Ext-SS-Status (TS 23.011).
+const (
+	ssActive = 1 << iota
+	ssRegistered
+	ssProvisioned
+	ssQuiescent
+)
+
+const cugOutgoingAccess = 1 // in InterCUG-Restrictions
+
+// Check says why MAP cannot carry a subscriber's data, or returns nil.
+func Check(sub *tel.Subscriber) error {
+	for _, csi := range []tel.CSI{sub.OCSI, sub.DCSI, sub.TCSI, sub.VTCSI} {
+		if err := expressible(csi); err != nil {
+			return err
+		}
+	}
+	routing := &CamelRoutingInfo{Subscription: NewGmscCamelSubscriptionInfo(sub)}
+	if to := sub.Forwarding.Unconditional; to != nil {
+		routing.ForwardingData = NewForwardingData(*to, tel.RedirectedUnconditional)
+	}
+	values := []Value{&SendRoutingInfoRes{ExtendedRoutingInfo: &ExtendedRoutingInfo{CamelRoutingInfo: routing}}}
+	for _, part := range Download(sub) {
+		values = append(values, part)
+	}
+	for _, v := range values {
+		if _, err := Encode(v); err != nil {
+			return fmt.Errorf("MAP cannot carry %w", err)
+		}
+	}
+	return nil
+}
+
+// Download returns the insertions that give a VLR a subscriber's data: her
+// services, and then any CSIs. What only an HLR applies is not among them.
+func Download(sub *tel.Subscriber) []*InsertSubscriberDataArg {
+	basic := &InsertSubscriberDataArg{
+		MSISDN: new(Address(sub.MSISDN)), Category: []byte{byte(cmp.Or(sub.Category, tel.CategoryOrdinary))},
+		SubscriberStatus: new(ServiceGranted), TeleserviceList: [][]byte{{tel.Telephony}}, ProvisionedSS: provisionedSS(sub),
+	}
+	if sub.Carrier != nil {
+		if b, err := sub.Carrier.AppendBinary(nil); err == nil {
+			basic.NAEAPreferredCI = &NAEAPreferredCI{CIC: b[1:]} // without the carrier selection
+		}
+	}
+	if len(sub.OCSI)+len(sub.DCSI)+len(sub.VTCSI) == 0 {
+		return []*InsertSubscriberDataArg{basic}
+	}
+	return []*InsertSubscriberDataArg{basic, {Camel: &VlrCamelSubscriptionInfo{
+		OCSI: newCSI(sub.OCSI), OCriteria: newOCriteria(sub.OCSI), DCSI: newDCSI(sub.DCSI),
+		VTCSI: newCSI(sub.VTCSI), TCriteria: newTCriteria(sub.VTCSI),
+	}}}
+}
+
+func provisionedSS(sub *tel.Subscriber) (list []ExtSSInfo) {
+	forward := func(code SSCode, to *tel.Number, reason tel.RedirectionReason, after time.Duration) {
+		if to == nil {
+			return
+		}
+		f := ExtForwFeature{
+			SSStatus:          []byte{ssProvisioned | ssRegistered | ssActive},
+			ForwardedToNumber: &tel.BCDNumber{Number: *to}, ForwardingOptions: forwardingOptions(reason),
+		}
+		if after > 0 {
+			f.NoReplyConditionTime = uint8(noReplyTime(after) / time.Second)
+		}
+		list = append(list, ExtSSInfo{ForwardingInfo: &ExtForwInfo{code, []ExtForwFeature{f}}})
+	}
+	bar := func(code SSCode, active bool) {
+		if active {
+			features := []ExtCallBarringFeature{{SSStatus: []byte{ssProvisioned | ssActive}}}
+			list = append(list, ExtSSInfo{CallBarringInfo: &ExtCallBarInfo{SSCode: code, Features: features}})
+		}
+	}
+	forward(CFB, sub.Forwarding.Busy, tel.RedirectedBusy, 0)
+	forward(CFNRy, sub.Forwarding.NoReply, tel.RedirectedNoReply, sub.Forwarding.NoReplyTime)
+	forward(CFNRc, sub.Forwarding.NotReachable, tel.RedirectedNotReachable, 0)
+	bar(BAOC, sub.Barring.Outgoing)
+	bar(BOIC, sub.Barring.OutgoingInternational)
+	if g := sub.CUG; g != nil {
+		feature := CUGFeature{PreferentialCUG: &g.Index}
+		if g.OutgoingAccess {
+			feature.InterCUGRestrictions = cugOutgoingAccess
+		}
+		list = append(list, ExtSSInfo{CUGInfo: &CUGInfo{[]CUGSubscription{{Index: g.Index, Interlock: g.Interlock}}, []CUGFeature{feature}}})
+	}
+	return list
+}
+
+// noReplyTime brings d into the range that Ext-NoRepCondTime uses.
+func noReplyTime(d time.Duration) time.Duration { return min(max(d, 5*time.Second), 30*time.Second) }
+
+// Profile is what an HLR has told a VLR about a subscriber. The zero value has no services.
+type Profile struct {
+	sub                  tel.Subscriber
+	odb                  ODBGeneralData
+	baoc, boic, boicExHC bool
+}
+
+// ApplyTo replaces the subscription in sub, and leaves her numbers, phone and location.
+func (p *Profile) ApplyTo(sub *tel.Subscriber) {
+	sub.Category, sub.Carrier, sub.CUG, sub.Forwarding = p.sub.Category, p.sub.Carrier, p.sub.CUG, p.sub.Forwarding
+	sub.OCSI, sub.DCSI, sub.TCSI, sub.VTCSI = p.sub.OCSI, p.sub.DCSI, nil, p.sub.VTCSI
+	sub.Barring = tel.Barring{
+		Outgoing: p.baoc || p.odb&AllOGCallsBarred != 0,
+		// The exception for the home country is none in a network that is in it.
+		OutgoingInternational: p.boic || p.boicExHC || p.odb&InternationalOGCallsBarred != 0,
+	}
+}
+
+// Insert applies an insertion (TS 29.002 8.8.1.3). What ApplyTo has handed out stays as it was.
+func (p *Profile) Insert(a *InsertSubscriberDataArg) {
+	if len(a.Category) > 0 {
+		p.sub.Category = tel.Category(a.Category[0])
+	}
+	if a.ODBData != nil {
+		p.odb = a.ODBData.General
+	} else if a.SubscriberStatus != nil && *a.SubscriberStatus == ServiceGranted {
+		p.odb = 0
+	}
+	if a.NAEAPreferredCI != nil {
+		var carrier tel.Carrier
+		if carrier.UnmarshalBinary(append([]byte{byte(tel.CarrierPresubscribedNotDialled)}, a.NAEAPreferredCI.CIC...)) == nil {
+			p.sub.Carrier = &carrier
+		}
+	}
+	for _, ss := range a.ProvisionedSS {
+		p.provision(ss)
+	}
+	if c := a.Camel; c != nil {
+		p.sub.OCSI = updatedOCSI(p.sub.OCSI, c.OCSI, c.OCriteria)
+		p.sub.VTCSI = updatedTCSI(p.sub.VTCSI, c.VTCSI, c.TCriteria)
+		p.sub.DCSI = updatedDCSI(p.sub.DCSI, c.DCSI)
+	}
+}
+
+func (p *Profile) provision(ss ExtSSInfo) {
+	switch {
+	case ss.ForwardingInfo != nil:
+		for _, f := range ss.ForwardingInfo.Features {
+			if coversTelephony(f.BasicService) {
+				p.forward(ss.ForwardingInfo.SSCode, f)
+			}
+		}
+	case ss.CallBarringInfo != nil:
+		for _, f := range ss.CallBarringInfo.Features {
+			if coversTelephony(f.BasicService) {
+				p.bar(ss.CallBarringInfo.SSCode, operative(f.SSStatus))
+			}
+		}
+	case ss.CUGInfo != nil:
+		p.sub.CUG = ss.CUGInfo.preferential()
+	case ss.SSData != nil && !operative(ss.SSData.SSStatus):
+		p.withdraw(ss.SSData.SSCode)
+	}
+}
+
+func coversTelephony(c *camel.ExtBasicServiceCode) bool {
+	const allTeleservicesExceptSMS = 0x80
+	if c == nil {
+		return true
+	}
+	s := basicService(*c)
+	return s.Includes(tel.BasicService{Code: tel.Telephony}) || s == tel.BasicService{Code: allTeleservicesExceptSMS}
+}
+
+func operative(status []byte) bool { return status[0]&(ssActive|ssQuiescent) == ssActive }
+
+// includes reports whether c is the service or one of the groups given with it.
+func (c SSCode) includes(serviceAndGroups ...SSCode) bool {
+	return c == AllSS || slices.Contains(serviceAndGroups, c)
+}
+
+func (p *Profile) forward(code SSCode, f ExtForwFeature) {
+	var to *tel.Number
+	if n := cmp.Or(f.LongForwardedToNumber, f.ForwardedToNumber); n != nil && operative(f.SSStatus) {
+		to = &n.Number
+	}
+	own := &p.sub.Forwarding
+	for service, number := range map[SSCode]**tel.Number{CFB: &own.Busy, CFNRy: &own.NoReply, CFNRc: &own.NotReachable} {
+		if code.includes(service, AllCondForwardingSS, AllForwardingSS) {
+			*number = to
+		}
+	}
+	if f.NoReplyConditionTime > 0 {
+		own.NoReplyTime = noReplyTime(time.Duration(f.NoReplyConditionTime) * time.Second)
+	}
+}
+
+func (p *Profile) bar(code SSCode, active bool) {
+	for service, barred := range map[SSCode]*bool{BAOC: &p.baoc, BOIC: &p.boic, BOICExHC: &p.boicExHC} {
+		if code.includes(service, BarringOfOutgoingCalls, AllBarringSS) {
+			*barred = active
+		}
+	}
+}
+
+func (c *CUGInfo) preferential() *tel.CUGMembership {
+	for _, f := range c.Features {
+		for _, s := range c.Subscriptions {
+			if coversTelephony(f.BasicService) && f.PreferentialCUG != nil && *f.PreferentialCUG == s.Index {
+				group := tel.CUG{Interlock: s.Interlock, OutgoingAccess: f.InterCUGRestrictions&cugOutgoingAccess != 0}
+				return &tel.CUGMembership{CUG: group, Index: s.Index}
+			}
+		}
+	}
+	return nil
+}
+
+func (p *Profile) withdraw(code SSCode) {
+	p.forward(code, ExtForwFeature{})
+	p.bar(code, false)
+	if code.includes(CUG) {
+		p.sub.CUG = nil
+	}
+}
+
+// Delete applies a deletion (TS 29.002 8.8.2.3).
+func (p *Profile) Delete(a *DeleteSubscriberDataArg) {
+	for _, code := range a.SSList {
+		p.withdraw(SSCode(code[0]))
+	}
+	for member, csi := range map[SpecificCSIWithdraw]*tel.CSI{WithdrawOCSI: &p.sub.OCSI, WithdrawDCSI: &p.sub.DCSI, WithdrawVTCSI: &p.sub.VTCSI} {
+		if a.CamelSubscriptionInfoWithdraw || a.SpecificCSIWithdraw&member != 0 {
+			*csi = nil
+		}
+	}
+}

@@ -1,0 +1,183 @@
+package gsmmap
+
+import (
+	"github.com/camelswitch/camelswitch/internal/ber"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/ssf/camel"
+)
+
+// The types of this file are those of subscriber management (TS 29.002 17.7.1).
+
+// InsertSubscriberDataArg adds to a VLR's data of a subscriber, or replaces parts of it.
+//
+//ber:root
+type InsertSubscriberDataArg struct {
+	IMSI             tel.IMSI                  `ber:"imsi,0,optional"`
+	MSISDN           *tel.BCDNumber            `ber:"msisdn,1"`
+	Category         []byte                    `ber:"category,2,size=1..1,optional"`
+	SubscriberStatus *SubscriberStatus         `ber:"subscriberStatus,3"`
+	TeleserviceList  [][]byte                  `ber:"teleserviceList,6,count=1..20,size=1..5,optional"`
+	ProvisionedSS    []ExtSSInfo               `ber:"provisionedSS,7,count=1..30,optional"`
+	ODBData          *ODBData                  `ber:"odb-Data,8"`
+	Camel            *VlrCamelSubscriptionInfo `ber:"vlrCamelSubscriptionInfo,13,rare"`
+	NAEAPreferredCI  *NAEAPreferredCI          `ber:"naea-PreferredCI,15,rare"`
+}
+
+// InsertSubscriberDataRes accepts the data, and says which CAMEL the VLR has.
+//
+//ber:root
+type InsertSubscriberDataRes struct {
+	SupportedCamelPhases camel.SupportedCamelPhases `ber:"supportedCamelPhases,6,optional"`
+	OfferedCamel4CSIs    OfferedCamel4CSIs          `ber:"offeredCamel4CSIs,8,optional"`
+}
+
+// DeleteSubscriberDataArg withdraws services from a VLR's data of a subscriber.
+//
+//ber:root
+type DeleteSubscriberDataArg struct {
+	IMSI                          tel.IMSI            `ber:"imsi,0"`
+	SSList                        [][]byte            `ber:"ss-List,2,count=1..30,size=1..1,optional"`
+	CamelSubscriptionInfoWithdraw bool                `ber:"camelSubscriptionInfoWithdraw,9"`
+	SpecificCSIWithdraw           SpecificCSIWithdraw `ber:"specificCSI-Withdraw,15,bits=8,optional"`
+}
+
+// SpecificCSIWithdraw is a set of CSIs to withdraw.
+//
+//ber:flags
+type SpecificCSIWithdraw uint32
+
+// The members of SpecificCSIWithdraw that bear on calls.
+const (
+	WithdrawOCSI  SpecificCSIWithdraw = 1 << 0 // o-csi
+	WithdrawDCSI  SpecificCSIWithdraw = 1 << 3 // d-csi
+	WithdrawVTCSI SpecificCSIWithdraw = 1 << 4 // vt-csi
+)
+
+// SubscriberStatus says whether the operator bars any of a subscriber's calls.
+//
+//ber:enum
+type SubscriberStatus uint8
+
+// The values of SubscriberStatus.
+const (
+	ServiceGranted            SubscriberStatus = 0 // serviceGranted
+	OperatorDeterminedBarring SubscriberStatus = 1 // operatorDeterminedBarring
+)
+
+// ODBData is operator determined barring.
+type ODBData struct {
+	General   ODBGeneralData `ber:"odb-GeneralData,-,bits=15"`
+	HPLMNData *uint32        `ber:"odb-HPLMN-Data,-,bits=4"`
+}
+
+// ODBGeneralData is a set of kinds of barred call.
+//
+//ber:flags
+type ODBGeneralData uint32
+
+// The members of ODBGeneralData that a switch here can apply.
+const (
+	AllOGCallsBarred           ODBGeneralData = 1 << 0 // allOG-CallsBarred
+	InternationalOGCallsBarred ODBGeneralData = 1 << 1 // internationalOGCallsBarred
+)
+
+// NAEAPreferredCI is the preferred North American carrier.
+type NAEAPreferredCI struct {
+	CIC []byte `ber:"naea-PreferredCIC,0,size=3..3"`
+}
+
+// SSCode names a supplementary service, or a group of them (TS 29.002 17.7.5).
+type SSCode uint8
+
+// The values of SSCode that bear on a VLR.
+const (
+	AllSS                  SSCode = 0x00
+	AllForwardingSS        SSCode = 0x20
+	AllCondForwardingSS    SSCode = 0x28
+	CFB                    SSCode = 0x29
+	CFNRy                  SSCode = 0x2a
+	CFNRc                  SSCode = 0x2b
+	CUG                    SSCode = 0x61
+	AllBarringSS           SSCode = 0x90
+	BarringOfOutgoingCalls SSCode = 0x91
+	BAOC                   SSCode = 0x92
+	BOIC                   SSCode = 0x93
+	BOICExHC               SSCode = 0x94
+)
+
+// ExtSSInfo is the state of one supplementary service.
+type ExtSSInfo struct {
+	_               ber.Choice
+	ForwardingInfo  *ExtForwInfo    `ber:"forwardingInfo,0,rare"`
+	CallBarringInfo *ExtCallBarInfo `ber:"callBarringInfo,1,rare"`
+	CUGInfo         *CUGInfo        `ber:"cug-Info,2,rare"`
+	SSData          *ExtSSData      `ber:"ss-Data,3,rare"`
+	EMLPPInfo       []byte          `ber:"emlpp-Info,4,opaque"`
+}
+
+// ExtForwInfo is a forwarding service, by basic service.
+type ExtForwInfo struct {
+	SSCode   SSCode           `ber:"ss-Code,-"`
+	Features []ExtForwFeature `ber:"forwardingFeatureList,-,count=1..32"`
+}
+
+// ExtForwFeature is the forwarding of one basic service, or of all.
+type ExtForwFeature struct {
+	BasicService          *camel.ExtBasicServiceCode `ber:"basicService,-"`
+	SSStatus              []byte                     `ber:"ss-Status,4,size=1..5"`
+	ForwardedToNumber     *tel.BCDNumber             `ber:"forwardedToNumber,5"`
+	ForwardingOptions     []byte                     `ber:"forwardingOptions,6,size=1..5,optional"`
+	NoReplyConditionTime  uint8                      `ber:"noReplyConditionTime,7,range=1..100,optional"`
+	LongForwardedToNumber *tel.BCDNumber             `ber:"longForwardedToNumber,10,size=1..15"`
+}
+
+// ExtCallBarInfo is a barring service, by basic service.
+type ExtCallBarInfo struct {
+	SSCode             SSCode                  `ber:"ss-Code,-"`
+	Features           []ExtCallBarringFeature `ber:"callBarringFeatureList,-,count=1..32"`
+	ExtensionContainer []byte                  `ber:"extensionContainer,-,opaque,optional"`
+}
+
+// ExtCallBarringFeature is the barring of one basic service, or of all.
+type ExtCallBarringFeature struct {
+	BasicService *camel.ExtBasicServiceCode `ber:"basicService,-"`
+	SSStatus     []byte                     `ber:"ss-Status,4,size=1..5"`
+}
+
+// ExtSSData is the state of any service, which is how an HLR says that one is not provisioned.
+type ExtSSData struct {
+	SSCode   SSCode `ber:"ss-Code,-"`
+	SSStatus []byte `ber:"ss-Status,4,size=1..5"`
+}
+
+// CUGInfo is a subscriber's closed user groups.
+type CUGInfo struct {
+	Subscriptions []CUGSubscription `ber:"cug-SubscriptionList,-,count=0..10"`
+	Features      []CUGFeature      `ber:"cug-FeatureList,-,count=1..32,optional"`
+}
+
+// CUGSubscription is one closed user group.
+type CUGSubscription struct {
+	Index           uint16           `ber:"cug-Index,-,range=0..32767"`
+	Interlock       tel.CUGInterlock `ber:"cug-Interlock,-,size=4..4"`
+	IntraCUGOptions IntraCUGOptions  `ber:"intraCUG-Options,-"`
+}
+
+// IntraCUGOptions says which calls within a group are barred.
+//
+//ber:enum
+type IntraCUGOptions uint8
+
+// The values of IntraCUGOptions.
+const (
+	NoCUGRestrictions IntraCUGOptions = 0 // noCUG-Restrictions
+	CUGICCallBarred   IntraCUGOptions = 1 // cugIC-CallBarred
+	CUGOGCallBarred   IntraCUGOptions = 2 // cugOG-CallBarred
+)
+
+// CUGFeature is the preferential group of one basic service, or of all.
+type CUGFeature struct {
+	BasicService         *camel.ExtBasicServiceCode `ber:"basicService,-"`
+	PreferentialCUG      *uint16                    `ber:"preferentialCUG-Indicator,-,range=0..32767"`
+	InterCUGRestrictions uint8                      `ber:"interCUG-Restrictions,-,octet=0x03"`
+}
