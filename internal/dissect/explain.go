@@ -3,9 +3,11 @@ package dissect
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"slices"
 	"strconv"
 
+	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
@@ -143,6 +145,9 @@ func (p Protocol) operationName(code tcap.Code) string {
 	if op := camel.Opcode(code.Local); p == CAP && code.Global == nil && op.Phase() != 0 {
 		return op.String()
 	}
+	if p == MAP && code.Global == nil {
+		return named("operation", gsmmap.Opcode(code.Local))
+	}
 	return numbered("operation", code)
 }
 
@@ -150,7 +155,19 @@ func (p Protocol) errorName(code tcap.Code) string {
 	if e := camel.ErrorCode(code.Local); p == CAP && code.Global == nil && e.Phase() != 0 {
 		return e.String()
 	}
+	if p == MAP && code.Global == nil {
+		return named("error", gsmmap.ErrorCode(code.Local))
+	}
 	return numbered("error", code)
+}
+
+// named returns a code's name, or its kind and number if it has none.
+func named(kind string, code fmt.Stringer) string {
+	name := code.String()
+	if _, err := strconv.Atoi(name); err == nil {
+		return kind + " " + name
+	}
+	return name
 }
 
 func numbered(kind string, code tcap.Code) string {

@@ -26,9 +26,9 @@ func (n Node) String() string {
 }
 
 func (n *Node) print(b *strings.Builder, depth int) {
-	b.WriteString(strings.Repeat("  ", depth) + escape(n.Name))
+	b.WriteString(strings.Repeat("  ", depth) + Escape(n.Name))
 	if n.Value != "" {
-		b.WriteString(": " + escape(n.Value))
+		b.WriteString(": " + Escape(n.Value))
 	}
 	b.WriteByte('\n')
 	for i := range n.Children {
@@ -36,7 +36,8 @@ func (n *Node) print(b *strings.Builder, depth int) {
 	}
 }
 
-func escape(s string) string {
+// Escape spells out whatever in a peer's text is not printable, as Go does.
+func Escape(s string) string {
 	quoted := strconv.Quote(s)
 	return strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`)
 }
@@ -48,12 +49,16 @@ func (n *Node) add(name, value string) {
 	}
 }
 
-// fieldsOf returns the tree of a value's JSON form, which has the ASN.1 names in their order.
-func fieldsOf(name string, v any) (Node, error) {
+// jsonOf returns a value's JSON form, which has the ASN.1 names in their order, or nil if it has none.
+func jsonOf(v any) json.RawMessage {
 	text, err := json.Marshal(v)
 	if err != nil {
-		return Node{}, err
+		return nil
 	}
+	return text
+}
+
+func treeOf(name string, text json.RawMessage) (Node, error) {
 	d := json.NewDecoder(bytes.NewReader(text))
 	d.UseNumber()
 	return readNode(name, d)

@@ -65,7 +65,7 @@ func (c *Component) Summary() string {
 	if notes = slices.DeleteFunc(notes, func(s string) bool { return s == "" }); len(notes) == 0 {
 		return name
 	}
-	return escape(name + "(" + strings.Join(notes, ", ") + ")")
+	return Escape(name + "(" + strings.Join(notes, ", ") + ")")
 }
 
 // highlights returns what a reader of a ladder most wants to know. Some may be empty.

@@ -1,8 +1,14 @@
 package dissect
 
 import (
+	"encoding/hex"
+	"encoding/json"
 	"fmt"
 	"strconv"
+
+	"github.com/camelswitch/camelswitch/internal/ber/bertext"
+	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
+	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 )
 
 // Tree returns the message's fields under their ASN.1 names. What cannot be
@@ -18,7 +24,7 @@ func (m *Message) Tree() Node {
 		n.Children = append(n.Children, m.portionTree())
 	}
 	for i := range m.Components {
-		n.Children = append(n.Children, m.Components[i].tree(m.Protocol))
+		n.Children = append(n.Children, m.componentTree(&m.Components[i]))
 	}
 	if m.Err != nil {
 		n.Children = append(n.Children, Node{Name: "fault", Value: m.Err.Error(), Children: elementsOf(m.Bytes, 0)})
@@ -67,15 +73,15 @@ func (m *Message) portionTree() Node {
 	return n
 }
 
-func (c *Component) tree(p Protocol) Node {
+func (m *Message) componentTree(c *Component) Node {
 	n := Node{Name: c.Type.String(), Value: c.Name}
 	n.add("invokeID", when(!c.NoInvokeID, strconv.Itoa(int(c.InvokeID))))
 	n.add("linkedID", when(c.Linked, strconv.Itoa(int(c.LinkedID))))
 	if c.Answers != nil && !isResult(c.Type) {
-		n.add("operation", p.operationName(*c.Answers))
+		n.add("operation", m.Protocol.operationName(*c.Answers))
 	}
 	if c.Parameter != nil {
-		n.Children = append(n.Children, c.parameterTree())
+		n.Children = append(n.Children, m.parameterTree(c))
 	}
 	for _, d := range c.Deviations {
 		n.add("deviation", d.String())
@@ -86,21 +92,38 @@ func (c *Component) tree(p Protocol) Node {
 	return n
 }
 
-func (c *Component) parameterTree() Node {
-	name := "parameter"
-	var decoded any
-	switch {
-	case c.Operation != nil:
-		name, decoded = "argument", c.Operation
-	case c.Result != nil:
-		name, decoded = "result", c.Result
-	case c.Error != nil:
-		decoded = c.Error
-	}
-	if decoded != nil {
-		if n, err := fieldsOf(name, decoded); err == nil {
+func (m *Message) parameterTree(c *Component) Node {
+	name, fields := m.parameter(c)
+	if fields != nil {
+		if n, err := treeOf(name, fields); err == nil {
+			if m.Protocol == MAP { // its decoders skip what no call needs
+				n.add("octets", hex.EncodeToString(c.Parameter))
+			}
 			return n
 		}
 	}
 	return Node{Name: name, Children: elementsOf(c.Parameter, 0)}
+}
+
+// parameter returns what a component's parameter is called, and its JSON form if it can be decoded.
+func (m *Message) parameter(c *Component) (name string, fields json.RawMessage) {
+	switch {
+	case c.Operation != nil:
+		return "argument", jsonOf(c.Operation)
+	case c.Result != nil:
+		return "result", jsonOf(c.Result)
+	case c.Error != nil:
+		return "parameter", jsonOf(c.Error)
+	}
+	if code, known := c.Opcode(); known && m.Protocol == MAP {
+		context, _ := gsmmap.ContextNamed(m.Context)
+		if c.Type == tcap.Invoke {
+			if argument, err := gsmmap.DecodeArgument(gsmmap.Opcode(c.Code.Local), context, c.Parameter); err == nil {
+				return "argument", jsonOf(bertext.Of(argument))
+			}
+		} else if result, err := gsmmap.DecodeResult(gsmmap.Opcode(code), c.Parameter); err == nil && isResult(c.Type) {
+			return "result", jsonOf(bertext.Of(result))
+		}
+	}
+	return "parameter", nil
 }

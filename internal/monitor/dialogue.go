@@ -49,8 +49,9 @@ type dialogue struct {
 	extended time.Duration
 	// asked is the latest message that needs an answer, and slow the rule for
 	// being late with it, until the answer comes.
-	asked Pin
-	slow  *Rule
+	asked   Pin
+	askedAt place
+	slow    *Rule
 }
 
 type view struct {
@@ -68,7 +69,7 @@ type invoke struct {
 }
 
 func (m *Monitor) open(msg *dissect.Message, e *trace.Event) *dialogue {
-	d := &dialogue{monitor: m, id: msg.Dialogue, answered: msg.Type != tcap.Begin}
+	d := &dialogue{monitor: m, id: msg.Dialogue, answered: msg.Type != tcap.Begin, asked: pin(msg), askedAt: m.place}
 	d.facts = facts{phase: msg.CAP.Phase, offered: everything, assisting: msg.CAP.Role == camel.AssistToSCF}
 	d.shadow.lost = true
 	if msg.Type == tcap.Begin {
@@ -229,7 +230,7 @@ func (d *dialogue) learn(msg *dissect.Message, c *dissect.Component) {
 		d.facts.offer(result.OfferedCamel4Functionalities)
 		d.facts.releaseExtension = result.ReleaseCallArgExtensionAllowed
 	}
-	ask := func(slow *Rule) { d.asked, d.slow, d.extended = pin(msg), slow, 0 }
+	ask := func(slow *Rule) { d.asked, d.askedAt, d.slow, d.extended = pin(msg), d.monitor.place, slow, 0 }
 	switch op := c.Operation.(type) {
 	case *camel.InitialDP:
 		if msg.Type == tcap.Begin {

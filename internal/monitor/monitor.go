@@ -71,8 +71,10 @@ type Monitor struct {
 	waived map[*Rule]bool
 	report func(Finding)
 
-	mu        sync.Mutex
-	now       time.Time
+	mu  sync.Mutex
+	now time.Time
+	// place is that of the message in hand, in a capture.
+	place     place
 	dissector dissect.Dissector
 	dialogues map[dissect.DialogueID]*dialogue
 	// byCall has a call's dialogues, the one that the gsmSCF used last at the end.

@@ -1,0 +1,109 @@
+package monitor
+
+import (
+	"fmt"
+	"iter"
+	"strings"
+	"time"
+
+	"github.com/camelswitch/camelswitch/internal/dissect"
+	"github.com/camelswitch/camelswitch/internal/trace"
+)
+
+// Captured is a finding in a capture. Its Dialogue is numbered as the packets' are.
+type Captured struct {
+	// Frame is that of the finding's Message, or zero if the input has no frames.
+	Frame int `json:"frame,omitempty"`
+	Finding
+}
+
+// String returns a line for the breach and a line of advice, with the gsmSCF's text escaped.
+func (c Captured) String() string {
+	var b strings.Builder
+	if c.Frame != 0 {
+		fmt.Fprintf(&b, "frame %d  ", c.Frame)
+	}
+	severity := string(c.Rule.Severity)
+	if c.Waived {
+		severity = "waived"
+	}
+	fmt.Fprintf(&b, "dialogue %d  %s  %s", c.Dialogue, severity, c.Rule.ID)
+	for _, part := range []string{c.Operation, c.Detail} {
+		if part != "" {
+			b.WriteString(": " + dissect.Escape(part))
+		}
+	}
+	fmt.Fprintf(&b, "\n  %s (%s)", c.Rule.Advice, c.Clause)
+	return b.String()
+}
+
+// Tally sums up a capture.
+type Tally struct {
+	// Dialogues counts the CAP dialogues, and Partial those of them whose start was not captured.
+	Dialogues, Partial       int
+	Errors, Warnings, Waived int
+}
+
+func (t Tally) String() string {
+	return fmt.Sprintf("CAP dialogues: %d (start not seen: %d), errors: %d, warnings: %d, waived: %d",
+		t.Dialogues, t.Partial, t.Errors, t.Warnings, t.Waived)
+}
+
+// place is where a message is in its capture.
+type place struct {
+	frame    int
+	dialogue dissect.DialogueID
+}
+
+// Judge runs a monitor over packets, and gives its findings to report rather
+// than to cfg.Report. Beside an error, the tally is of the packets before it.
+func Judge(packets iter.Seq2[*dissect.Packet, error], cfg Config, report func(Captured)) (tally Tally, err error) {
+	m, err := New(cfg)
+	if err != nil {
+		return tally, err
+	}
+	m.report = func(f Finding) {
+		at := m.place
+		if d := m.dialogues[f.Dialogue]; d != nil && f.Message == d.asked {
+			at = d.askedAt
+		}
+		tally.count(f)
+		f.Dialogue = at.dialogue
+		report(Captured{at.frame, f})
+	}
+	var now time.Time
+	counted := map[dissect.DialogueID]bool{}
+	for p, err := range packets {
+		if err != nil {
+			return tally, err
+		}
+		if p.Time.After(now) { // probes on several links do not agree on the order
+			now = p.Time
+		}
+		msg := p.TCAP
+		if msg == nil || p.Echo {
+			continue
+		}
+		if msg.Protocol == dissect.CAP && !counted[msg.Dialogue] {
+			counted[msg.Dialogue] = true
+			if tally.Dialogues++; msg.Partial {
+				tally.Partial++
+			}
+		}
+		m.place = place{p.Frame, msg.Dialogue}
+		m.Observe(trace.Event{Time: now, Kind: trace.TCAP, Bytes: msg.Bytes})
+	}
+	m.Finish(now)
+	return tally, nil
+}
+
+func (t *Tally) count(f Finding) {
+	switch {
+	case f.Waived:
+		t.Waived++
+	case f.Fails():
+		t.Errors++
+	default:
+		t.Warnings++
+	}
+}
