@@ -27,10 +27,10 @@ type criteriaJSON struct {
 
 type gapJSON struct {
 	criteriaJSON
-	Interval int64          `json:"interval_ms"`
-	Cause    tel.CauseValue `json:"cause,omitempty"`
-	Manual   bool           `json:"manual"`
-	Until    time.Time      `json:"until"`
+	Interval int64     `json:"interval_ms"`
+	Cause    uint8     `json:"cause,omitempty"`
+	Manual   bool      `json:"manual"`
+	Until    time.Time `json:"until"`
 }
 
 func (c criteriaJSON) parse() (criteria ssf.GapCriteria, p *problem) {
@@ -92,7 +92,7 @@ func (a *api) gaps(w http.ResponseWriter, r *http.Request) *problem {
 			gap.ServiceKey = &g.ServiceKey
 		}
 		if g.Treatment != nil && g.Treatment.ReleaseCause != nil {
-			gap.Cause = g.Treatment.ReleaseCause.Value
+			gap.Cause = uint8(g.Treatment.ReleaseCause.Value)
 		}
 		all = append(all, gap)
 	}
