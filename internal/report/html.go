@@ -198,7 +198,9 @@ func (c *Call) view() callView {
 		if row.tcap != nil {
 			var rest string
 			r.Tag, rest, _ = strings.Cut(row.Summary, ": ")
-			r.Lines = phrases(rest)
+			if r.Lines = phrases(rest); !strings.Contains(r.Tag, " ") {
+				r.Tag = "TC-" + r.Tag // or else Continue would pass for the operation
+			}
 		} else {
 			name, remarks, _ := strings.Cut(row.Summary, " (")
 			r.Lines = []phrase{{name, strings.TrimSuffix(remarks, ")")}}

@@ -132,9 +132,4 @@ func (r *Row) MarshalJSON() ([]byte, error) {
 	return json.Marshal(row)
 }
 
-func (r *Row) hex() string {
-	if r.tcap == nil {
-		return ""
-	}
-	return hex.EncodeToString(r.tcap.Bytes)
-}
+func (r *Row) hex() string { return hex.EncodeToString(r.bytes) }

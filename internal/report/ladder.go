@@ -44,8 +44,9 @@ type RowKind string
 // The kinds of row.
 const (
 	SIPRow  RowKind = "sip"
+	ISUPRow RowKind = "isup"
 	TCAPRow RowKind = "tcap"
-	// LegRow is a step of a leg that has no SIP in the trace, from its call record.
+	// LegRow is a step of a leg whose signalling is not in the trace, from its call record.
 	LegRow     RowKind = "leg"
 	StateRow   RowKind = "state"
 	ActionRow  RowKind = "action"
@@ -64,8 +65,10 @@ type Row struct {
 	Summary  string
 	Findings []monitor.Finding
 
-	sip  *sipMessage
-	tcap *dissect.Message
+	// tree makes a message's fields, and bytes holds it unless it is text.
+	tree  func() dissect.Node
+	bytes []byte
+	tcap  *dissect.Message
 }
 
 // Ladder is a call as rows between lanes. The zero value is empty and ready. It
@@ -76,6 +79,7 @@ type Ladder struct {
 
 	dissector dissect.Dissector
 	byCallID  map[string]*Lane
+	circuits  []circuit
 }
 
 // Add appends the row of the next event and returns it, or nil if a ladder does
@@ -84,12 +88,16 @@ func (l *Ladder) Add(e trace.Event) *Row {
 	row := &Row{Time: e.Time}
 	switch e.Kind {
 	case trace.SIP:
-		row.Kind, row.sip = SIPRow, parseSIP(e.Bytes)
-		row.Summary = row.sip.summary()
-		l.connect(row, l.phone(row.sip, &e), e.Direction)
+		m := parseSIP(e.Bytes)
+		row.Kind, row.Summary, row.tree = SIPRow, m.summary(), m.tree
+		l.connect(row, l.phone(m, &e), e.Direction)
+	case trace.M3UA:
+		if e.Call == 0 || !l.readISUP(row, &e) {
+			return nil
+		}
 	case trace.TCAP:
 		row.Kind, row.tcap = TCAPRow, l.dissector.Event(e)
-		row.Summary = row.tcap.Summary()
+		row.Summary, row.tree, row.bytes = row.tcap.Summary(), row.tcap.Tree, row.tcap.Bytes
 		role := SCP
 		if row.tcap.Protocol == dissect.MAP {
 			role = HLR
@@ -102,6 +110,10 @@ func (l *Ladder) Add(e trace.Event) *Row {
 	default:
 		return nil
 	}
+	return l.append(row)
+}
+
+func (l *Ladder) append(row *Row) *Row {
 	l.Rows = append(l.Rows, row)
 	row.At = row.Time.Sub(l.Rows[0].Time)
 	return row
@@ -109,10 +121,7 @@ func (l *Ladder) Add(e trace.Event) *Row {
 
 // Act is Add for what a person did.
 func (l *Ladder) Act(a Action) *Row {
-	row := &Row{Time: a.Time, Kind: ActionRow, From: l.actor(a), Summary: strings.TrimSpace(a.Who + " " + a.What)}
-	l.Rows = append(l.Rows, row)
-	row.At = row.Time.Sub(l.Rows[0].Time)
-	return row
+	return l.append(&Row{Time: a.Time, Kind: ActionRow, From: l.actor(a), Summary: strings.TrimSpace(a.Who + " " + a.What)})
 }
 
 // actor returns the lane that an action's Who names. Of several called parties
@@ -204,7 +213,7 @@ func (c *Call) Ladder() *Ladder {
 		}
 	}
 	for _, r := range c.legs() {
-		if !traced[r.Trunk] && !traced[""] {
+		if !traced[r.Trunk] && !traced[""] && !l.onCircuit(r) {
 			l.addLeg(r)
 		}
 	}
@@ -294,11 +303,8 @@ func (l *Ladder) pin(f monitor.Finding) {
 
 // Fields returns the decoded fields of a message, or nil for another row.
 func (r *Row) Fields() *dissect.Node {
-	switch {
-	case r.tcap != nil:
-		return new(r.tcap.Tree())
-	case r.sip != nil:
-		return new(r.sip.tree())
+	if r.tree == nil {
+		return nil
 	}
-	return nil
+	return new(r.tree())
 }

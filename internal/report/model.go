@@ -72,7 +72,7 @@ type Expectation struct {
 type Call struct {
 	ID trace.CallID
 	// Events is the switch's trace, oldest first, with Bytes that the sink has
-	// copied. M3UA events may be among them, and are not shown.
+	// copied. Of its M3UA events only a call's ISUP is shown.
 	Events   []trace.Event
 	Findings []monitor.Finding
 	Actions  []Action
