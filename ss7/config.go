@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"net/netip"
 	"slices"
 	"strings"
 
@@ -23,7 +24,8 @@ type Config struct {
 	NetworkIndicator NetworkIndicator
 	Links            []LinkConfig
 	// Routes translate titles to point codes; the longest prefix wins. A title
-	// that matches none goes to the peer of any available link.
+	// that matches none goes to the peer of any available link, though to an ISUP
+	// peer only if there is no other.
 	Routes []Route
 	// AnswerAny makes the stack answer as whatever point code, network, routing
 	// context and title a peer calls, over the association that the dialogue came
@@ -45,9 +47,15 @@ type LinkConfig struct {
 	Connect, Listen string
 	// Bind is the local address to dial from, if the peer cares.
 	Bind string
+	// SecondaryLocal adds addresses to Bind or Listen, and SecondaryRemote to
+	// Connect, for multihoming. They need the kernel's SCTP.
+	SecondaryLocal, SecondaryRemote []netip.Addr
 	// PointCode is the peer's. Other point codes are taken to lie behind it,
 	// unless they are another link's peer or it reports them unavailable.
 	PointCode PointCode
+	// Reaches names point codes that lie behind the peer. Their traffic keeps to the
+	// links that name them, and uses those when no link of their own is active.
+	Reaches []PointCode
 	// RoutingContext is nil if the link uses none.
 	RoutingContext *uint32
 }
@@ -64,7 +72,7 @@ type Transport uint8
 // The values of Transport.
 const (
 	TCP  Transport = iota // messages back to back, framed by their length
-	SCTP                  // the kernel's, on Linux
+	SCTP                  // on Linux: the kernel's, or failing that, over a raw socket
 )
 
 // String returns "tcp" or "sctp".
@@ -94,7 +102,7 @@ func (c *Config) check() error {
 		if slices.ContainsFunc(c.Links[:i], func(other LinkConfig) bool { return other.Name == l.Name }) {
 			return fmt.Errorf("two links are named %q", l.Name)
 		}
-		if err := l.check(); err != nil {
+		if err := l.Check(); err != nil {
 			return fmt.Errorf("link %q: %w", l.Name, err)
 		}
 	}
@@ -106,7 +114,10 @@ func (c *Config) check() error {
 	return nil
 }
 
-func (l *LinkConfig) check() error {
+func (l *LinkConfig) multihomed() bool { return len(l.SecondaryLocal)+len(l.SecondaryRemote) > 0 }
+
+// Check reports the first thing that is wrong with the link taken alone.
+func (l *LinkConfig) Check() error {
 	switch {
 	case l.Transport > SCTP:
 		return fmt.Errorf("unknown transport %d", l.Transport)
@@ -114,6 +125,12 @@ func (l *LinkConfig) check() error {
 		return errors.New("it must either connect or listen")
 	case l.Listen != "" && l.Bind != "":
 		return errors.New("only a link that connects has a bind address")
+	case l.multihomed() && l.Transport != SCTP:
+		return errors.New("only SCTP has secondary addresses")
+	case len(l.SecondaryRemote) > 0 && l.Connect == "":
+		return errors.New("only a link that connects has secondary remote addresses")
+	case len(l.SecondaryLocal) > 0 && l.Bind+l.Listen == "":
+		return errors.New("secondary local addresses need a primary one to bind to")
 	case l.PointCode > maxPointCode:
 		return fmt.Errorf("point code %d is above %d", l.PointCode, maxPointCode)
 	}

@@ -68,14 +68,18 @@ func (a *association) reaches(pc PointCode) bool {
 	return a.state == LinkActive && !a.unavailable.has(pc)
 }
 
-// towards chooses among the links to a point code or, if there is none even in
-// the configuration, among those that may lead to it.
+// towards chooses among the links to a point code, then among those said to reach
+// it and, if the configuration has neither, among those that may lead to it.
 func (s *Stack) towards(pc PointCode, sls uint8) *association {
-	direct := s.share(sls, func(a *association) bool { return a.peer == pc && a.reaches(pc) })
-	if direct != nil || slices.ContainsFunc(s.links, func(l *link) bool { return l.PointCode == pc && !l.takesAnyPeer() }) {
+	if direct := s.share(sls, func(a *association) bool { return a.peer == pc && a.reaches(pc) }); direct != nil {
 		return direct
 	}
-	return s.share(sls, func(a *association) bool { return !a.peerLearnt && a.reaches(pc) })
+	named := slices.ContainsFunc(s.links, func(l *link) bool {
+		return l.PointCode == pc && !l.takesAnyPeer() || slices.Contains(l.Reaches, pc)
+	})
+	return s.share(sls, func(a *association) bool {
+		return a.reaches(pc) && (slices.Contains(a.link.Reaches, pc) || !named && !a.peerLearnt)
+	})
 }
 
 // translate finds a point code for a title. Routes with the same prefix are
@@ -90,7 +94,10 @@ func (s *Stack) translate(called *sccp.Address, sls uint8, fresh bool) (*associa
 			}
 		}
 	}
-	a := s.share(sls, func(a *association) bool { return (fresh || !a.link.takesAnyPeer()) && a.reaches(a.peer) })
+	onlyExchanges := !slices.ContainsFunc(s.links, func(l *link) bool { return s.relation(l.PointCode) == nil })
+	a := s.share(sls, func(a *association) bool {
+		return (fresh || !a.link.takesAnyPeer()) && a.reaches(a.peer) && (onlyExchanges || s.relation(a.peer) == nil)
+	})
 	if a == nil || matched >= 0 {
 		return nil, 0
 	}

@@ -2,6 +2,7 @@ package ss7_test
 
 import (
 	"errors"
+	"net/netip"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -36,6 +37,7 @@ func TestUnsoundConfigurationIsNamed(t *testing.T) {
 		"point code 16384":            {PointCode: 1 << 14},
 		`route "49"`:                  {Routes: []ss7.Route{{Prefix: "49", PointCode: 1 << 14}}},
 		"either connect or listen":    links(ss7.LinkConfig{}),
+		"only SCTP has secondary":     links(ss7.LinkConfig{Connect: "127.0.0.1:1", SecondaryRemote: []netip.Addr{netip.IPv6Loopback()}}),
 		"missing port":                links(ss7.LinkConfig{Connect: "127.0.0.1"}),
 		"has a bind address":          links(ss7.LinkConfig{Listen: "127.0.0.1:0", Bind: "127.0.0.1:0"}),
 		`two links are named "twins"`: links(ss7.LinkConfig{Name: "twins", Listen: "127.0.0.1:0"}, ss7.LinkConfig{Name: "twins"}),

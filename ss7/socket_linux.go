@@ -3,10 +3,12 @@ package ss7
 import (
 	"cmp"
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"net"
+	"net/netip"
 	"os"
 	"slices"
 	"syscall"
@@ -33,19 +35,46 @@ const sctpStreams = 17
 // kernelSCTP makes one-to-one SCTP sockets. Package sctp's own dialler and
 // listener block in the kernel, where nothing can interrupt them, so the sockets
 // are made here and handed to the runtime's poller, which treats them as TCP's.
-type kernelSCTP struct{ bind *sctp.SCTPAddr }
+type kernelSCTP struct {
+	bind                            *sctp.SCTPAddr
+	secondaryLocal, secondaryRemote []netip.Addr
+}
 
-func newKernelSCTP(bind string) (carrier, error) {
+// newSCTP uses the kernel's SCTP if there is one.
+func newSCTP(c LinkConfig) (carrier, error) {
 	fd, err := syscall.Socket(syscall.AF_INET, syscall.SOCK_STREAM|syscall.SOCK_CLOEXEC, syscall.IPPROTO_SCTP)
+	if errors.Is(err, syscall.EPROTONOSUPPORT) || errors.Is(err, syscall.ESOCKTNOSUPPORT) {
+		return newUserlandSCTP(c)
+	}
 	if err != nil {
-		return nil, fmt.Errorf("this kernel offers no SCTP (%w): load it with \"modprobe sctp\", or use the transport tcp", err)
+		return nil, fmt.Errorf("the kernel refuses an SCTP socket: %w", err)
 	}
 	syscall.Close(fd)
-	var k kernelSCTP
-	if bind != "" {
-		k.bind, err = sctp.ResolveSCTPAddr("sctp", bind)
+	k := kernelSCTP{secondaryLocal: c.SecondaryLocal, secondaryRemote: c.SecondaryRemote}
+	if c.Bind != "" {
+		k.bind, err = resolveHomes(c.Bind, k.secondaryLocal)
 	}
 	return k, err
+}
+
+// resolveHomes returns one end of an association, with its primary address first.
+func resolveHomes(primary string, secondary []netip.Addr) (*sctp.SCTPAddr, error) {
+	a, err := sctp.ResolveSCTPAddr("sctp", primary)
+	if err != nil {
+		return nil, err
+	}
+	for _, ip := range secondary {
+		a.IPAddrs = append(a.IPAddrs, net.IPAddr{IP: ip.AsSlice(), Zone: ip.Zone()})
+	}
+	return a, nil
+}
+
+// setTimeouts shortens the retransmission timeouts, so that a path that fails is
+// left within a second (RFC 6458 8.1.1).
+func setTimeouts(fd int) error {
+	const initial, longest, shortest = 1000, 2000, 400 // milliseconds
+	info, err := binary.Append(nil, binary.NativeEndian, [...]uint32{0, initial, longest, shortest})
+	return cmp.Or(err, syscall.SetsockoptString(fd, sctp.SOL_SCTP, sctp.SCTP_RTOINFO, string(info)))
 }
 
 // sctpSocket returns a socket that suits peer, bound to local if that is not nil.
@@ -64,6 +93,7 @@ func sctpSocket(local, peer *sctp.SCTPAddr) (*os.File, syscall.RawConn, error) {
 		err = errors.Join(
 			reuseAddress("", "", raw),
 			syscall.SetsockoptInt(fd, sctp.SOL_SCTP, sctp.SCTP_NODELAY, 1),
+			setTimeouts(fd),
 			sctp.NewSCTPConn(fd, nil).SetInitMsg(sctpStreams, 0, 0, 0),
 		)
 	}
@@ -84,9 +114,9 @@ func setAddresses(fd, option int, a *sctp.SCTPAddr) error {
 	return syscall.SetsockoptString(fd, sctp.SOL_SCTP, option, string(a.ToRawSockAddrBuf()))
 }
 
-func (kernelSCTP) Listen(address string) (_ net.Listener, err error) {
+func (k kernelSCTP) Listen(address string) (_ net.Listener, err error) {
 	defer wrapSCTP(&err, "listen", address)
-	local, err := sctp.ResolveSCTPAddr("sctp", address)
+	local, err := resolveHomes(address, k.secondaryLocal)
 	if err != nil {
 		return nil, err
 	}
@@ -103,7 +133,7 @@ func (kernelSCTP) Listen(address string) (_ net.Listener, err error) {
 
 func (k kernelSCTP) Dial(ctx context.Context, address string) (_ net.Conn, err error) {
 	defer wrapSCTP(&err, "dial", address)
-	peer, err := sctp.ResolveSCTPAddr("sctp", address)
+	peer, err := resolveHomes(address, k.secondaryRemote)
 	if err != nil {
 		return nil, err
 	}

@@ -8,7 +8,7 @@ import (
 	"syscall"
 )
 
-func newKernelSCTP(string) (carrier, error) {
+func newSCTP(LinkConfig) (carrier, error) {
 	return nil, fmt.Errorf("%s has no SCTP: use the transport tcp", runtime.GOOS)
 }
 

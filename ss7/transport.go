@@ -30,7 +30,7 @@ func newCarrier(c LinkConfig, override Network) (carrier, error) {
 	case override != nil:
 		return streamCarrier{override}, nil
 	case c.Transport == SCTP:
-		return newKernelSCTP(c.Bind)
+		return newSCTP(c)
 	}
 	var t tcp
 	if c.Bind != "" {

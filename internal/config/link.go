@@ -2,6 +2,8 @@ package config
 
 import (
 	"errors"
+	"fmt"
+	"net/netip"
 
 	"github.com/camelswitch/camelswitch/internal/userfile"
 	"github.com/camelswitch/camelswitch/ss7"
@@ -17,6 +19,19 @@ type Link struct {
 	Bind           HostPort      `yaml:"bind"`
 	PointCode      ss7.PointCode `yaml:"point_code,required"`
 	RoutingContext *uint32       `yaml:"routing_context"`
+
+	Reaches         []ss7.PointCode `yaml:"reaches"`
+	SecondaryLocal  []netip.Addr    `yaml:"secondary_local"`
+	SecondaryRemote []netip.Addr    `yaml:"secondary_remote"`
+}
+
+// Config returns the link as the stack takes it.
+func (l *Link) Config() ss7.LinkConfig {
+	return ss7.LinkConfig{
+		Name: l.Name, Transport: l.Transport.Value, Connect: string(l.Connect), Listen: string(l.Listen), Bind: string(l.Bind),
+		SecondaryLocal: l.SecondaryLocal, SecondaryRemote: l.SecondaryRemote, PointCode: l.PointCode, RoutingContext: l.RoutingContext,
+		Reaches: l.Reaches,
+	}
 }
 
 // TitleRoute sends the global titles that begin with a prefix to a point code.
@@ -46,6 +61,11 @@ func (l *loader) checkLinks() {
 			link.Complain(errors.New("a link needs connect or listen"))
 		case link.Bind != "" && link.Listen != "":
 			link.Complain(errors.New("bind goes with connect"))
+		default:
+			c := link.Config()
+			if err := c.Check(); err != nil {
+				link.Complain(fmt.Errorf("link %q: %w", link.Name, err))
+			}
 		}
 	}
 	prefixes := names{}

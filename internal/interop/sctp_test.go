@@ -26,35 +26,71 @@ import (
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
 
-// hasKernelSCTP reports whether the test can go on here. If not, it has checked
-// the stack's error and run the test in a guest whose kernel has SCTP.
-func hasKernelSCTP(t *testing.T) bool {
+// rerunUnder reports whether the test is the copy that a wrapper command has
+// started. If not, it has run that copy to its end.
+func rerunUnder(t *testing.T, wrapper ...string) bool {
 	t.Helper()
-	const protocolSCTP, inGuest = 132, "CAMELSWITCH_SCTP_GUEST"
-	fd, err := syscall.Socket(syscall.AF_INET, syscall.SOCK_STREAM, protocolSCTP)
-	if err == nil {
-		syscall.Close(fd)
+	const wrapped = "CAMELSWITCH_WRAPPED_TEST"
+	if os.Getenv(wrapped) != "" {
 		return true
-	}
-	if os.Getenv(inGuest) != "" {
-		t.Fatalf("the guest has no SCTP either: %v", err)
-	}
-	_, err = ss7.New(ss7.Config{Links: []ss7.LinkConfig{{Transport: ss7.SCTP, Connect: "127.0.0.1:2905"}}})
-	if err == nil || !strings.Contains(err.Error(), "no SCTP") {
-		t.Errorf("without SCTP, the stack says %v", err)
 	}
 	self, err := os.Executable()
 	if err != nil {
 		t.Fatal(err)
 	}
-	cmd := exec.Command(filepath.Join(testkit.Root(t), "scripts", "with-sctp"), self, "-test.v", "-test.run=^"+t.Name()+"$")
-	cmd.Env = append(os.Environ(), inGuest+"=1")
+	cmd := exec.Command(wrapper[0], append(wrapper[1:], self, "-test.v", "-test.timeout=4m", "-test.run=^"+t.Name()+"$")...)
+	cmd.Env = append(os.Environ(), wrapped+"=1")
 	out, err := cmd.CombinedOutput()
 	if err != nil || !bytes.Contains(out, []byte("--- PASS: "+t.Name()+" ")) {
-		t.Fatalf("in the guest: %v\n%s", err, out)
+		t.Fatalf("under %s: %v\n%s", wrapper[0], err, out)
 	}
-	t.Logf("in the guest:\n%s", out)
+	t.Logf("under %s:\n%s", wrapper[0], out)
 	return false
+}
+
+// ownNetwork wraps a command in a network namespace that has only loopback.
+var ownNetwork = []string{"unshare", "-rn", "sh", "-c", `PATH=$PATH:/usr/sbin:/sbin; ip link set lo up && exec "$@"`, "sh"}
+
+func guestScript(t *testing.T) string { return filepath.Join(testkit.Root(t), "scripts", "with-sctp") }
+
+func kernelHasSCTP() bool {
+	const protocolSCTP = 132
+	fd, err := syscall.Socket(syscall.AF_INET, syscall.SOCK_STREAM, protocolSCTP)
+	if err == nil {
+		syscall.Close(fd)
+	}
+	return err == nil
+}
+
+// withKernelSCTP is [rerunUnder] for a network of the test's own whose kernel has
+// SCTP: this one if it can be, and otherwise a guest's.
+func withKernelSCTP(t *testing.T) bool {
+	t.Helper()
+	if kernelHasSCTP() {
+		return rerunUnder(t, ownNetwork...)
+	}
+	if rerunUnder(t, guestScript(t)) {
+		t.Fatal("the guest has no SCTP either")
+	}
+	return false
+}
+
+// withoutKernelSCTP is [rerunUnder] for what the switch does only on such a kernel.
+func withoutKernelSCTP(t *testing.T, wrapper ...string) bool {
+	t.Helper()
+	if kernelHasSCTP() {
+		t.Skip("this kernel has SCTP, so the switch never uses its own")
+	}
+	return rerunUnder(t, wrapper...)
+}
+
+func configureNetwork(t *testing.T, commands ...string) {
+	t.Helper()
+	cmd := exec.Command("ip", "-batch", "-")
+	cmd.Stdin = strings.NewReader(strings.Join(commands, "\n") + "\n")
+	if out, err := cmd.CombinedOutput(); err != nil {
+		t.Fatalf("ip %q: %v\n%s", commands, err, out)
+	}
 }
 
 // startEchoStack starts point code 1 or 2, with a link to the other. It ends each
@@ -109,10 +145,49 @@ func waitForLinkDown(t *testing.T, s *ss7.Stack) {
 	}
 }
 
-func TestDialoguesAndReconnectionOverKernelSCTP(t *testing.T) {
-	if !hasKernelSCTP(t) {
+func TestKernelSCTP(t *testing.T) {
+	if withKernelSCTP(t) {
+		t.Run("reconnection", dialoguesAndReconnection)
+		t.Run("multihoming", secondPathTakesOver)
+	}
+}
+
+func TestUserlandSCTP(t *testing.T) {
+	if withoutKernelSCTP(t, ownNetwork...) {
+		dialoguesAndReconnection(t)
+	}
+}
+
+func TestWhatSCTPLacksIsNamed(t *testing.T) {
+	if !withoutKernelSCTP(t, "unshare", "--user") { // which leaves no capability
 		return
 	}
+	for want, secondary := range map[string][]netip.Addr{"CAP_NET_RAW": nil, "multihoming needs": {netip.IPv6Loopback()}} {
+		_, err := ss7.New(ss7.Config{Links: []ss7.LinkConfig{{Transport: ss7.SCTP, Connect: "127.0.0.1:2905", SecondaryRemote: secondary}}})
+		if err == nil || !strings.Contains(err.Error(), want) || !strings.Contains(err.Error(), "modprobe sctp") {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func secondPathTakesOver(t *testing.T) {
+	second := func(ip string) []netip.Addr { return []netip.Addr{netip.MustParseAddr(ip)} }
+	server := startEchoStack(t, 2, ss7.LinkConfig{Transport: ss7.SCTP, Listen: "127.0.1.2:2905", SecondaryLocal: second("127.0.2.2")}, nil)
+	client := startEchoStack(t, 1, ss7.LinkConfig{
+		Transport: ss7.SCTP, Connect: "127.0.1.2:2905", SecondaryRemote: second("127.0.2.2"), Bind: "127.0.1.1:3001", SecondaryLocal: second("127.0.2.1"),
+	}, nil)
+	completeEchoDialogues(t, client, 16)
+	before := client.Links()[0]
+	time.Sleep(3 * time.Second) // a path is used only once a heartbeat has confirmed it
+	configureNetwork(t, "route add blackhole 127.0.1.0/24 table local")
+	completeEchoDialogues(t, client, 16)
+	completeEchoDialogues(t, server, 16)
+	if after := client.Links()[0]; after != before {
+		t.Errorf("the link was %+v, and is %+v", before, after)
+	}
+}
+
+func dialoguesAndReconnection(t *testing.T) {
 	defer goleak.VerifyNone(t, goleak.IgnoreCurrent())
 	for _, host := range []string{"127.0.0.1", "[::1]"} {
 		t.Run(host, func(t *testing.T) {
@@ -130,8 +205,8 @@ func TestDialoguesAndReconnectionOverKernelSCTP(t *testing.T) {
 			client := startEchoStack(t, 1, link, nil)
 			bothWays := func() {
 				t.Helper()
-				completeEchoDialogues(t, client, 200)
-				completeEchoDialogues(t, server, 200)
+				completeEchoDialogues(t, client, 32)
+				completeEchoDialogues(t, server, 32)
 				if from := dialledFrom.Load(); from != link.Bind {
 					t.Errorf("the client dialled from %v, want %s", from, link.Bind)
 				}

@@ -12,10 +12,7 @@ func StackConfig(cfg *config.Config) ss7.Config {
 		GlobalTitle: tel.Digits(cfg.Node.Address), PointCode: cfg.Node.PointCode, NetworkIndicator: cfg.Node.NetworkIndicator.Value,
 	}
 	for _, l := range cfg.Links {
-		c.Links = append(c.Links, ss7.LinkConfig{
-			Name: l.Name, Transport: l.Transport.Value, Connect: string(l.Connect), Listen: string(l.Listen), Bind: string(l.Bind),
-			PointCode: l.PointCode, RoutingContext: l.RoutingContext,
-		})
+		c.Links = append(c.Links, l.Config())
 	}
 	for _, r := range cfg.TitleRoutes {
 		c.Routes = append(c.Routes, ss7.Route{Prefix: tel.Digits(r.Prefix), PointCode: r.PointCode})
