@@ -1,0 +1,11 @@
+# The subscribers' home: camelswitch hlr -c hlr.yaml. See docs/hlr.md.
+node:
+  address: "491720000000"
+  point_code: 3
+
+subscribers:
+  - msisdn: "491721000000"
+    imsi: "001010000000000"
+    count: 1000
+    t_csi: {scf: "491710000099", service_key: 200, default_call_handling: release}
+    vt_csi: {scf: "491710000099", service_key: 201, default_call_handling: release}
