@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -22,8 +23,9 @@ type Row struct {
 // row that isHeader accepts, so that titles above it do no harm; nor do empty
 // rows and comments. There is no header if it accepts none.
 func (f *File) Table(isHeader func(cells []string) bool) (header Row, rows []Row) {
+	text := withoutComments(f.Text)
 	for _, separator := range ",;\t|" {
-		all := f.split(separator)
+		all := f.split(text, separator)
 		i := slices.IndexFunc(all, func(r Row) bool { return isHeader(r.Cells) })
 		if i < 0 || len(all[i].Cells) <= len(header.Cells) {
 			continue
@@ -34,12 +36,40 @@ func (f *File) Table(isHeader func(cells []string) bool) (header Row, rows []Row
 		}
 	}
 	// Files that were joined have the header again.
-	return header, slices.DeleteFunc(rows, func(r Row) bool { return slices.Equal(r.Cells, header.Cells) })
+	return header, slices.DeleteFunc(rows, func(r Row) bool { return slices.Equal(r.Cells, header.Cells) || !r.onOneLine() })
 }
 
-func (f *File) split(separator rune) (rows []Row) {
-	r := csv.NewReader(strings.NewReader(f.Text))
-	r.Comma, r.Comment, r.FieldsPerRecord, r.LazyQuotes = separator, '#', -1, true
+// onOneLine complains of a cell with several lines, which may have swallowed the rows below it.
+func (r Row) onOneLine() bool {
+	i := slices.IndexFunc(r.Cells, func(cell string) bool { return strings.Contains(cell, "\n") })
+	if i >= 0 {
+		r.Complain(fmt.Errorf("column %d runs on to the next line; close its quotation mark", i+1))
+	}
+	return i < 0
+}
+
+var (
+	comment = regexp.MustCompile(`(?m)^ *#.*`)
+	// noComment is a spreadsheet's error, such as #NAME? for a number typed with a
+	// plus sign, or a service code, such as #31#.
+	noComment = regexp.MustCompile(`^ *#([\p{Lu}/0¡¿]+[!?]|N/[AD]|NV\b|\d+#)`)
+)
+
+func withoutComments(text string) string {
+	if !strings.Contains(text, "#") {
+		return text
+	}
+	return comment.ReplaceAllStringFunc(text, func(line string) string {
+		if noComment.MatchString(line) {
+			return line
+		}
+		return ""
+	})
+}
+
+func (f *File) split(text string, separator rune) (rows []Row) {
+	r := csv.NewReader(strings.NewReader(text))
+	r.Comma, r.FieldsPerRecord, r.LazyQuotes = separator, -1, true
 	r.TrimLeadingSpace = separator != '\t'
 	for {
 		cells, err := r.Read()
@@ -83,7 +113,7 @@ func DecodeCSV[T any](f *File, each func(*T)) {
 	for _, row := range rows {
 		var item T
 		if node, ok := row.mapping(header); ok {
-			d := decoder{file: f}
+			d := newDecoder(f)
 			d.decode(node, reflect.ValueOf(&item).Elem(), "")
 			each(&item)
 		}
@@ -98,7 +128,8 @@ func (r Row) mapping(header Row) (*yaml.Node, bool) {
 			continue
 		}
 		if i >= len(header.Cells) || header.Cells[i] == "" {
-			r.Complain(fmt.Errorf("%q stands in column %d, which has no name", cell, i+1))
+			// The value is not quoted, since it may be a part of a password.
+			r.Complain(fmt.Errorf("column %d has a value but no name", i+1))
 			return nil, false
 		}
 		at := root

@@ -2,7 +2,9 @@ package userfile
 
 import (
 	"fmt"
+	"math"
 	"reflect"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -49,6 +51,13 @@ func (fs fields) find(key string) (field, error) {
 
 var truths = map[string]bool{"true": true, "yes": true, "on": true, "false": false, "no": false, "off": false}
 
+// noFraction is what a spreadsheet puts after a whole number. Three zeros could be thousands.
+var noFraction = regexp.MustCompile(`[.,]00?$`)
+
+func whole(text string) string {
+	return noFraction.ReplaceAllString(strings.ReplaceAll(text, "_", ""), "")
+}
+
 func setScalar(v reflect.Value, text string) error {
 	switch {
 	case v.Type() == reflect.TypeFor[time.Duration]():
@@ -64,20 +73,20 @@ func setScalar(v reflect.Value, text string) error {
 		v.SetBool(b)
 		return err
 	case v.CanUint():
-		n, err := strconv.ParseUint(strings.ReplaceAll(text, "_", ""), 10, v.Type().Bits())
+		n, err := strconv.ParseUint(strings.TrimPrefix(whole(text), "+"), 10, v.Type().Bits())
 		if err != nil {
 			return fmt.Errorf("%q is not a whole number from 0 to %d", text, ^uint64(0)>>(64-v.Type().Bits()))
 		}
 		v.SetUint(n)
 	case v.CanInt():
-		n, err := strconv.ParseInt(strings.ReplaceAll(text, "_", ""), 10, v.Type().Bits())
+		n, err := strconv.ParseInt(whole(text), 10, v.Type().Bits())
 		if err != nil {
 			return fmt.Errorf("%q is not a whole number", text)
 		}
 		v.SetInt(n)
 	default:
 		n, err := strconv.ParseFloat(text, 64)
-		if err != nil {
+		if err != nil || math.IsNaN(n) || math.IsInf(n, 0) {
 			return fmt.Errorf("%q is not a number", text)
 		}
 		v.SetFloat(n)

@@ -3,6 +3,7 @@ package userfile
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -37,27 +38,36 @@ func Choose[T any](text string, choices map[string]T) (T, error) {
 	return none, fmt.Errorf("%q is not one of %s", text, strings.Join(names, ", "))
 }
 
-// Nearest returns the name that text is the fewest edits away from.
-func Nearest(text string, names []string) string {
-	return slices.MinFunc(names, func(a, b string) int {
-		return distance(Fold(text), Fold(a)) - distance(Fold(text), Fold(b))
-	})
+// Nearest returns the name that text is the fewest edits away from, or "" if there are no names.
+func Nearest(text string, names []string) (nearest string) {
+	const longest = 256 // no name is longer, and the cost grows with the length
+	text, fewest := Fold(text[:min(len(text), longest)]), math.MaxInt
+	for _, name := range names {
+		if edits := distance(text, Fold(name)); edits < fewest {
+			nearest, fewest = name, edits
+		}
+	}
+	return nearest
 }
 
-// distance is Levenshtein's.
+// distance counts the characters to add, drop, change or swap with the next.
 func distance(a, b string) int {
-	row := make([]int, len(b)+1)
+	older, last, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
 	for j := range row {
 		row[j] = j
 	}
 	for i := range len(a) {
-		diagonal := row[0]
+		older, last, row = last, row, older
 		row[0] = i + 1
 		for j := range len(b) {
+			change := last[j]
 			if a[i] != b[j] {
-				diagonal++
+				change++
 			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
+			row[j+1] = min(change, row[j]+1, last[j+1]+1)
+			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
+				row[j+1] = min(row[j+1], older[j-1]+1)
+			}
 		}
 	}
 	return row[len(b)]

@@ -53,9 +53,13 @@ func (ps Problems) Err() error {
 
 func (ps Problems) Error() string {
 	const most = 50
-	sorted := slices.Compact(slices.SortedStableFunc(slices.Values(ps), func(a, b Problem) int {
-		return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line))
-	}))
+	seen := map[Problem]bool{}
+	sorted := slices.DeleteFunc(slices.Clone(ps), func(p Problem) bool {
+		again := seen[p]
+		seen[p] = true
+		return again
+	})
+	slices.SortStableFunc(sorted, func(a, b Problem) int { return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line)) })
 	var lines []string
 	for _, p := range sorted[:min(len(sorted), most)] {
 		lines = append(lines, p.String())

@@ -21,7 +21,7 @@ import (
 type File struct {
 	Name string
 	Text string
-	// Guessed says that the file is not Unicode, and was read as Windows-1252.
+	// Guessed says that the file is not all Unicode, and the rest was read as Windows-1252.
 	Guessed bool
 
 	problems *Problems
@@ -41,7 +41,7 @@ func New(name string, raw []byte, problems *Problems) (*File, error) {
 	f := &File{Name: name, problems: problems}
 	from := detect(raw)
 	if from == nil {
-		from, f.Guessed = charmap.Windows1252, true
+		from, raw, f.Guessed = encoding.Nop, mend(raw), true
 	}
 	text, err := from.NewDecoder().Bytes(raw)
 	if err == nil && bytes.IndexByte(text, 0) >= 0 {
@@ -54,8 +54,24 @@ func New(name string, raw []byte, problems *Problems) (*File, error) {
 	return f, nil
 }
 
-// tidy undoes what editors and web pages put in unasked.
-var tidy = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "", "\u200b", "", "\u00a0", " ", "\u202f", " ", "\x1a", "")
+// mend reads as Windows-1252 the octets that are not UTF-8, so that one line
+// added in another editor does not spoil the others.
+func mend(raw []byte) (text []byte) {
+	for len(raw) > 0 {
+		r, size := utf8.DecodeRune(raw)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(raw[0])
+		}
+		text, raw = utf8.AppendRune(text, r), raw[size:]
+	}
+	return text
+}
+
+// tidy undoes what editors, address books and web pages put in unasked.
+var tidy = strings.NewReplacer(
+	"\r\r\n", "\n", "\r\n", "\n", "\r", "\n",
+	"\ufeff", "", "\u200b", "", "\u200e", "", "\u202a", "", "\u202c", "", "\u202d", "", "\u00a0", " ", "\u202f", " ", "\x1a", "",
+)
 
 // detect returns the Unicode encoding of raw, or nil if it has none. These files
 // begin in ASCII, so zero octets give away UTF-16 that has no byte-order mark.

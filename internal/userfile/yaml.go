@@ -26,8 +26,7 @@ func DecodeYAML[T any](f *File, into *T) bool {
 		f.complainOfSyntax(err)
 		return false
 	}
-	d := decoder{file: f}
-	d.decode(root, reflect.ValueOf(into).Elem(), "")
+	newDecoder(f).decode(root, reflect.ValueOf(into).Elem(), "")
 	return true
 }
 
@@ -57,27 +56,36 @@ func (f *File) complainOfSyntax(err error) {
 	prefix := yamlPrefix.FindStringSubmatch(err.Error())
 	line, _ := strconv.Atoi(prefix[1])
 	text := strings.TrimPrefix(err.Error(), prefix[0])
-	if i := slices.IndexFunc(strings.Split(f.Text, "\n"), indentedByTab); i >= 0 {
-		line, text = i+1, "the line is indented with a tab; YAML needs spaces"
+	for _, slip := range slips {
+		if at := slip.pattern.FindStringIndex(f.Text); at != nil {
+			line, text = 1+strings.Count(f.Text[:at[0]], "\n"), slip.advice
+			break
+		}
 	}
 	f.At(line).Complain(errors.New(text))
 }
 
-func indentedByTab(line string) bool {
-	return strings.HasPrefix(strings.TrimLeft(line, " "), "\t") && strings.TrimSpace(line) != ""
+// slips are the usual causes of a syntax error that the parser names badly, or with no line.
+var slips = []struct {
+	pattern *regexp.Regexp
+	advice  string
+}{
+	{regexp.MustCompile("(?m)^```"), "remove this line, which belongs to the page that the text was copied from"},
+	{regexp.MustCompile(`[\x01-\x08\x0b-\x1f\x7f-\x84\x86-\x9f]`), "the line has a control character; remove it"},
+	{regexp.MustCompile(`(?m)^ *\t[ \t]*[^\s#]`), "the line is indented with a tab; YAML needs spaces"},
+	{regexp.MustCompile(`(?m)^[^#"\n]*[{\[][^#"\n]*: \$\{\w+\}`), `between brackets, ${NAME} needs quotation marks`},
 }
 
 type decoder struct {
 	file  *File
 	depth int
-	// aliases bounds the work that a small file can ask for.
-	aliases int
+	// work is how many more nodes may be visited. Aliases let a small file ask for any number.
+	work int
 }
 
-const (
-	maxDepth   = 64
-	maxAliases = 1_000_000
-)
+func newDecoder(f *File) *decoder { return &decoder{file: f, work: 100_000 + 32*len(f.Text)} }
+
+const maxDepth = 64
 
 func (d *decoder) complain(n *yaml.Node, key string, err error) {
 	text := yamlPrefix.ReplaceAllString(err.Error(), "")
@@ -90,11 +98,12 @@ func (d *decoder) complain(n *yaml.Node, key string, err error) {
 func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.Tag == "!!null" }
 
 func (d *decoder) resolve(n *yaml.Node) *yaml.Node {
-	if n.Kind != yaml.AliasNode {
+	if d.work--; n.Kind != yaml.AliasNode {
 		return n
 	}
-	if d.aliases++; d.aliases > maxAliases || d.depth > maxDepth {
+	if d.work < 0 || d.depth > maxDepth {
 		d.complain(n, "", errors.New("aliases are nested too deeply"))
+		d.work = -1
 		return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"}
 	}
 	return n.Alias
@@ -152,6 +161,7 @@ func (d *decoder) decodeList(n *yaml.Node, v reflect.Value, key string) {
 	if n.Kind != yaml.SequenceNode {
 		items = []*yaml.Node{n}
 	}
+	d.work -= len(items)
 	items = slices.DeleteFunc(slices.Clone(items), isNull)
 	v.Set(reflect.MakeSlice(v.Type(), len(items), len(items)))
 	for i, item := range items {
@@ -165,19 +175,22 @@ type pair struct{ key, value *yaml.Node }
 // pairs lists a mapping's own keys after those that it merges in, which they override.
 func (d *decoder) pairs(n *yaml.Node) []pair {
 	var merged, own []pair
+	lines := map[string]int{}
+	d.work -= len(n.Content)
 	for kv := range slices.Chunk(n.Content, 2) {
 		key, value := kv[0], kv[1]
 		if key.Tag != "!!merge" {
-			if i := slices.IndexFunc(own, func(p pair) bool { return Fold(p.key.Value) == Fold(key.Value) }); i >= 0 {
-				d.complain(key, "", fmt.Errorf("%q is already given on line %d", key.Value, own[i].key.Line))
+			folded := Fold(key.Value)
+			if line, given := lines[folded]; given {
+				d.complain(key, "", fmt.Errorf("%q is already given on line %d", key.Value, line))
 			}
-			own = append(own, pair{key, value})
+			own, lines[folded] = append(own, pair{key, value}), key.Line
 			continue
 		}
 		d.depth++
 		if value = d.resolve(value); value.Kind == yaml.MappingNode {
 			merged = append(merged, d.pairs(value)...)
-		} else {
+		} else if !isNull(value) {
 			d.complain(key, "<<", errors.New("needs one mapping"))
 		}
 		d.depth--
