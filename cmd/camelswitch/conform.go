@@ -1,5 +1,88 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"errors"
+	"fmt"
+	"io"
+	"text/tabwriter"
 
-func testCommand() *cobra.Command { return &cobra.Command{Use: "test"} }
+	"github.com/spf13/cobra"
+
+	"github.com/camelswitch/camelswitch/internal/report"
+	"github.com/camelswitch/camelswitch/internal/tester"
+	"github.com/camelswitch/camelswitch/internal/tester/scenario"
+	"github.com/camelswitch/camelswitch/internal/tester/suite"
+)
+
+func testCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "test [SCENARIO...]",
+		Short: "Conformance-test an SCP",
+		Long: "test places calls through a switch of its own, and judges all that the SCP sends.\n" +
+			"A SCENARIO is a file, a folder of files, or a built-in scenario or group. With none, the built-in suite runs.",
+		Example: "  camelswitch test -c switch.yaml --html report.html\n" +
+			"  camelswitch test --link tcp://127.0.0.1:2905 --scf 491710000099 --service-key 100 --phase 2 basic my-call.yaml",
+	}
+	newTester, files := testerFlags(cmd), reportFlags(cmd)
+	files.add(cmd, "junit", "JUnit XML", (*report.Run).WriteJUnit)
+	var plan tester.Plan
+	flags := cmd.Flags()
+	flags.IntVarP(&plan.Parallel, "parallel", "j", 8, "how many scenarios run side by side")
+	flags.StringVar(&plan.Captures, "captures", "captures", "the `folder` that gets a pcap of each failure")
+	list := flags.Bool("list", false, "list the scenarios, and run none")
+	show := flags.String("show", "", "print the file of a built-in `scenario`, and run none")
+	ladders := flags.BoolP("verbose", "v", false, "print each scenario's messages")
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		out := cmd.OutOrStdout()
+		if *show != "" {
+			return showScenario(out, *show)
+		}
+		if plan.Scenarios, err = suite.Select(args); err != nil {
+			return err
+		}
+		if *list {
+			return failed(listScenarios(out, plan.Scenarios))
+		}
+		if plan.Parallel < 1 {
+			return errors.New("--parallel must be at least 1")
+		}
+		t, err := newTester()
+		if err != nil {
+			return err
+		}
+		if err := files.check(); err != nil {
+			return err
+		}
+		console := &tester.Console{Out: out, Ladders: *ladders}
+		console.Begin(t.Facts(), len(plan.Scenarios))
+		plan.Progress = console.Scenario
+		run, err := t.Run(cmd.Context(), plan)
+		if run == nil {
+			return failed(err)
+		}
+		console.End(run)
+		if n := run.Count(report.Failed); n > 0 {
+			err = errors.Join(fmt.Errorf("%d of %d scenarios failed", n, len(run.Scenarios)), err)
+		}
+		return failed(errors.Join(err, files.write(out, run)))
+	}
+	return cmd
+}
+
+func showScenario(out io.Writer, name string) error {
+	text, err := suite.Source(name)
+	if err != nil {
+		return err
+	}
+	_, err = out.Write(text)
+	return failed(err)
+}
+
+func listScenarios(out io.Writer, all []*scenario.Scenario) error {
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	for _, s := range all {
+		fmt.Fprintf(table, "%s\t%s\n", tester.Printable(s.Name), tester.Printable(s.Description))
+	}
+	return table.Flush()
+}

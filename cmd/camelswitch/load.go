@@ -1,5 +1,100 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
 
-func loadCommand() *cobra.Command { return &cobra.Command{Use: "load"} }
+	"github.com/spf13/cobra"
+
+	"github.com/camelswitch/camelswitch/internal/report"
+	"github.com/camelswitch/camelswitch/internal/tester"
+	"github.com/camelswitch/camelswitch/internal/tester/suite"
+)
+
+func loadCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "load [SCENARIO[=WEIGHT]...]",
+		Short: "Offer calls to an SCP at a rate, and measure its answers",
+		Long: "load offers calls at a rate, whatever has become of the earlier ones, and measures the SCP.\n" +
+			"A SCENARIO is as for test. With none, every call is " + suite.First + ".",
+		Example: "  camelswitch load -c switch.yaml --rate 500 --duration 1m --html load.html\n" +
+			"  camelswitch load -c switch.yaml --rate 100 --ramp-to 5000 --poisson basic/answered-call=8 basic/busy=2",
+	}
+	newTester, files := testerFlags(cmd), reportFlags(cmd)
+	var plan tester.LoadPlan
+	flags := cmd.Flags()
+	flags.Float64Var(&plan.Rate.From, "rate", 10, "the `calls` a second")
+	flags.Float64Var(&plan.Rate.To, "ramp-to", 0, "change the rate evenly, to these `calls` a second at the end")
+	flags.DurationVar(&plan.Rate.Duration, "duration", 10*time.Second, "how long calls are offered")
+	flags.BoolVar(&plan.Rate.Poisson, "poisson", false, "space the calls at random, not evenly")
+	flags.Uint64Var(&plan.Seed, "seed", 1, "the seed of the mix and the spacing")
+	flags.BoolVar(&plan.SIP, "sip", false, "carry each call over SIP on loopback")
+	flags.BoolVar(&plan.Media, "media", false, "have both parties send RTP")
+	flags.BoolVar(&plan.Judge, "judge", false, "have the monitor judge every message")
+	tolerated := flags.Float64("tolerate", 0, "the `percentage` of calls that may fail")
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		if !flags.Changed("ramp-to") {
+			plan.Rate.To = plan.Rate.From
+		}
+		if err := plan.Rate.Check(); err != nil {
+			return err
+		}
+		if plan.Mix, err = shares(args); err != nil {
+			return err
+		}
+		t, err := newTester()
+		if err != nil {
+			return err
+		}
+		out := cmd.OutOrStdout()
+		console := &tester.Console{Out: out}
+		plan.Progress = console.Sample
+		mix, err := t.Mix(plan)
+		if err == nil {
+			err = files.check()
+		}
+		if err != nil {
+			return err
+		}
+		console.BeginLoad(append(t.Facts(), mix.Facts()...))
+		run, err := t.Load(cmd.Context(), mix)
+		if run == nil {
+			return failed(err)
+		}
+		console.EndLoad(run)
+		return failed(errors.Join(judgeLoad(run.Load, *tolerated), err, files.write(out, run)))
+	}
+	return cmd
+}
+
+func judgeLoad(l *report.Load, tolerated float64) error {
+	if float64(l.Failed)*100 > tolerated*float64(l.Attempted) {
+		return fmt.Errorf("%d of %d calls failed", l.Failed, l.Attempted)
+	}
+	return nil
+}
+
+func shares(args []string) (mix []tester.Share, err error) {
+	if len(args) == 0 {
+		args = []string{suite.First}
+	}
+	for _, arg := range args {
+		share := tester.Share{Weight: 1}
+		if i := strings.LastIndexByte(arg, '='); i >= 0 {
+			weight, err := strconv.ParseUint(arg[i+1:], 10, 20)
+			if err != nil || weight == 0 {
+				return nil, fmt.Errorf("%s: a weight is a whole number from 1 to a million", arg)
+			}
+			arg, share.Weight = arg[:i], int(weight)
+		}
+		if share.Scenarios, err = suite.Find(arg); err != nil {
+			return nil, err
+		}
+		mix = append(mix, share)
+	}
+	return mix, nil
+}

@@ -41,6 +41,12 @@ func (e *Expect) TellsEnd() bool {
 		slices.ContainsFunc(e.Operations, releases)
 }
 
+// TellsTrigger reports whether it is expected that the SCP is asked, or that it is not.
+func (e *Expect) TellsTrigger() bool {
+	triggers := func(p Pattern) bool { return p.kind == anInvoke && p.target.Opcode == initialDP }
+	return len(e.Operations) > 0 || e.Called != nil || slices.ContainsFunc(e.Never, triggers)
+}
+
 func (e *Expect) check() {
 	if d := e.Duration; d != nil && d.Max != 0 && d.Min > d.Max {
 		e.Complain(errors.New("duration: min is above max"))

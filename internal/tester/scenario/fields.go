@@ -14,6 +14,7 @@ import (
 
 	"github.com/camelswitch/camelswitch/internal/ber/bertext"
 	"github.com/camelswitch/camelswitch/internal/userfile"
+	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
 
@@ -45,6 +46,9 @@ func (f *Fields) check(file *userfile.File, key string, code camel.Opcode) {
 	err := f.Apply(op)
 	if err == nil {
 		f.want, err = formOf(op)
+	}
+	if err == nil && code == initialDP {
+		_, err = camel.Encode(op, tel.Phase4) // checks the ranges
 	}
 	if err == nil {
 		return

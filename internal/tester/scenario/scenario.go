@@ -136,9 +136,9 @@ func (s *Scenario) Injects() bool {
 }
 
 // Plain reports whether the scenario is only people's doing, on a switch as it
-// is configured, and looks at nothing but the phones.
+// is configured, and looks at nothing but the phones' signalling.
 func (s *Scenario) Plain() bool {
-	watches := len(s.Needs.Operations)+len(s.Expect.Operations)+len(s.Expect.Never) > 0 ||
+	watches := len(s.Needs.Operations)+len(s.Expect.Operations)+len(s.Expect.Never)+len(s.Expect.Tones) > 0 ||
 		slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Await != nil })
 	ownSwitch := s.Phase != 0 || s.Switch != Settings{} || s.Forward != nil || s.Case == MF
 	return !watches && !ownSwitch && !s.Injects() && !s.RunsAlone() && s.InitialDP == nil

@@ -1,0 +1,162 @@
+package tester
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/camelswitch/camelswitch/internal/monitor"
+	"github.com/camelswitch/camelswitch/internal/report"
+)
+
+// Console tells a person how a run is going. It is not safe for concurrent use.
+type Console struct {
+	Out io.Writer
+	// Ladders adds each scenario's messages.
+	Ladders bool
+
+	total, shown int
+}
+
+// Printable returns text from a file or a peer as one line that cannot steer a terminal.
+func Printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if !unicode.IsPrint(r) {
+			return ' '
+		}
+		return r
+	}, text)
+}
+
+func (c *Console) line(format string, args ...any) {
+	fmt.Fprintln(c.Out, strings.TrimRight(Printable(fmt.Sprintf(format, args...)), " "))
+}
+
+func (c *Console) facts(facts []report.Fact) {
+	for _, f := range facts {
+		c.line("%-11s %s", f.Name, f.Value)
+	}
+	c.line("")
+}
+
+// Begin tells what is about to be tested.
+func (c *Console) Begin(facts []report.Fact, scenarios int) {
+	c.total = scenarios
+	c.facts(facts)
+}
+
+var verdictWords = map[report.Verdict]string{report.Passed: "pass", report.Failed: "FAIL", report.Skipped: "skip"}
+
+// Scenario tells of one that has ended.
+func (c *Console) Scenario(s *report.Scenario) {
+	c.shown++
+	note := fmt.Sprintf("%.1fs", s.Duration.Seconds())
+	if s.Verdict == report.Skipped {
+		note = s.Reason
+	}
+	c.line("%*d/%d  %s  %-36s %s", len(fmt.Sprint(c.total)), c.shown, c.total, verdictWords[s.Verdict], s.Name, note)
+	if s.Verdict == report.Failed {
+		c.failure(s)
+	}
+	for i := 0; c.Ladders && i < len(s.Calls); i++ {
+		fmt.Fprintln(c.Out, s.Calls[i].Ladder())
+	}
+}
+
+func (c *Console) failure(s *report.Scenario) {
+	const indent = "        "
+	if s.Reason != "" {
+		c.line(indent+"%s", s.Reason)
+	}
+	for _, f := range findingsOf(s) {
+		if f.Fails() {
+			c.line(indent+"%s (%s) %s", f.Rule.ID, f.Clause, strings.Trim(f.Operation+": "+f.Detail, ": "))
+		}
+	}
+	for _, e := range s.Unmet {
+		c.line(indent+"%v", e)
+	}
+	if s.Capture != "" {
+		c.line(indent+"capture: %s", s.Capture)
+	}
+}
+
+func findingsOf(s *report.Scenario) (all []monitor.Finding) {
+	for i := range s.Calls {
+		all = append(all, s.Calls[i].Findings...)
+	}
+	return all
+}
+
+// End sums a test up.
+func (c *Console) End(run *report.Run) {
+	var findings []monitor.Finding
+	for i := range run.Scenarios {
+		findings = append(findings, findingsOf(&run.Scenarios[i])...)
+	}
+	if left := c.total - c.shown; left > 0 {
+		i := slices.IndexFunc(run.Scenarios, func(s report.Scenario) bool { return strings.HasPrefix(s.Reason, notRun) })
+		c.line("%d more were %s", left, run.Scenarios[i].Reason)
+	}
+	c.advise(findings)
+	c.line("")
+	c.line("%d passed, %d failed, %d skipped in %.1fs", run.Count(report.Passed), run.Count(report.Failed), run.Count(report.Skipped), run.Duration.Seconds())
+}
+
+// advise says once for each broken rule what to change, errors first.
+func (c *Console) advise(findings []monitor.Finding) {
+	byRule := map[*monitor.Rule][]monitor.Finding{}
+	for _, f := range findings {
+		if !f.Waived {
+			byRule[f.Rule] = append(byRule[f.Rule], f)
+		}
+	}
+	for _, r := range slices.SortedFunc(maps.Keys(byRule), func(a, b *monitor.Rule) int {
+		return cmp.Or(cmp.Compare(a.Severity, b.Severity), cmp.Compare(a.ID, b.ID))
+	}) {
+		c.line("")
+		c.line("%s %s (%s), %d×", r.Severity, r.ID, byRule[r][0].Clause, len(byRule[r]))
+		c.line("  %s", r.Advice)
+	}
+}
+
+const sampleColumns = "%6v %8v %9v %7v %7v %7v %9v %9v %9v"
+
+// BeginLoad tells what is about to be offered.
+func (c *Console) BeginLoad(facts []report.Fact) {
+	c.facts(facts)
+	c.line(sampleColumns, "time", "offered", "completed", "failed", "gapped", "active", "p50", "p99", "max")
+}
+
+// Sample tells of one second of a load.
+func (c *Console) Sample(s report.Sample) {
+	l := s.Latency
+	c.line(sampleColumns, fmt.Sprintf("%.1fs", s.At.Seconds()), s.Attempted, s.Completed, s.Failed, s.Gapped, s.Active, latency(l, l.P50), latency(l, l.P99), latency(l, l.Max))
+}
+
+func latency(of report.Percentiles, d time.Duration) string {
+	if of.Count == 0 {
+		return "-"
+	}
+	return fmt.Sprintf("%.2fms", d.Seconds()*1000)
+}
+
+// EndLoad sums a load up.
+func (c *Console) EndLoad(run *report.Run) {
+	load, l := run.Load, run.Load.Latency
+	c.advise(run.Findings)
+	c.line("")
+	c.line("%d calls in %.1fs: %d completed, %d failed, %d gapped", load.Attempted, run.Duration.Seconds(), load.Completed, load.Failed, load.Gapped)
+	for _, e := range load.Errors {
+		c.line("  %d: %s", e.Count, e.Name)
+	}
+	c.line("The SCP answered %d InitialDPs: p50 %s, p90 %s, p99 %s, max %s", l.Count, latency(l, l.P50), latency(l, l.P90), latency(l, l.P99), latency(l, l.Max))
+	if i := slices.IndexFunc(run.Facts, func(f report.Fact) bool { return f.Name == lagFact }); i >= 0 {
+		c.line("Calls were offered up to %s late", run.Facts[i].Value)
+	}
+}

@@ -1,0 +1,293 @@
+package relay
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net"
+	"slices"
+	"strconv"
+	"sync"
+
+	"github.com/camelswitch/camelswitch/internal/inbox"
+	"github.com/camelswitch/camelswitch/internal/tester/scenario"
+	"github.com/camelswitch/camelswitch/internal/trace"
+	"github.com/camelswitch/camelswitch/internal/wire/m3ua"
+	"github.com/camelswitch/camelswitch/internal/wire/tcap"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/ssf/camel"
+)
+
+// Script says what a port does to its switch's messages, and whom it tells. No function may block.
+type Script struct {
+	InitialDP *scenario.Fields
+	Faults    []scenario.Fault
+
+	// Trace gets the switch's trace, with the messages that were on the wire in place of its own.
+	Trace trace.Sink
+	// Injected hears of each fault as it happens, and Failed of what spoils the scenario.
+	Injected func(call trace.CallID, what string)
+	Failed   func(error)
+}
+
+// Port is the peer of one switch, and the [ss7.Network] that it dials.
+type Port struct {
+	relay  *Relay
+	script Script
+	inbox  inbox.Inbox
+	// serving counts the readers of the pipes.
+	serving sync.WaitGroup
+
+	// The rest belongs to the inbox.
+	closed            bool
+	pipes             map[*link]net.Conn
+	partial           reassembly
+	byOwnID, byPeerID map[tcap.TransactionID]*dialogue
+	dialogues         []*dialogue
+	pending           []*scenario.Fault
+}
+
+// dialogue is what the port knows of a transaction.
+type dialogue struct {
+	own, peer tcap.TransactionID
+	call      trace.CallID
+	phase     tel.Phase
+	over      bool
+	// last is the switch's latest message, for its addresses.
+	last *unit
+	// queue has the messages that a delay holds back, and overtaken the reports that wait for the next.
+	queue     []*unit
+	delay     inbox.Timer
+	overtaken []tcap.Component
+}
+
+// Attach returns a port for a new switch.
+func (r *Relay) Attach(s Script) *Port {
+	p := &Port{
+		relay: r, script: s, pipes: map[*link]net.Conn{},
+		byOwnID: map[tcap.TransactionID]*dialogue{}, byPeerID: map[tcap.TransactionID]*dialogue{},
+	}
+	for i := range s.Faults {
+		p.pending = append(p.pending, &s.Faults[i])
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.ports[p] = true
+	return p
+}
+
+func (p *Port) post(f func()) {
+	p.inbox.Post(func() {
+		if !p.closed {
+			f()
+		}
+	})
+}
+
+// do runs f as the port's owner, and waits for it.
+func (p *Port) do(f func()) {
+	done := make(chan struct{})
+	p.inbox.Post(func() {
+		defer close(done)
+		f()
+	})
+	<-done
+}
+
+// Close detaches the port. Its switch must have been closed.
+func (p *Port) Close() {
+	p.serving.Wait()
+	p.do(func() {
+		p.closed = true
+		for _, d := range p.dialogues {
+			d.delay.Stop()
+		}
+		p.relay.detach(p)
+	})
+}
+
+// Address returns what a switch dials for the configuration's link with that index.
+func Address(link int) string { return "relay:" + strconv.Itoa(link) }
+
+// Dial implements [ss7.Network].
+func (p *Port) Dial(_ context.Context, address string) (net.Conn, error) {
+	for i, l := range p.relay.links {
+		if Address(i) != address || p.relay.activeOn(l) == nil {
+			continue
+		}
+		near, far := net.Pipe()
+		p.post(func() { p.pipes[l] = far })
+		p.serving.Go(func() {
+			for frame, err := readFrame(far); err == nil; frame, err = readFrame(far) {
+				p.post(func() { p.receive(l, frame) })
+			}
+		})
+		return near, nil
+	}
+	return nil, errors.New("the link is down")
+}
+
+// Listen implements [ss7.Network].
+func (*Port) Listen(string) (net.Listener, error) { return nil, errors.ErrUnsupported }
+
+// Trace is the switch's [trace.Sink].
+func (p *Port) Trace(e trace.Event) {
+	switch {
+	case e.Kind == trace.TCAP && e.Direction == trace.Sent:
+		if m, _ := tcap.Decode(e.Bytes); !m.OTID.IsZero() {
+			p.post(func() { p.dialogue(m.OTID).call = e.Call })
+		}
+	case e.Kind != trace.TCAP && e.Kind != trace.M3UA:
+		p.script.Trace(e)
+	}
+}
+
+func (p *Port) dialogue(own tcap.TransactionID) *dialogue {
+	d := p.byOwnID[own]
+	if d == nil {
+		d = &dialogue{own: own, phase: tel.Phase4}
+		p.byOwnID[own], p.dialogues = d, append(p.dialogues, d)
+		p.relay.claim(own, p)
+	}
+	return d
+}
+
+var acknowledgements = map[m3ua.Type]m3ua.Type{m3ua.ASPUP: m3ua.ASPUPAck, m3ua.ASPAC: m3ua.ASPACAck, m3ua.BEAT: m3ua.BEATAck}
+
+// receive takes a message from the switch.
+func (p *Port) receive(l *link, frame []byte) {
+	m, _ := m3ua.Decode(frame) // our own stack made it
+	if ack, ok := acknowledgements[m.Type]; ok {
+		p.write(l, encode(m3ua.Message{Type: ack, RoutingContexts: m.RoutingContexts}))
+	}
+	u, ok := unwrap(l, m, frame)
+	switch {
+	case !ok:
+	case u.sccp.Type.IsReturn():
+		p.transmit(l, u.frames)
+	default:
+		if u = p.partial.add(u); u != nil {
+			p.fromSwitch(u)
+		}
+	}
+}
+
+func (p *Port) write(l *link, frames ...[]byte) {
+	if pipe := p.pipes[l]; pipe != nil {
+		_, _ = pipe.Write(slices.Concat(frames...)) // it fails only once the switch has gone
+	}
+}
+
+// pass gives the switch a message of the network's.
+func (p *Port) pass(a *association, frame []byte) {
+	p.script.Trace.Emit(a.event(trace.Received, frame))
+	p.write(a.link, frame)
+}
+
+func (p *Port) lose(l *link, intended bool) {
+	if pipe := p.pipes[l]; pipe != nil {
+		pipe.Close()
+		delete(p.pipes, l)
+	}
+	if !intended {
+		p.script.Failed(fmt.Errorf("link %q went down", l.Name))
+	}
+}
+
+// toSCP puts a message on the wire.
+func (p *Port) toSCP(call trace.CallID, u *unit) {
+	a := p.relay.activeOn(u.link)
+	if a == nil {
+		return
+	}
+	if u.link.Listen != "" && u.m3ua.RoutingContexts == nil {
+		u.m3ua.RoutingContexts = a.contexts[:min(len(a.contexts), 1)]
+	}
+	p.script.Trace.Emit(trace.Event{Kind: trace.TCAP, Direction: trace.Sent, Call: call, Peer: u.link.Name, Bytes: u.sccp.Data})
+	p.transmit(u.link, p.frames(u))
+}
+
+func (p *Port) transmit(l *link, frames [][]byte) {
+	if a := p.relay.activeOn(l); a != nil {
+		for _, frame := range frames {
+			p.script.Trace.Emit(a.event(trace.Sent, frame))
+		}
+		_, _ = a.Write(slices.Concat(frames...)) // the reader notices a link that has failed
+	}
+}
+
+func (p *Port) frames(u *unit) [][]byte {
+	const references = 1 << 24
+	frames, err := u.encode(rand.Uint32N(references))
+	if err != nil {
+		p.script.Failed(err)
+	}
+	return frames
+}
+
+// fromSwitch takes a whole message of the switch's.
+func (p *Port) fromSwitch(u *unit) {
+	m, _ := tcap.Decode(u.sccp.Data) // our own stack made it
+	d := p.byPeerID[m.DTID]
+	if !m.OTID.IsZero() {
+		d = p.dialogue(m.OTID)
+	}
+	if d == nil {
+		p.toSCP(0, u)
+		return
+	}
+	if request := m.Dialogue.Request; request != nil {
+		context, _ := camel.ContextNamed(request.ApplicationContext)
+		d.phase = context.Phase
+	}
+	p.follow(d, &m, m.DTID)
+	d.last = u
+	if u = p.rewrite(d, u, m); u != nil {
+		p.send(d, u)
+	}
+}
+
+func (p *Port) follow(d *dialogue, m *tcap.Message, peer tcap.TransactionID) {
+	if d.peer.IsZero() && !peer.IsZero() {
+		d.peer, p.byPeerID[peer] = peer, d
+	}
+	d.over = d.over || m.Type == tcap.End || m.Type == tcap.Abort
+}
+
+// send keeps a dialogue's messages in order behind a delay.
+func (p *Port) send(d *dialogue, u *unit) {
+	if d.delay.Running() {
+		d.queue = append(d.queue, u)
+		return
+	}
+	p.toSCP(d.call, u)
+}
+
+// fromSCP takes a whole message from the wire.
+func (p *Port) fromSCP(a *association, u *unit) {
+	for _, frame := range u.frames {
+		p.script.Trace.Emit(a.event(trace.Received, frame))
+	}
+	m, err := tcap.Decode(u.sccp.Data)
+	e := trace.Event{Kind: trace.TCAP, Direction: trace.Received, Peer: a.link.Name, Bytes: u.sccp.Data}
+	d := p.byOwnID[m.DTID]
+	if d != nil {
+		e.Call = d.call
+		p.follow(d, &m, m.OTID)
+	}
+	p.script.Trace.Emit(e)
+	if d != nil && err == nil && m.Type == tcap.Continue && p.refuse(d, u, &m) {
+		p.write(u.link, p.frames(u.with(p.marshal(&m)))...)
+		return
+	}
+	p.write(u.link, u.frames...)
+}
+
+func (p *Port) marshal(m *tcap.Message) []byte {
+	data, err := m.Append(nil)
+	if err != nil {
+		p.script.Failed(err)
+	}
+	return data
+}

@@ -1,0 +1,15 @@
+version: 1
+description: A charging report is lost. The next call must be served.
+needs: {phase: 2}
+faults:
+  - {drop: applyChargingReport}
+steps:
+  - dial
+  - ring
+  - answer
+  - wait: 500ms
+  - hang up
+  - dial
+  - ring
+  - answer
+  - hang up

@@ -1,0 +1,10 @@
+version: 1
+description: An answered call from a switch that has only phase 1.
+phase: 1
+needs: {phase: 2}
+steps:
+  - dial
+  - ring
+  - answer
+  - wait: 500ms
+  - hang up

@@ -1,0 +1,9 @@
+version: 1
+description: The caller answers a prompt with a star and a hash.
+needs: {phase: 2}
+steps:
+  - dial
+  - await: {for: promptAndCollectUserInformation, within: 2s}
+  - wait: 200ms
+  - press: "*#"
+  - wait: 500ms
