@@ -36,16 +36,30 @@ func (f *File) Table(isHeader func(cells []string) bool) (header Row, rows []Row
 		}
 	}
 	// Files that were joined have the header again.
-	return header, slices.DeleteFunc(rows, func(r Row) bool { return slices.Equal(r.Cells, header.Cells) || !r.onOneLine() })
+	return header, slices.DeleteFunc(rows, func(r Row) bool { return slices.Equal(r.Cells, header.Cells) || !r.sound() })
 }
 
-// onOneLine complains of a cell with several lines, which may have swallowed the rows below it.
-func (r Row) onOneLine() bool {
-	i := slices.IndexFunc(r.Cells, func(cell string) bool { return strings.Contains(cell, "\n") })
-	if i >= 0 {
-		r.Complain(fmt.Errorf("column %d runs on to the next line; close its quotation mark", i+1))
+var (
+	exponent = regexp.MustCompile(`^[0-9]([.,][0-9]+)?[eE]\+[0-9]+$`)
+	// longFloat is a whole number that a program took for a float. It is too long to be a quantity.
+	longFloat = regexp.MustCompile(`^([0-9]{7,})[.,]00?$`)
+)
+
+// sound complains of a row that has lost some of its data, and reports whether it has not.
+func (r Row) sound() bool {
+	for i, cell := range r.Cells {
+		switch {
+		case strings.Contains(cell, "\n"):
+			// It may have swallowed the rows below it.
+			r.Complain(fmt.Errorf("column %d runs on to the next line; close its quotation mark", i+1))
+		case strings.Contains(cell, "+") && exponent.MatchString(cell):
+			r.Complain(fmt.Errorf("%s is a number that a spreadsheet has rounded; format column %d as text and enter it again", cell, i+1))
+		default:
+			continue
+		}
+		return false
 	}
-	return i < 0
+	return true
 }
 
 var (
@@ -89,11 +103,15 @@ func (f *File) split(text string, separator rune) (rows []Row) {
 	}
 }
 
-// plain removes what people add to stop a spreadsheet from taking digits for a number.
+// plain removes what people add to stop a spreadsheet from taking digits for a
+// number, and what it adds if they do not.
 func plain(cell string) string {
 	cell = strings.TrimSpace(cell)
 	if formula, ok := strings.CutPrefix(cell, `="`); ok {
 		return strings.TrimSuffix(formula, `"`)
+	}
+	if strings.ContainsAny(cell, ".,") {
+		cell = longFloat.ReplaceAllString(cell, "$1")
 	}
 	return strings.TrimPrefix(cell, "'")
 }

@@ -130,15 +130,24 @@ func (d *decoder) decode(n *yaml.Node, v reflect.Value, key string) {
 }
 
 func (d *decoder) decodeValue(n *yaml.Node, v reflect.Value, key string) error {
-	switch v.Addr().Interface().(type) {
-	case yaml.Unmarshaler, interface{ UnmarshalYAML(func(any) error) error }:
-		return n.Decode(v.Addr().Interface())
+	switch own := v.Addr().Interface().(type) {
+	case yaml.Unmarshaler:
+		return n.Decode(own)
+	case interface{ UnmarshalYAML(func(any) error) error }:
+		return own.UnmarshalYAML(func(into any) error {
+			// The library would skip an unknown key.
+			if form := reflect.ValueOf(into).Elem(); hasKeys(n, form) {
+				d.decodeStruct(n, form, key)
+				return nil
+			}
+			return n.Decode(into)
+		})
 	}
 	custom, isText := v.Addr().Interface().(encoding.TextUnmarshaler)
 	switch kind := v.Kind(); {
 	case isText && n.Kind == yaml.ScalarNode:
 		return custom.UnmarshalText([]byte(strings.TrimSpace(n.Value)))
-	case kind == reflect.Struct && n.Kind == yaml.MappingNode && len(keysOf(v.Type())) > 0:
+	case hasKeys(n, v):
 		d.decodeStruct(n, v, key)
 	case isText:
 		return errors.New("needs a single value")
@@ -154,6 +163,10 @@ func (d *decoder) decodeValue(n *yaml.Node, v reflect.Value, key string) error {
 		return setScalar(v, strings.TrimSpace(n.Value))
 	}
 	return nil
+}
+
+func hasKeys(n *yaml.Node, v reflect.Value) bool {
+	return n.Kind == yaml.MappingNode && v.Kind() == reflect.Struct && len(keysOf(v.Type())) > 0
 }
 
 func (d *decoder) decodeList(n *yaml.Node, v reflect.Value, key string) {
