@@ -23,7 +23,6 @@ var (
 	scp        = ss7.Address{GlobalTitle: ss7test.SCPTitle, SSN: ss7.CAP}
 	peerID     = tcap.TransactionIDOf([]byte{0x04, 0x7b})
 	accepted   = tcap.Dialogue{Response: &tcap.AARE{ApplicationContext: capV2}}
-	proposed   = tcap.Dialogue{Request: &tcap.AARQ{ApplicationContext: capV2}}
 	serviceKey = []byte{0x30, 3, 0x80, 1, 100}
 )
 

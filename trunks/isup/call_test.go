@@ -101,7 +101,7 @@ func TestSlowCallControlGetsAnEarlyACM(t *testing.T) {
 
 func TestUnansweredRELIsRepeatedAndThenReset(t *testing.T) {
 	run(t, func(l *lab) {
-		l.answers(1).Send(released(tel.UserBusy))
+		l.answered().Send(released(tel.UserBusy))
 		for range 2 {
 			l.gets(1, rel(tel.UserBusy))
 			l.after(15 * time.Second)
@@ -119,7 +119,7 @@ func TestUnansweredRELIsRepeatedAndThenReset(t *testing.T) {
 
 func TestReleasesCollide(t *testing.T) {
 	run(t, func(l *lab) {
-		l.answers(1).Send(released(tel.NormalCallClearing))
+		l.answered().Send(released(tel.NormalCallClearing))
 		l.gets(1, rel(tel.NormalCallClearing))
 		l.says(1, rel(tel.NormalCallClearing))
 		l.gets(1, rlc)
@@ -259,7 +259,7 @@ func TestUnknownParameterIsPassedOnAndAHopSpent(t *testing.T) {
 
 func TestUnrecognisedAndUnexpectedMessages(t *testing.T) {
 	run(t, func(l *lab) {
-		c := l.answers(1)
+		c := l.answered()
 		l.says(1, "f0 00")
 		l.gets(1, "2f 02 00 03 82e1f0")
 		l.says(1, "2f 02 00 02 82e1")
@@ -302,7 +302,7 @@ func TestInformationRequest(t *testing.T) {
 func TestCallOutlivesAPauseAndItsReleaseFollowsIt(t *testing.T) {
 	peer := []m3ua.PointCodeRange{{PointCode: 2}}
 	run(t, func(l *lab) {
-		c := l.answers(1)
+		c := l.answered()
 		l.Send(m3ua.Message{Type: m3ua.DUNA, Affected: peer})
 		l.dial(callData).hears(released(tel.NetworkOutOfOrder))
 		equal(t, "reachable", l.trunk.Status().Reachable, false)

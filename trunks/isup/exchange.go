@@ -85,10 +85,10 @@ func (x *exchange) Reachable(reachable bool) {
 func (t *Trunk) resume() {
 	var unknown, untold []*circuit
 	for _, c := range t.circuits {
-		switch {
-		case c.state == resetting:
+		switch c.state {
+		case resetting:
 			unknown = append(unknown, c)
-		case c.state == releasing:
+		case releasing:
 			c.sendRelease()
 		}
 		if c.blocking != nil {

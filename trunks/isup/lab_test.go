@@ -9,6 +9,10 @@ import (
 	"testing/synctest"
 	"time"
 
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
+	"go.uber.org/zap/zaptest"
+
 	"github.com/camelswitch/camelswitch/internal/inbox"
 	"github.com/camelswitch/camelswitch/internal/testkit"
 	"github.com/camelswitch/camelswitch/internal/testkit/memnet"
@@ -79,11 +83,18 @@ func unreset(t *testing.T, story func(*lab), options ...option) {
 		l := &lab{T: t, incoming: make(chan *call, 1024), traced: make(chan trace.CallID, 64)}
 		var stack *ss7.Stack
 		stack, l.Peer = ss7test.Scripted(t, ss7.Config{Trace: l.trace})
+		// A panic in the trunk is only logged, as an error.
+		log := zaptest.NewLogger(t, zaptest.Level(zap.ErrorLevel), zaptest.WrapOptions(zap.Hooks(func(e zapcore.Entry) error {
+			if e.Message == "ISUP fault" {
+				t.Fail()
+			}
+			return nil
+		})))
 		c := isup.TrunkConfig{Name: "exchange", PointCode: 2, Circuits: []isup.CIC{1, 2, 3, 4}, LocalRTP: localRTP, RemoteRTP: remoteRTP}
 		for _, set := range options {
 			set(&c)
 		}
-		server, err := isup.Open(isup.Config{Stack: stack, Accept: l.accept, Trunks: []isup.TrunkConfig{c}, ListenPacket: l.udp.ListenPacket})
+		server, err := isup.Open(isup.Config{Stack: stack, Log: log, Accept: l.accept, Trunks: []isup.TrunkConfig{c}, ListenPacket: l.udp.ListenPacket})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -170,10 +181,11 @@ func (l *lab) dials(cic byte) *call {
 	return c
 }
 
-func (l *lab) answers(cic byte) *call {
+// answered starts a call on circuit 1, and answers it.
+func (l *lab) answered() *call {
 	l.Helper()
-	c := l.dials(cic)
-	l.says(cic, "07 1604 00")
+	c := l.dials(1)
+	l.says(1, "07 1604 00")
 	c.hears(trunks.Answered{})
 	return c
 }

@@ -45,7 +45,7 @@ func TestRepeatedResetSparesCircuitsThatThePeerHasResetSince(t *testing.T) {
 		l.gets(1, "17 01 01 03")
 		l.says(1, "17 01 01 01")
 		l.gets(1, "29 01 02 01 00")
-		c := l.answers(1)
+		c := l.answered()
 		l.after(15 * time.Second)
 		l.gets(3, "17 01 01 01")
 		l.says(1, "29 01 02 03 00")
@@ -56,7 +56,7 @@ func TestRepeatedResetSparesCircuitsThatThePeerHasResetSince(t *testing.T) {
 
 func TestPeerResets(t *testing.T) {
 	run(t, func(l *lab) {
-		talking, waiting := l.answers(1), l.dials(3)
+		talking, waiting := l.answered(), l.dials(3)
 		l.trunk.SetBlocked([]isup.CIC{2})
 		l.gets(2, blo)
 		l.says(2, bla)
@@ -77,7 +77,7 @@ func TestPeerResets(t *testing.T) {
 
 func TestPeerBlocks(t *testing.T) {
 	run(t, func(l *lab) {
-		talking, waiting := l.answers(1), l.dials(3)
+		talking, waiting := l.answered(), l.dials(3)
 		l.says(1, "18 00 01 02 04 15") // circuit 5 is not equipped
 		l.gets(1, "1a 00 01 02 04 05")
 		l.gets(3, rel(tel.NormalUnspecified))
@@ -191,6 +191,26 @@ func TestAnyHistoryEndsWithEveryCallReleasedOnceAndEveryCircuitIdle(t *testing.T
 				_, ended := (<-c.events).(trunks.Released)
 				equal(l, "released", ended, true)
 			}
+		})
+	})
+}
+
+func FuzzMessageHarmsNoOtherCircuit(f *testing.F) {
+	for _, seed := range []string{ourIAM, acm, rel(16), "02 02 00 02 00 21", "18 01 01 02 02 07", "f0 01 380182 00"} {
+		f.Add(testkit.Hex(f, seed))
+	}
+	f.Fuzz(func(t *testing.T, message []byte) {
+		run(t, func(l *lab) {
+			bystander := l.answered()
+			l.dials(3)
+			l.says(4, iam)
+			for cic := range byte(3) {
+				l.transfer(append([]byte{2 + cic, 0}, message[:min(len(message), 1024)]...))
+			}
+			for l.Pending() > 0 {
+				l.next()
+			}
+			bystander.hears()
 		})
 	})
 }
