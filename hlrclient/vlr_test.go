@@ -39,10 +39,9 @@ func (s script) begin(c gsmmap.Context, components ...tcap.Component) {
 }
 
 // expectOutcome takes "error N", "reject PROBLEM" or the octets of a result.
-func (s script) expectOutcome(kind tcap.MessageType, want string) tcap.Message {
+func (s script) expectOutcome(kind tcap.MessageType, want string) {
 	s.t.Helper()
-	m := s.ExpectTCAP(kind)
-	c := m.Components[0]
+	c := s.ExpectTCAP(kind).Components[0]
 	got := fmt.Sprintf("%x", c.Parameter)
 	switch c.Type {
 	case tcap.ReturnError:
@@ -53,7 +52,6 @@ func (s script) expectOutcome(kind tcap.MessageType, want string) tcap.Message {
 	if got != want {
 		s.t.Errorf("got %s, want %s", got, want)
 	}
-	return m
 }
 
 // attach registers Alice for a minute, and gives her a VT-CSI.
