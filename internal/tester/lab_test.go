@@ -59,7 +59,7 @@ subscribers: [{msisdn: "%s", imsi: "001010000000001", %s}]
 		network := &ss7test.Network{}
 		if l.scp.Default != nil || l.scp.Services != nil {
 			stack := ss7test.Start(t, ss7.Config{
-				GlobalTitle: ss7test.SCPTitle, PointCode: ss7test.SCPPointCode, AnswerAny: true, Network: network,
+				GlobalTitle: ss7test.SCPTitle, PointCode: ss7test.SCPPointCode, NetworkIndicator: ss7.National, AnswerAny: true, Network: network,
 				Links: []ss7.LinkConfig{{Name: "switch", Listen: ss7test.SCPAddress}},
 			})
 			l.scp.Address = ss7test.SCPTitle

@@ -104,7 +104,9 @@ func behindRelay(cfg *config.Config) *config.Config {
 	cfg.Links = slices.Clone(cfg.Links)
 	for i := range cfg.Links {
 		l := &cfg.Links[i]
-		l.Connect, l.Listen, l.Bind = config.HostPort(relay.Address(i)), "", ""
+		*l = config.Link{
+			Name: l.Name, Connect: config.HostPort(relay.Address(i)), PointCode: l.PointCode, Reaches: l.Reaches, RoutingContext: l.RoutingContext,
+		}
 	}
 	return cfg
 }

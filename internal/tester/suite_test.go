@@ -14,7 +14,7 @@ import (
 )
 
 func prepaid(balance, period time.Duration) *scf.Prepaid {
-	return &scf.Prepaid{Accounts: scf.NewAccounts(balance), Period: period, Warning: 2 * time.Second}
+	return &scf.Prepaid{Accounts: scf.NewAccounts(balance), Period: period, Warning: 3 * time.Second}
 }
 
 func referenceServices() map[string]scf.Config {

@@ -143,8 +143,9 @@ type session struct {
 	mu sync.Mutex
 	// halted is why no more scenarios are run.
 	halted string
-	// ran says that a scenario was played, heard that the SCP has sent something, and served that it was an operation.
-	ran, heard, served bool
+	// fruitless says that a scenario was played only to be skipped, heard that the
+	// SCP has sent something, and served that it was an operation.
+	fruitless, heard, served bool
 }
 
 // Run plays the scenarios. The first goes alone: if the SCP cannot be reached or
@@ -184,7 +185,7 @@ func (t *Tester) Run(ctx context.Context, plan Plan) (*report.Run, error) {
 	}
 
 	run.Scenarios, run.Duration = s.results, time.Since(run.Started)
-	if s.ran && !s.served && run.Count(report.Failed)+run.Count(report.Passed) == 0 {
+	if s.fruitless && !s.served && run.Count(report.Failed) == 0 {
 		return run, cmp.Or(ctx.Err(), ErrNotServed)
 	}
 	return run, ctx.Err()
@@ -244,7 +245,7 @@ func (s *session) play(ctx context.Context, c *casting, turn uint64, result *rep
 	if o == nil {
 		return
 	}
-	s.ran = true
+	s.fruitless = s.fruitless || result.Verdict == report.Skipped
 	s.heard = s.heard || slices.ContainsFunc(o.openings, func(o *opening) bool { return o.answer != nil })
 	s.served = s.served || slices.ContainsFunc(o.sightings, func(x scenario.Sighting) bool {
 		return x.FromSCP && x.Component != nil && x.Component.Operation != nil

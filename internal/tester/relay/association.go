@@ -155,9 +155,14 @@ func encode(m m3ua.Message) []byte {
 	return frame
 }
 
+type halfCloser interface {
+	net.Conn
+	CloseWrite() error
+}
+
 // CloseWrite lets the last messages reach the peer, as the stack would on the connection itself.
 func (a *association) CloseWrite() error {
-	if half, ok := a.Conn.(interface{ CloseWrite() error }); ok {
+	if half, ok := a.Conn.(halfCloser); ok {
 		return half.CloseWrite()
 	}
 	return a.Close()

@@ -8,7 +8,9 @@ import (
 	"net"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
+	"time"
 
 	"github.com/camelswitch/camelswitch/internal/inbox"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
@@ -107,25 +109,31 @@ func (p *Port) Close() {
 	})
 }
 
-// Address returns what a switch dials for the configuration's link with that index.
-func Address(link int) string { return "relay:" + strconv.Itoa(link) }
+const addressPrefix = "relay:"
 
-// Dial implements [ss7.Network].
-func (p *Port) Dial(_ context.Context, address string) (net.Conn, error) {
-	for i, l := range p.relay.links {
-		if Address(i) != address || p.relay.activeOn(l) == nil {
-			continue
+// Address returns what a switch dials for the configuration's link with that index.
+func Address(link int) string { return addressPrefix + strconv.Itoa(link) }
+
+// Dial implements [ss7.Network]. It waits for the link, so that a switch has it as soon as the relay does.
+func (p *Port) Dial(ctx context.Context, address string) (net.Conn, error) {
+	const poll = 10 * time.Millisecond
+	index, _ := strconv.Atoi(strings.TrimPrefix(address, addressPrefix)) // Address made it
+	l := p.relay.links[index]
+	for p.relay.activeOn(l) == nil {
+		select {
+		case <-time.After(poll):
+		case <-ctx.Done():
+			return nil, errors.New("the link is down")
 		}
-		near, far := net.Pipe()
-		p.post(func() { p.pipes[l] = far })
-		p.serving.Go(func() {
-			for frame, err := readFrame(far); err == nil; frame, err = readFrame(far) {
-				p.post(func() { p.receive(l, frame) })
-			}
-		})
-		return near, nil
 	}
-	return nil, errors.New("the link is down")
+	near, far := net.Pipe()
+	p.post(func() { p.pipes[l] = far })
+	p.serving.Go(func() {
+		for frame, err := readFrame(far); err == nil; frame, err = readFrame(far) {
+			p.post(func() { p.receive(l, frame) })
+		}
+	})
+	return near, nil
 }
 
 // Listen implements [ss7.Network].

@@ -13,7 +13,7 @@ type sockets struct{ link ss7.LinkConfig }
 
 func (s sockets) Dial(ctx context.Context, address string) (net.Conn, error) {
 	if s.link.Transport == ss7.SCTP {
-		return dialSCTP(ctx, s.link.Bind, address)
+		return dialSCTP(ctx, &s.link)
 	}
 	var dialer net.Dialer
 	if s.link.Bind != "" {
@@ -28,7 +28,7 @@ func (s sockets) Dial(ctx context.Context, address string) (net.Conn, error) {
 
 func (s sockets) Listen(address string) (net.Listener, error) {
 	if s.link.Transport == ss7.SCTP {
-		return listenSCTP(address)
+		return listenSCTP(&s.link)
 	}
 	return net.Listen("tcp", address)
 }

@@ -41,6 +41,8 @@ func Parse(path string, raw []byte) ([]*Scenario, error) {
 	var all []*Scenario
 	if values := entry(root, "values"); values != nil && values.Value != "" {
 		all = expand(f, root, values, &problems)
+	} else if holes := placeholders(root); holes != nil {
+		f.At(holes[0].Line).Complain(fmt.Errorf("%s is a column's name; say which file has it, as in values: numbers.csv", holes[0].Value))
 	} else {
 		all = append(all, decode(f, root))
 	}

@@ -38,10 +38,10 @@ type Step struct {
 // UnmarshalText reads a step that is a bare word.
 func (s *Step) UnmarshalText(text []byte) error {
 	for word, example := range map[string]string{
-		"reject": "17", "deflect": `"+15550100"`, "press": `"123#"`, "move": "001-01-1-2", "wait": "2s",
+		"dial": `"+15550100"`, "reject": "17", "deflect": `"+15550100"`, "press": `"123#"`, "move": "001-01-1-2", "wait": "2s",
 		"await": "applyCharging", "incoming": "30s", "drop_link": "1s", "send": "{components: a106020163020163}",
 	} {
-		if strings.HasPrefix(userfile.Fold(string(text)), userfile.Fold(word)) {
+		if given := userfile.Fold(string(text)); given != "dial" && strings.HasPrefix(given, userfile.Fold(word)) {
 			s.misspelt = true
 			return fmt.Errorf("%s needs a colon, a space and a value, as in %s: %s", word, word, example)
 		}

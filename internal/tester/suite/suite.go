@@ -75,7 +75,7 @@ func Select(args []string) (selected []*scenario.Scenario, err error) {
 			switch {
 			case i < 0:
 				selected = append(selected, s)
-			case selected[i].File != s.File:
+			case filepath.Clean(selected[i].File) != filepath.Clean(s.File):
 				err = errors.Join(err, fmt.Errorf("%s: %s is also named %q; give one of them another name", s.File, selected[i].File, s.Name))
 			}
 		}
