@@ -52,8 +52,9 @@ type Trunk struct {
 	trunks.Trunk
 	Name string
 	// Access says that calls from here are mobile originated. Others are trunk originated.
-	Access bool
-	TOCSI  tel.CSI
+	Access  bool
+	TOCSI   tel.CSI
+	In, Out Rewriting
 }
 
 // Switch controls calls. It is safe for concurrent use.

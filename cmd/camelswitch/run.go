@@ -1,5 +1,140 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"context"
+	"errors"
+	"os"
+	"os/signal"
+	"syscall"
 
-func runCommand() *cobra.Command { return &cobra.Command{Use: "run"} }
+	"github.com/spf13/cobra"
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/capture"
+	"github.com/camelswitch/camelswitch/internal/config"
+	"github.com/camelswitch/camelswitch/internal/monitor"
+	"github.com/camelswitch/camelswitch/internal/node"
+	"github.com/camelswitch/camelswitch/internal/trace"
+)
+
+func runCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "run -c FILE",
+		Short: "Run the switch",
+		Long: "Run the switch. SIGHUP reloads routes, trunks and subscribers. SIGTERM or SIGINT lets\n" +
+			"the calls end, for as long as limits.drain says; a second one releases them at once.",
+		Example: "  camelswitch run -c configs/lab.yaml --capture lab.pcap",
+		Args:    cobra.NoArgs,
+	}
+	path, logger := configFlag(cmd), logFlags(cmd, zap.InfoLevel)
+	capturePath := cmd.Flags().String("capture", "", "write all SIP and SS7 messages to this pcap `file`")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		cfg, err := loadConfig(*path)
+		if err != nil {
+			return err
+		}
+		return failed(runSwitch(cmd.Context(), *path, cfg, *capturePath, logger()))
+	}
+	return cmd
+}
+
+func runSwitch(ctx context.Context, path string, cfg *config.Config, capturePath string, log *zap.Logger) (err error) {
+	reload, end := make(chan os.Signal, 1), make(chan os.Signal, 2)
+	signal.Notify(reload, syscall.SIGHUP)
+	signal.Notify(end, os.Interrupt, syscall.SIGTERM)
+	defer signal.Stop(reload)
+	defer signal.Stop(end)
+
+	admin, err := openOperator(cfg.Admin, log)
+	if err != nil {
+		return err
+	}
+	defer admin.stop()
+	judge, err := judging(cfg.Monitor, log, admin.finding)
+	if err != nil {
+		return err
+	}
+	opts := node.Options{Log: log, Trace: trace.Join(admin.trace, judge), Record: admin.record}
+	if capturePath != "" {
+		var pcap *capture.Writer
+		if pcap, err = capture.Create(capturePath, log); err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, pcap.Close()) }()
+		opts.Trace = trace.Join(opts.Trace, pcap.Trace)
+	}
+	n, err := node.Start(cfg, opts)
+	if err != nil {
+		return err
+	}
+	admin.serve(n)
+	logNotices(cfg, log)
+	log.Info("the switch is running", zap.Stringer("sip", n.SIPAddr()), zap.String("version", version()))
+
+	for ctx.Err() == nil {
+		select {
+		case <-reload:
+			reloadSwitch(n, path, log)
+		case <-ctx.Done():
+		}
+	}
+	drain(n, end, log)
+	return n.Close()
+}
+
+func logNotices(cfg *config.Config, log *zap.Logger) {
+	for _, notice := range cfg.Notices {
+		log.Warn("about the configuration", zap.String("notice", notice))
+	}
+}
+
+// judging returns the monitor's sink, or nil if it is off.
+func judging(cfg config.Monitor, log *zap.Logger, also func(monitor.Finding)) (trace.Sink, error) {
+	if !cfg.Enabled {
+		return nil, nil
+	}
+	m, err := monitor.New(monitor.Config{Waived: cfg.Waive, Late: cfg.Late, Report: func(f monitor.Finding) {
+		if also != nil {
+			also(f)
+		}
+		if !f.Waived {
+			log.Info("finding about the gsmSCF", zap.Uint64("call", uint64(f.Call)), zap.String("rule", f.Rule.ID),
+				zap.String("severity", string(f.Rule.Severity)), zap.String("clause", f.Clause), zap.String("detail", f.Detail))
+		}
+	}})
+	if err != nil {
+		return nil, err
+	}
+	return m.Observe, nil
+}
+
+func reloadSwitch(n *node.Node, path string, log *zap.Logger) {
+	cfg, err := loadConfig(path)
+	if err == nil {
+		err = n.Reload(cfg)
+	}
+	if err != nil {
+		log.Error("reload failed: the old settings stay", zap.Error(err))
+		return
+	}
+	logNotices(cfg, log)
+	log.Info("reloaded")
+}
+
+// drain waits for the calls to end, until the deadline or the second signal.
+func drain(n *node.Node, signals <-chan os.Signal, log *zap.Logger) {
+	patience := n.Config().Limits.Drain
+	log.Info("draining", zap.Int("calls", n.Switch.Counts().Active), zap.Duration("deadline", patience))
+	ctx, stop := context.WithTimeout(context.Background(), patience)
+	defer stop()
+	go func() {
+		for range 2 {
+			select {
+			case <-signals:
+			case <-ctx.Done():
+			}
+		}
+		stop()
+	}()
+	n.Drain(ctx)
+}

@@ -65,8 +65,9 @@ type Node struct {
 // Media is where RTP is anchored.
 type Media struct {
 	userfile.Place
-	Address netip.Addr `yaml:"address"`
-	Ports   PortRange  `yaml:"ports"`
+	Address netip.Addr    `yaml:"address"`
+	Ports   PortRange     `yaml:"ports"`
+	Timeout time.Duration `yaml:"timeout"`
 }
 
 // Announcements is what the switch's own gsmSRF can play.
@@ -144,8 +145,8 @@ func defaults() *Config {
 			EmergencyNumbers:    []Prefix{"112", "911"},
 			NoAnswer:            3 * time.Minute,
 		},
-		SIP:     SIP{Listen: "127.0.0.1:5060"},
-		Media:   Media{Ports: PortRange{First: 20000, Last: 29999}},
+		SIP:     SIP{Listen: "127.0.0.1:5060", SessionExpires: 30 * time.Minute},
+		Media:   Media{Ports: PortRange{First: 20000, Last: 29999}, Timeout: time.Minute},
 		SSF:     SSF{Tssf: 10 * time.Second, TssfInteraction: 5 * time.Minute, Tccd: 10 * time.Second, GapDuration: time.Minute},
 		HLR:     HLR{Timeout: 10 * time.Second},
 		Monitor: Monitor{Enabled: true, Late: time.Second},

@@ -79,6 +79,7 @@ func (l *loader) check() {
 	l.checkTimers()
 	l.checkLinks()
 	l.checkMedia()
+	l.checkSIP()
 	trunks := l.checkTrunks()
 	l.checkISUP()
 	l.checkRoutes(trunks)

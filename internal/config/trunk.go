@@ -1,16 +1,12 @@
 package config
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 
 	"github.com/camelswitch/camelswitch/internal/userfile"
 )
-
-// SIP is the SIP server.
-type SIP struct {
-	Listen HostPort `yaml:"listen"`
-}
 
 // Trunk is a peer that calls come from and go to.
 type Trunk struct {
@@ -21,6 +17,8 @@ type Trunk struct {
 	Role    Role      `yaml:"role"`
 	Trusted *bool     `yaml:"trusted"`
 	TOCSI   CSI       `yaml:"to_csi"`
+	Rewrite Rewrites  `yaml:"rewrite"`
+	SIPPeer
 	ISUP
 }
 
@@ -30,6 +28,33 @@ func (t *Trunk) IsTrusted() bool {
 		return *t.Trusted
 	}
 	return t.Role == Network
+}
+
+// Rewrites changes the numbers of the calls that come in on a trunk, and of those that go out.
+type Rewrites struct {
+	CalledIn   []Rewrite `yaml:"called_in"`
+	CallingIn  []Rewrite `yaml:"calling_in"`
+	CalledOut  []Rewrite `yaml:"called_out"`
+	CallingOut []Rewrite `yaml:"calling_out"`
+}
+
+// Rewrite replaces the beginning of a number.
+type Rewrite struct {
+	From Beginning `yaml:"from"`
+	To   Beginning `yaml:"to"`
+}
+
+// Beginning is a number's leading digits, after a plus sign if it is international. It may be empty.
+type Beginning string
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (b *Beginning) UnmarshalText(text []byte) error {
+	var digits Prefix
+	err := digits.UnmarshalText(text)
+	if *b = Beginning(digits); bytes.HasPrefix(text, []byte("+")) {
+		*b = "+" + *b
+	}
+	return err
 }
 
 // Route sends the numbers that begin with a prefix to a trunk.
@@ -78,6 +103,7 @@ func (l *loader) checkTrunks() map[string]string {
 		}
 		known[t.Name] = t.Name
 		t.TOCSI.check(TOCSI)
+		l.checkSIPPeer(t)
 		if t.TOCSI != nil && t.Role == Access {
 			t.Complain(errors.New("to_csi needs role: network; a call from an access trunk meets its subscriber's o_csi"))
 		}

@@ -111,14 +111,15 @@ func (h HostPort) Host() string {
 	return host
 }
 
-// Peer is a host and a port, or a host alone.
+// Peer is a host and a port, a host alone, or a network.
 type Peer string
 
 var hostName = regexp.MustCompile(`^[a-zA-Z0-9]([-a-zA-Z0-9.]*[a-zA-Z0-9])?$`)
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
 func (p *Peer) UnmarshalText(text []byte) error {
-	if _, err := netip.ParseAddr(string(text)); err == nil || hostName.Match(text) {
+	_, notAddress := netip.ParseAddr(string(text))
+	if _, notNetwork := netip.ParsePrefix(string(text)); notAddress == nil || notNetwork == nil || hostName.Match(text) {
 		*p = Peer(strings.ToLower(string(text)))
 		return nil
 	}

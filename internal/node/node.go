@@ -55,10 +55,12 @@ type Node struct {
 	// closers undo the start, last first.
 	closers []func()
 
-	mu      sync.Mutex
-	cfg     *config.Config
-	prompts *prompts.Store
-	trunks  trunkSet
+	// reloading is held through a reload, which alone changes what mu guards.
+	reloading sync.Mutex
+	mu        sync.Mutex
+	cfg       *config.Config
+	prompts   *prompts.Store
+	trunks    trunkSet
 }
 
 // Start opens the switch's sockets and files. Its links connect in the background.
@@ -130,6 +132,9 @@ func (n *Node) Config() *config.Config {
 // releases those that are left, with their reports sent and records written.
 func (n *Node) Drain(ctx context.Context) {
 	n.Switch.Drain()
+	if n.trunks.sip != nil {
+		n.trunks.sip.Drain()
+	}
 	if n.Switch.Wait(ctx) == nil {
 		return
 	}

@@ -53,7 +53,11 @@ func (n *Node) plan() *ccf.Plan {
 		Limits:    ccf.Limits{Calls: int(cfg.Limits.Calls), Rate: int(cfg.Limits.CallRate)},
 	}
 	for _, t := range cfg.Trunks {
-		p.Trunks[t.Name] = &ccf.Trunk{Trunk: n.trunks.byName[t.Name], Name: t.Name, Access: t.Role == config.Access, TOCSI: t.TOCSI.As(config.TOCSI)}
+		p.Trunks[t.Name] = &ccf.Trunk{
+			Trunk: n.trunks.named(t.Name), Name: t.Name, Access: t.Role == config.Access, TOCSI: t.TOCSI.As(config.TOCSI),
+			In:  ccf.Rewriting{Called: rewrites(t.Rewrite.CalledIn), Calling: rewrites(t.Rewrite.CallingIn)},
+			Out: ccf.Rewriting{Called: rewrites(t.Rewrite.CalledOut), Calling: rewrites(t.Rewrite.CallingOut)},
+		}
 	}
 	for _, r := range cfg.Routes {
 		for _, name := range r.Trunks {
@@ -65,4 +69,11 @@ func (n *Node) plan() *ccf.Plan {
 		p.Assist = append(p.Assist, ccf.Assist{Prefix: tel.Digits(a.Prefix), Service: service})
 	}
 	return p
+}
+
+func rewrites(list []config.Rewrite) (all []ccf.Rewrite) {
+	for _, r := range list {
+		all = append(all, ccf.Rewrite{From: string(r.From), To: string(r.To)})
+	}
+	return all
 }

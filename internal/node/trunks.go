@@ -4,14 +4,24 @@ import (
 	"fmt"
 	"net/netip"
 
+	"github.com/camelswitch/camelswitch/internal/config"
 	"github.com/camelswitch/camelswitch/trunks"
+	"github.com/camelswitch/camelswitch/trunks/isup"
 	"github.com/camelswitch/camelswitch/trunks/sip"
 )
 
-// trunkSet is the switch's trunks, and the servers that carry them.
+// trunkSet is the switch's trunks.
 type trunkSet struct {
+	// byName has those that the SIP server does not. It never changes.
 	byName map[string]trunks.Trunk
 	sip    *sip.Server
+}
+
+func (s *trunkSet) named(name string) trunks.Trunk {
+	if t, ok := s.byName[name]; ok {
+		return t
+	}
+	return s.sip.Trunk(name)
 }
 
 func (n *Node) openTrunks() error {
@@ -28,30 +38,71 @@ func (n *Node) openTrunks() error {
 	return n.openSIP()
 }
 
-func (n *Node) openSIP() error {
+func sipTrunks(cfg *config.Config) (all []sip.TrunkConfig) {
+	for i := range cfg.Trunks {
+		if t := &cfg.Trunks[i]; t.Type != config.ISUPTrunk {
+			all = append(all, t.SIPConfig())
+		}
+	}
+	return all
+}
+
+func (n *Node) openSIP() (err error) {
+	s := &n.cfg.SIP
 	c := sip.Config{
-		Listen: string(n.cfg.SIP.Listen), Media: n.Media, Accept: n.Switch.Accept,
+		Listen: string(s.Listen), Advertise: s.Advertise, Trunks: sipTrunks(n.cfg),
+		Media: n.Media, MediaTimeout: n.cfg.Media.Timeout, SessionExpires: s.SessionExpires,
+		Accept: n.Switch.Accept, Registrar: n.Register, DialPlan: n.cfg.Node.DialPlan(),
 		Log: n.opts.Log, Trace: n.opts.Trace, ListenPacket: n.opts.ListenPacket,
 	}
-	for _, t := range n.cfg.Trunks {
-		c.Trunks = append(c.Trunks, sip.TrunkConfig{Name: t.Name, Peer: string(t.Peer), Trusted: t.IsTrusted()})
+	if s.TLS != nil {
+		c.ListenTLS, c.Certificate = string(s.TLS.Listen), &s.TLS.Loaded
 	}
-	server, err := sip.Listen(c)
-	if err != nil {
+	if n.trunks.sip, err = sip.Listen(c); err != nil {
 		return fmt.Errorf("sip: %w", err)
 	}
-	n.trunks.sip = server
-	n.closers = append(n.closers, func() { server.Close() })
-	for _, t := range c.Trunks {
-		n.trunks.byName[t.Name] = server.Trunk(t.Name)
-	}
+	n.closers = append(n.closers, func() { n.trunks.sip.Close() })
 	return nil
 }
 
-// SIPAddr returns the address of the SIP socket, if there is one.
+// SIPAddr returns the address that SIP peers send to, if there is one.
 func (n *Node) SIPAddr() netip.AddrPort {
 	if n.trunks.sip == nil {
 		return netip.AddrPort{}
 	}
-	return n.trunks.sip.Addr()
+	return n.trunks.sip.Addr(sip.UDP)
+}
+
+// TrunkStatus is a trunk at one moment.
+type TrunkStatus struct {
+	*config.Trunk
+	// Down says why calls cannot go out on it, or is empty.
+	Down string
+	// Legs counts its calls.
+	Legs int
+	// Circuits is set for an ISUP trunk.
+	Circuits *isup.Status
+}
+
+// Trunks returns the status of each trunk, in the order of the configuration.
+func (n *Node) Trunks() []TrunkStatus {
+	bySIP := map[string]sip.TrunkStatus{}
+	if n.trunks.sip != nil {
+		for _, s := range n.trunks.sip.Trunks() {
+			bySIP[s.Name] = s
+		}
+	}
+	cfg := n.Config()
+	all := make([]TrunkStatus, len(cfg.Trunks))
+	for i := range all {
+		t := &cfg.Trunks[i]
+		all[i] = TrunkStatus{Trunk: t, Down: bySIP[t.Name].Down, Legs: bySIP[t.Name].Legs}
+		if trunk, ok := n.trunks.byName[t.Name].(*isup.Trunk); ok {
+			circuits := trunk.Status()
+			if all[i].Circuits, all[i].Legs = &circuits, circuits.Busy; !circuits.Reachable {
+				all[i].Down = "no link leads to its point code"
+			}
+		}
+	}
+	return all
 }

@@ -1,57 +1,188 @@
-// Package sip carries call legs over SIP on UDP, with their audio as RTP.
+// Package sip carries call legs over SIP and SIP-I, on UDP, TCP and TLS, with their audio as RTP.
+//
+// sipgo parses the messages. Transactions and dialogs are here, each leg's in one
+// inbox, so that its messages keep their order and it holds nothing once it is over.
 package sip
 
 import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"crypto/tls"
 	"errors"
+	"fmt"
+	"hash/maphash"
+	"io"
 	"net"
 	"net/netip"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"time"
 
 	"go.uber.org/zap"
-
-	"github.com/camelswitch/camelswitch/internal/trace"
-	"github.com/camelswitch/camelswitch/media"
-	"github.com/camelswitch/camelswitch/trunks"
 )
 
-// Config describes a [Server].
-type Config struct {
-	// Listen is the local host:port. Port 0 takes a free port.
-	Listen string
-	Trunks []TrunkConfig
-	// Media gives each leg its audio.
-	Media *media.Pool
-	// Accept takes incoming legs. If it is nil, they are refused.
-	Accept trunks.Acceptor
-	// Log and Trace may be nil.
-	Log   *zap.Logger
-	Trace trace.Sink
-	// ListenPacket, if set, stands in for [net.ListenPacket].
-	ListenPacket func(network, address string) (net.PacketConn, error)
+// Server is a SIP address and its trunks. It is safe for concurrent use.
+type Server struct {
+	cfg Config
+	udp packetConn
+	// bound is the host that the sockets have, and local what peers are told, by transport.
+	bound netip.Addr
+	local [TLS + 1]netip.AddrPort
+	// host is local in a URI, without the port.
+	host string
+	// via and contact are how headers begin and end, by transport.
+	via, contact [TLS + 1]string
+
+	seed   maphash.Seed
+	secret string
+	peers  atomic.Pointer[peers]
+	// reconfiguring is held while peers is replaced.
+	reconfiguring sync.Mutex
+	agents        registry
+	streams       streams
+	queuedOctets  atomic.Int64
+	draining      atomic.Bool
+
+	closing context.Context
+	stop    context.CancelFunc
+	sockets []io.Closer
+	running sync.WaitGroup
 }
 
-// TrunkConfig describes one peer.
-type TrunkConfig struct {
-	Name string
-	// Peer is host:port, or a host alone, which may send from any port and is called on 5060.
-	Peer string
-	// Trusted says that the peer is in the trust domain of RFC 3325.
-	Trusted bool
+// Listen opens the sockets and serves them until [Server.Close].
+func Listen(cfg Config) (*Server, error) {
+	cfg.Log = cmp.Or(cfg.Log, zap.NewNop())
+	cfg.SessionExpires = max(cmp.Or(cfg.SessionExpires, 30*time.Minute), minSessionExpires)
+	s := &Server{cfg: cfg, seed: maphash.MakeSeed(), secret: rand.Text()}
+	s.closing, s.stop = context.WithCancel(context.Background())
+	s.agents.init(s.seed)
+	s.streams = streams{server: s, open: map[streamKey]*stream{}}
+	s.peers.Store(&peers{})
+	listeners, err := s.bind()
+	if err == nil {
+		err = s.SetTrunks(cfg.Trunks)
+	}
+	if err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	queue := make(chan datagram, backlog)
+	s.running.Go(func() { s.readDatagrams(queue) })
+	s.running.Go(func() { s.handleDatagrams(queue) })
+	for transport, listener := range listeners {
+		s.running.Go(func() { s.streams.accept(listener, transport) })
+	}
+	return s, nil
 }
 
-// Server is one SIP socket and its trunks. It is safe for concurrent use.
-type Server struct{}
+func (s *Server) bind() (map[Transport]net.Listener, error) {
+	listeners := map[Transport]net.Listener{}
+	udp, tcp, err := s.bindPair()
+	if err != nil {
+		return nil, err
+	}
+	s.udp, s.sockets = udp, []io.Closer{udp}
+	at := unmap(udp.LocalAddr().(*net.UDPAddr).AddrPort())
+	s.bound = at.Addr()
+	if tcp != nil {
+		listeners[TCP], s.sockets = tcp, append(s.sockets, tcp)
+	}
+	ports := [...]uint16{at.Port(), at.Port(), at.Port()}
+	if s.cfg.ListenTLS != "" {
+		if s.cfg.Certificate == nil {
+			return nil, errors.New("listening for TLS needs a certificate")
+		}
+		secure, err := tls.Listen("tcp", s.cfg.ListenTLS, &tls.Config{Certificates: []tls.Certificate{*s.cfg.Certificate}})
+		if err != nil {
+			return nil, err
+		}
+		listeners[TLS], s.sockets = secure, append(s.sockets, secure)
+		ports[TLS] = secure.Addr().(*net.TCPAddr).AddrPort().Port()
+	}
+	host := s.bound
+	if host.IsUnspecified() {
+		if host = s.cfg.Advertise; !host.IsValid() {
+			return nil, fmt.Errorf("listening on %v needs an address to advertise", at)
+		}
+	}
+	if s.host = host.WithZone("").String(); host.Is6() {
+		s.host = "[" + s.host + "]"
+	}
+	for transport := range TLS + 1 {
+		s.local[transport] = netip.AddrPortFrom(host.WithZone(""), ports[transport])
+		local := s.local[transport].String()
+		s.via[transport], s.contact[transport] = "SIP/2.0/"+transport.String()+" "+local+";rport;branch=", local
+		if transport != UDP {
+			s.contact[transport] += ";transport=" + strings.ToLower(transport.String())
+		}
+	}
+	return listeners, nil
+}
 
-// Listen opens the socket and serves it until [Server.Close].
-func Listen(Config) (*Server, error) { return nil, errors.ErrUnsupported }
+// bindPair takes one port for both UDP and TCP (RFC 3261 18.2.1).
+func (s *Server) bindPair() (packetConn, net.Listener, error) {
+	if listen := s.cfg.ListenPacket; listen != nil {
+		conn, err := listen("udp", s.cfg.Listen)
+		udp, ok := conn.(packetConn)
+		if err == nil && !ok {
+			err = errors.Join(fmt.Errorf("%T is not like a UDP socket", conn), conn.Close())
+		}
+		return udp, nil, err
+	}
+	for tries := 20; ; tries-- {
+		conn, err := net.ListenPacket("udp", s.cfg.Listen)
+		if err != nil {
+			return nil, nil, err
+		}
+		udp := conn.(*net.UDPConn)
+		_ = udp.SetReadBuffer(socketBuffer) // the usual size also works
+		tcp, err := net.Listen("tcp", udp.LocalAddr().String())
+		if err == nil {
+			return udp, tcp, nil
+		}
+		udp.Close()
+		if tries == 0 || !strings.HasSuffix(s.cfg.Listen, ":0") || !errors.Is(err, syscall.EADDRINUSE) {
+			return nil, nil, err
+		}
+	}
+}
 
-// Trunk returns the trunk of that name, or nil if there is none.
-func (s *Server) Trunk(name string) trunks.Trunk { return nil }
-
-// Addr returns the address of the socket.
-func (s *Server) Addr() netip.AddrPort { return netip.AddrPort{} }
+// Addr returns the address that peers send to over a transport.
+func (s *Server) Addr(t Transport) netip.AddrPort { return s.local[t] }
 
 // Legs returns the number of legs that have not finished clearing.
-func (s *Server) Legs() int { return 0 }
+func (s *Server) Legs() int { return s.agents.legs() }
 
-// Close releases every leg, gives the clearing a short time, and closes the socket.
-func (s *Server) Close() error { return nil }
+// Close releases every leg, gives the clearing up to a second, and closes the sockets.
+func (s *Server) Close() error {
+	s.agents.close()
+	s.setPeers(&peers{})
+	for _, a := range s.agents.all() {
+		a.Post(a.role.release)
+	}
+	for waited := time.Duration(0); s.Legs() > 0 && waited < time.Second; waited += 10 * time.Millisecond {
+		time.Sleep(10 * time.Millisecond)
+	}
+	var halted sync.WaitGroup
+	for _, a := range s.agents.all() {
+		halted.Add(1)
+		a.inbox.Post(func() {
+			defer halted.Done()
+			a.halt()
+		})
+	}
+	halted.Wait()
+
+	s.streams.mu.Lock() // no connection starts from here on
+	s.stop()
+	s.streams.mu.Unlock()
+	var err error
+	for _, socket := range s.sockets {
+		err = errors.Join(err, socket.Close())
+	}
+	s.sockets = nil
+	s.running.Wait()
+	return err
+}

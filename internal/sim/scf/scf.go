@@ -53,6 +53,18 @@ func Serve(stack *ss7.Stack, cfg Config) *SCP {
 	return s
 }
 
+// Listen runs a gsmSCF that answers whoever dials in on a link, until its stack is closed.
+func Listen(link ss7.LinkConfig, cfg Config) (*ss7.Stack, error) {
+	link.Name = "scf"
+	stack, err := ss7.New(ss7.Config{
+		GlobalTitle: cfg.Address, PointCode: 2, NetworkIndicator: ss7.National, AnswerAny: true, Links: []ss7.LinkConfig{link}, Log: cfg.Log,
+	})
+	if err == nil {
+		Serve(stack, cfg)
+	}
+	return stack, err
+}
+
 // Dialogues returns the number of open dialogues.
 func (s *SCP) Dialogues() int { return int(s.open.Load()) }
 

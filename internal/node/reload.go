@@ -1,0 +1,55 @@
+package node
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/config"
+	"github.com/camelswitch/camelswitch/trunks/isup"
+)
+
+// Reload puts the routes, trunks, subscribers, announcements and call limits of
+// next into effect for new calls. If it fails, nothing has changed. Other
+// sections keep their settings, and the log names those that differ.
+func (n *Node) Reload(next *config.Config) error {
+	n.reloading.Lock()
+	defer n.reloading.Unlock()
+	old := n.Config()
+	if !reflect.DeepEqual(isupTrunks(old), isupTrunks(next)) {
+		return errors.New("the ISUP trunks have changed, which needs a restart")
+	}
+	prompts := n.opts.Prompts
+	if prompts == nil {
+		var err error
+		if prompts, err = OpenPrompts(next, n.opts.Log); err != nil {
+			return err
+		}
+	}
+	if n.trunks.sip != nil {
+		if err := n.trunks.sip.SetTrunks(sipTrunks(next)); err != nil {
+			return fmt.Errorf("sip: %w", err)
+		}
+	}
+	cfg, kept := old.Reloaded(next)
+	if len(kept) > 0 {
+		n.opts.Log.Warn("these sections have changed, and keep their settings until a restart", zap.Strings("sections", kept))
+	}
+	n.mu.Lock()
+	n.cfg, n.prompts = cfg, prompts
+	n.mu.Unlock()
+	n.Register.SetDirectory(cfg.Directory)
+	n.Switch.SetPlan(n.plan())
+	return nil
+}
+
+func isupTrunks(cfg *config.Config) (all []isup.TrunkConfig) {
+	for i := range cfg.Trunks {
+		if t := &cfg.Trunks[i]; t.Type == config.ISUPTrunk {
+			all = append(all, t.ISUPConfig())
+		}
+	}
+	return all
+}

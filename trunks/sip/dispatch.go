@@ -1,0 +1,168 @@
+package sip
+
+import (
+	"bytes"
+	"errors"
+	"strings"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/inbox"
+	"github.com/camelswitch/camelswitch/internal/trace"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+)
+
+// overloadWait is how long a datagram may have waited before new calls are refused.
+const overloadWait = 15 * time.Millisecond
+
+// receive takes a message to its agent, or answers it without keeping any state.
+func (s *Server) receive(raw []byte, source flow, waited time.Duration) {
+	defer inbox.Recover(func(p *inbox.Panic) {
+		s.cfg.Log.Error("SIP message dropped by an internal error", zap.Error(p), zap.ByteString("stack", p.Stack))
+	})
+	if raw = bytes.TrimLeft(raw, "\r\n\x00 "); len(raw) == 0 {
+		return // it keeps a NAT open
+	}
+	m, err := parse(raw)
+	if m == nil {
+		s.trace(trace.Received, raw, source, nil, 0)
+		s.cfg.Log.Warn("SIP message dropped", zap.Stringer("source", source.remote), zap.String("reason", brief(err)))
+		return
+	}
+	m.source = source
+	if err == nil {
+		s.dispatch(m, waited)
+		return
+	}
+	t := s.peers.Load().of(m)
+	s.trace(trace.Received, raw, source, t, 0)
+	s.refuse(m, t, err)
+}
+
+func (s *Server) dispatch(m *message, waited time.Duration) {
+	a, left := s.agents.find(m)
+	if a != nil {
+		a.inbox.Do(func() { a.receive(m) })
+		return
+	}
+	t := s.peers.Load().of(m)
+	if t != nil && m.method == methodInvite && m.uri != nil && m.toTag == "" && (left == nil || m.cseq > left.cseq) {
+		s.invited(m, t, waited)
+		return
+	}
+	s.trace(trace.Received, m.raw, m.source, t, 0)
+	switch {
+	case m.uri == nil:
+		s.lateResponse(m, t, left)
+	case m.method == methodAck, left != nil && m.method == methodInvite && m.toTag == "":
+	case left != nil && (m.method == methodBye || m.method == methodCancel):
+		s.answer(m, t, statusOK, content{})
+	case t == nil:
+		s.refuse(m, nil, refusal{statusForbidden, "it is from no known trunk"})
+	case m.method == methodRegister && t.Access && s.cfg.Registrar != nil:
+		s.register(m, t)
+	case m.method == methodOptions && m.toTag == "":
+		s.answerOptions(m, t)
+	case m.toTag != "" || strings.Contains(allowed, string(m.method)):
+		s.answer(m, t, statusNoSuchDialog, content{})
+	default:
+		s.answer(m, t, statusMethodNotAllowed, capabilities())
+	}
+}
+
+// lateResponse takes a response to an INVITE whose leg has finished.
+func (s *Server) lateResponse(m *message, t *trunk, left *remains) {
+	switch {
+	case left == nil || t == nil || m.method != methodInvite || !m.status.final():
+	case m.status.success():
+		s.dismiss(m, t)
+	case left.ack != nil:
+		s.send(left.ack.raw, left.ack.to, t, 0, nil)
+	}
+}
+
+func capabilities() content {
+	var c content
+	c.headers.add("Allow", allowed)
+	c.headers.add("Accept", accepted)
+	c.headers.add("Supported", supported)
+	return c
+}
+
+// Drain makes OPTIONS fail from now on, so that a peer which probes sends its calls elsewhere.
+func (s *Server) Drain() { s.draining.Store(true) }
+
+func (s *Server) answerOptions(m *message, t *trunk) {
+	code := statusOK
+	if s.draining.Load() {
+		code = statusServiceUnavailable
+	}
+	s.answer(m, t, code, capabilities())
+}
+
+// answer responds to a request that has no agent.
+func (s *Server) answer(m *message, t *trunk, code status, c content) {
+	s.send(m.response(code, s.statelessTag(m), c), m.wayBack(t), t, 0, nil)
+}
+
+// refuse answers and logs a faulty request that has no agent.
+func (s *Server) refuse(m *message, t *trunk, err error) {
+	code, c := s.explain(m, err)
+	s.answer(m, t, code, c)
+}
+
+// explain logs why a request is refused, and returns the response that says so.
+func (s *Server) explain(m *message, err error) (status, content) {
+	r, ok := errors.AsType[refusal](err)
+	if !ok {
+		r = refusal{statusBadRequest, "it cannot be parsed"}
+	}
+	s.cfg.Log.Warn("SIP request refused", zap.String("method", string(m.method)), zap.Stringer("source", m.source.remote),
+		zap.Int("status", int(r.status)), zap.String("reason", brief(err)))
+	var c content
+	switch r.status {
+	case statusUnsupportedMediaType:
+		c.headers.add("Accept", accepted)
+	case statusBadExtension:
+		c.headers.add("Unsupported", m.unsupported())
+	case statusIntervalTooSmall:
+		c.headers.add("Min-SE", seconds(minSessionExpires))
+	}
+	if m.method == methodInvite && m.toTag == "" {
+		cause := causeFor(r.status).Value
+		if errors.Is(err, errOverloaded) {
+			cause = tel.SwitchingEquipmentCongestion
+		}
+		c.headers.addReason(cause)
+	}
+	return r.status, c
+}
+
+// brief keeps a parser's error, which may quote a whole message, to a line's length.
+func brief(err error) string {
+	const longest = 200
+	text := err.Error()
+	return text[:min(len(text), longest)]
+}
+
+// unsupported returns an extension that m requires and the switch lacks, if there is one.
+func (m *message) unsupported() string {
+	for extension := range m.list("Require") {
+		if !strings.EqualFold(extension, "100rel") && !strings.EqualFold(extension, "timer") {
+			return extension
+		}
+	}
+	return ""
+}
+
+// vet applies the checks of RFC 3261 8.2.2 and 8.2.3, and returns the request's body.
+func (m *message) vet() (body, error) {
+	if extension := m.unsupported(); extension != "" {
+		return body{}, refusal{statusBadExtension, "it requires " + extension}
+	}
+	if asked, ok := m.number("Session-Expires"); ok && time.Duration(asked)*time.Second < minSessionExpires && m.supports("timer") {
+		return body{}, refusal{statusIntervalTooSmall, "its session interval is too short"}
+	}
+	return m.parts()
+}

@@ -1,0 +1,128 @@
+package sip
+
+import (
+	"bytes"
+	"errors"
+	"net"
+	"net/netip"
+	"strconv"
+	"strings"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/trace"
+)
+
+const (
+	// socketBuffer is asked of the system, which may give less.
+	socketBuffer = 8 << 20
+	// backlog is how many datagrams may wait to be handled, and backlogOctets their size.
+	backlog       = 8192
+	backlogOctets = 32 << 20
+)
+
+// flow is the way to one peer.
+type flow struct {
+	transport Transport
+	remote    netip.AddrPort
+	// stream is the connection that a message came on. Without one, or once it has
+	// closed, TCP and TLS connect to remote.
+	stream *stream
+}
+
+func (t Transport) port() uint16 {
+	if t == TLS {
+		return 5061
+	}
+	return 5060
+}
+
+type packetConn interface {
+	net.PacketConn
+	ReadFromUDPAddrPort([]byte) (int, netip.AddrPort, error)
+	WriteToUDPAddrPort([]byte, netip.AddrPort) (int, error)
+}
+
+// datagram waits its turn. How long it has waited is the measure of overload.
+type datagram struct {
+	raw     []byte
+	source  netip.AddrPort
+	arrived time.Time
+}
+
+// readDatagrams does nothing else, so that a busy switch still empties its socket.
+func (s *Server) readDatagrams(queue chan<- datagram) {
+	defer close(queue)
+	buffer := make([]byte, maxMessage)
+	for {
+		n, source, err := s.udp.ReadFromUDPAddrPort(buffer)
+		switch {
+		case errors.Is(err, net.ErrClosed):
+			return
+		case err != nil:
+			s.cfg.Log.Warn("cannot read the SIP socket", zap.Error(err))
+		case len(queue) == cap(queue) || s.queuedOctets.Load() > backlogOctets:
+			s.cfg.Log.Warn("SIP message dropped: too many are waiting", zap.Stringer("source", source))
+		default:
+			s.queuedOctets.Add(int64(n))
+			queue <- datagram{bytes.Clone(buffer[:n]), unmap(source), time.Now()}
+		}
+	}
+}
+
+func (s *Server) handleDatagrams(queue <-chan datagram) {
+	for d := range queue {
+		s.queuedOctets.Add(-int64(len(d.raw)))
+		s.receive(d.raw, flow{transport: UDP, remote: d.source}, time.Since(d.arrived))
+	}
+}
+
+func unmap(a netip.AddrPort) netip.AddrPort { return netip.AddrPortFrom(a.Addr().Unmap(), a.Port()) }
+
+// send never blocks. If a connection fails before the message has left, it calls failed, if set, from another goroutine.
+func (s *Server) send(raw []byte, to flow, t *trunk, call trace.CallID, failed func()) {
+	s.trace(trace.Sent, raw, to, t, call)
+	if to.transport != UDP {
+		s.streams.send(outbound{raw, failed}, to, t)
+		return
+	}
+	if _, err := s.udp.WriteToUDPAddrPort(raw, to.remote); err != nil && !errors.Is(err, net.ErrClosed) {
+		s.cfg.Log.Warn("cannot send a SIP message", zap.Stringer("destination", to.remote), zap.Error(err))
+	}
+}
+
+func (s *Server) trace(direction trace.Direction, raw []byte, f flow, t *trunk, call trace.CallID) {
+	if s.cfg.Trace == nil {
+		return
+	}
+	e := trace.Event{Kind: trace.SIP, Direction: direction, Call: call, Local: s.local[f.transport], Remote: f.remote, Bytes: raw}
+	if t != nil {
+		e.Peer = t.Name
+	}
+	s.cfg.Trace.Emit(e)
+}
+
+// sentBy returns where the request's sender says that it listens. A name gives no address.
+func (m *message) sentBy() (at netip.AddrPort, symmetric bool) {
+	via, rest := cutOutside(m.first("Via"), ';')
+	host, port := via[strings.LastIndexAny(via, " \t")+1:], m.source.transport.port()
+	if i := strings.LastIndexByte(host, ':'); i > strings.LastIndexByte(host, ']') {
+		n, _ := strconv.ParseUint(host[i+1:], 10, 16)
+		host, port = host[:i], uint16(n)
+	}
+	addr, _ := netip.ParseAddr(strings.Trim(host, "[]"))
+	return netip.AddrPortFrom(addr, port), params(rest).has("rport")
+}
+
+// wayBack returns where responses to the request m go (RFC 3261 18.2.2). The host is always its source.
+func (m *message) wayBack(t *trunk) flow {
+	back := m.source
+	if back.transport == UDP && (t == nil || t.NAT || t.port != 0) {
+		return back
+	}
+	if sentBy, symmetric := m.sentBy(); (!symmetric || back.transport != UDP) && sentBy.Port() != 0 {
+		back.remote = netip.AddrPortFrom(back.remote.Addr(), sentBy.Port())
+	}
+	return back
+}

@@ -1,0 +1,266 @@
+package sip
+
+import (
+	"errors"
+	"math/rand/v2"
+	"sync"
+	"time"
+
+	"github.com/camelswitch/camelswitch/internal/trace"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/trunks"
+)
+
+// invitation is an INVITE server transaction (RFC 3261 17.2.1), until its ACK.
+type invitation struct {
+	*message
+	repeater
+	back flow
+	// first tells the INVITE that began the call from a later one.
+	first bool
+	// latest is the last response, and final says that no other follows.
+	latest []byte
+	final  bool
+
+	// offer is the INVITE's, and described says that a reliable response has carried the switch's SDP.
+	offer     *description
+	described bool
+	// rseq numbers reliable provisional responses. While one is unacknowledged, later events wait (RFC 3262 3).
+	rseq           uint32
+	unacknowledged bool
+	waiting        []trunks.Event
+	// progressed says that a provisional response has told of progress.
+	progressed bool
+}
+
+// incoming is a leg as its acceptor gets it.
+type incoming struct {
+	*leg
+	traced sync.Once
+	invite *message
+}
+
+// TraceAs implements [trunks.Traced].
+func (in *incoming) TraceAs(call trace.CallID) {
+	in.traced.Do(func() {
+		in.server.trace(trace.Received, in.invite.raw, in.invite.source, in.trunk, call)
+		in.invite = nil
+	})
+}
+
+var errOverloaded = refusal{statusServiceUnavailable, "the switch is overloaded"}
+
+// invited takes an INVITE that begins a call.
+func (s *Server) invited(m *message, t *trunk, waited time.Duration) {
+	l := t.newLeg(m.keys()[0])
+	l.invitation = &invitation{message: m, back: m.wayBack(t), first: true, rseq: rand.Uint32N(1 << 30)}
+	var setup trunks.Setup
+	err := error(errOverloaded)
+	if waited < overloadWait && s.cfg.Accept != nil {
+		setup, err = l.admit(m)
+	}
+	if err != nil {
+		s.trace(trace.Received, m.raw, m.source, t, 0)
+		s.turnAway(m, t, err)
+		return
+	}
+	l.localTag = token()
+	l.dialog = &dialog{
+		callID: m.callID, local: m.to + ";tag=" + l.localTag, remote: m.from, remoteTag: m.fromTag,
+		target: parseAddress(m.from).uri, hop: l.invitation.back, remoteCSeq: m.cseq,
+	}
+	l.dialog.establish(m, t)
+	if setup.Access.Cell != nil {
+		l.cell = *setup.Access.Cell
+	}
+	l.inbox.Do(func() {
+		if !s.agents.add(&l.agent) { // the server is closing, or a copy came by another connection
+			l.end()
+			return
+		}
+		in := &incoming{leg: l, invite: m}
+		owner := s.cfg.Accept(t.Name, setup, in)
+		l.call, l.handle = owner.Call, owner.Handle
+		in.TraceAs(l.call)
+		l.respond(statusTrying, content{})
+	})
+}
+
+// admit checks the first INVITE, and opens the leg's audio if it passes.
+func (l *leg) admit(m *message) (setup trunks.Setup, err error) {
+	t := l.trunk
+	if hops, ok := m.number("Max-Forwards"); ok && hops == 0 {
+		return setup, refusal{statusTooManyHops, "it has no hops left"}
+	}
+	b, err := m.vet()
+	if err != nil {
+		return setup, err
+	}
+	if setup, err = t.setupFrom(m, b); err != nil {
+		return setup, err
+	}
+	if account := t.accountOf(setup.Calling); account != nil {
+		if err := l.server.authenticate(m, *account); err != nil {
+			return setup, err
+		}
+	}
+	if b.sdp != nil {
+		if l.invitation.offer, err = parseSDP(b.sdp, t.codecs()); err != nil {
+			return setup, err
+		}
+		setup.Codec = l.invitation.offer.codec
+	}
+	if err := l.openAudio(); err != nil {
+		return setup, errors.Join(errOverloaded, err)
+	}
+	return setup, nil
+}
+
+// accountOf returns what a caller must prove, if anything. A subscriber's number
+// is not taken from an untrusted phone that lacks her password.
+func (t *trunk) accountOf(caller *tel.CallingPartyNumber) *Account {
+	cfg := &t.server.cfg
+	if caller != nil && t.Access && !t.Trusted && cfg.Registrar != nil {
+		if password, _ := cfg.Registrar.Password(cfg.DialPlan.Normalise(caller.Number).Digits); password != "" {
+			return &Account{Password: password}
+		}
+	}
+	return t.Challenge
+}
+
+// respond sends the invitation's next response.
+func (l *leg) respond(code status, c content) {
+	i := l.invitation
+	if code > statusTrying && code < statusRedirection {
+		l.addContact(&c.headers, i.source.transport)
+	}
+	i.latest, i.final = i.response(code, l.localTag, c), code.final()
+	l.send(i.latest, i.back)
+	if !i.final {
+		return
+	}
+	what := repetition{raw: i.latest, to: i.back, longest: t2, expired: func() {
+		l.acknowledged()
+		if code.success() { // RFC 3261 13.3.1.4
+			l.fail(tel.RecoveryOnTimerExpiry, "the peer did not acknowledge the answer")
+		}
+	}}
+	if i.back.transport != UDP && !code.success() {
+		what.raw = nil
+	}
+	i.start(&l.agent, what)
+}
+
+// advance tells the caller of progress or the answer.
+func (l *leg) advance(event trunks.Event) {
+	i := l.invitation
+	if i.unacknowledged {
+		const most = 16
+		i.waiting = append(i.waiting[max(0, len(i.waiting)-most):], event)
+		return
+	}
+	switch e := event.(type) {
+	case trunks.Progress:
+		l.progress(e)
+	case trunks.Answered:
+		c := content{body: body{sdp: l.firstSDP(true), isup: l.answerISUP(e)}}
+		c.headers.add("Allow", allowed)
+		l.trunk.assert(&c.headers, e.Connected, "")
+		l.established = true
+		l.grantSession(i.message, &c.headers)
+		l.respond(statusOK, c)
+	}
+}
+
+func (l *leg) progress(e trunks.Progress) {
+	i := l.invitation
+	// Without an offer in the INVITE, only a reliable response can open audio.
+	reliable := i.has("Require", "100rel") || e.InBand && i.offer == nil && i.supports("100rel")
+	c := content{body: body{isup: l.progressISUP(e)}}
+	i.progressed = true
+	if e.InBand && i.offer != nil || reliable && i.offer == nil {
+		c.body.sdp = l.firstSDP(reliable)
+	}
+	if e.InBand {
+		c.headers.add("P-Early-Media", "sendrecv") // RFC 5009
+	}
+	if reliable {
+		i.rseq++
+		c.headers.add("Require", "100rel")
+		c.headers.add("RSeq", decimal(i.rseq))
+	}
+	code := statusSessionProgress
+	if e.Alerting {
+		code = statusRinging
+	}
+	l.respond(code, c)
+	if i.unacknowledged = reliable; reliable {
+		i.start(&l.agent, repetition{raw: i.latest, to: i.back, longest: transactionTime, expired: func() {
+			l.fail(tel.RecoveryOnTimerExpiry, "the peer sent no PRACK")
+		}})
+	}
+}
+
+// firstSDP returns the answer to the first INVITE, or the offer that it lacked, unless that has been sent reliably.
+func (l *leg) firstSDP(reliable bool) []byte {
+	i := l.invitation
+	if i.described {
+		return nil
+	}
+	if i.described = reliable; i.offer != nil {
+		return l.answer(i.offer)
+	}
+	return l.offer(0)
+}
+
+// prack takes the acknowledgement of a provisional response (RFC 3262 3).
+func (l *leg) prack(m *message, b body) {
+	i := l.invitation
+	rseq, rest := cutWord(m.get("RAck"))
+	cseq, _ := cutWord(rest)
+	if i == nil || !i.unacknowledged || rseq != decimal(i.rseq) || cseq != decimal(i.cseq) {
+		l.reply(m, statusNoSuchDialog, content{})
+		return
+	}
+	i.stop()
+	i.unacknowledged = false
+	if l.session.offered {
+		l.reply(m, statusOK, content{})
+		l.takeAnswer(b.sdp)
+	} else {
+		l.update(m, b)
+	}
+	waiting := i.waiting
+	i.waiting = nil
+	for _, e := range waiting {
+		l.obey(e)
+	}
+}
+
+// reject fails the first INVITE.
+func (l *leg) reject(e trunks.Released) {
+	code, c := statusFor(e.Cause), l.releaseContent(e)
+	if e.Deflection != nil {
+		code = statusMovedTemporarily
+		c.headers.add("Contact", "<", l.trunk.numberURI(*e.Deflection, "", l.server.contact[UDP]), ">")
+	}
+	l.terminate(code, c)
+}
+
+// terminate sends a failure, if the invitation has had no final response.
+func (l *leg) terminate(code status, c content) {
+	if i := l.invitation; i != nil && !i.final {
+		i.unacknowledged = false
+		l.respond(code, c)
+	}
+}
+
+// acknowledged ends the invitation.
+func (l *leg) acknowledged() {
+	l.invitation.stop()
+	deferred := l.deferred
+	l.invitation, l.deferred = nil, nil
+	for _, f := range deferred {
+		f()
+	}
+}

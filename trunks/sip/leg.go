@@ -1,0 +1,181 @@
+package sip
+
+import (
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/media"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/trunks"
+)
+
+// leg is one party's SIP dialog and audio. Everything but audio belongs to its inbox.
+type leg struct {
+	agent
+	audio  *media.Endpoint
+	handle trunks.Handler
+
+	// dialog is nil in an outgoing leg until it is answered.
+	dialog   *dialog
+	localTag string
+	session  session
+	liveness liveness
+	// invitation is the peer's INVITE that is not yet acknowledged, and dialling the switch's first.
+	invitation *invitation
+	dialling   *dialling
+	replies    []reply
+
+	// established says that the first INVITE has succeeded.
+	established bool
+	// over says that the owner is done with the leg, which then only finishes clearing.
+	over bool
+	// deferred waits for the ACK: a request may not overtake it (RFC 3261 15).
+	deferred []func()
+
+	restricted tel.Treatment
+	cell       tel.CellGlobalID
+}
+
+func (t *trunk) newLeg(key dialogKey) *leg {
+	l := &leg{}
+	l.init(t, key, l)
+	return l
+}
+
+func (l *leg) openAudio() (err error) {
+	pool := l.server.cfg.Media
+	if pool == nil {
+		return nil
+	}
+	if l.audio, err = pool.Open(); err != nil {
+		return err
+	}
+	l.audio.OnDigit(func(d media.Digit) {
+		digit := trunks.Digit{Key: d.Key, Duration: d.Duration}
+		if d.InBand {
+			digit.Carried = trunks.InBand
+		}
+		l.Post(func() { l.tell(digit) })
+	})
+	return nil
+}
+
+// Audio implements [trunks.Leg].
+func (l *leg) Audio() *media.Endpoint { return l.audio }
+
+// Send implements [trunks.Leg]. No event leads at once to one for the owner.
+func (l *leg) Send(e trunks.Event) {
+	l.inbox.Do(func() { l.step(func() { l.obey(e) }) })
+}
+
+func (l *leg) obey(event trunks.Event) {
+	if l.over {
+		return
+	}
+	switch e := event.(type) {
+	case trunks.Progress, trunks.Answered:
+		if l.key.incoming && !l.established {
+			l.advance(e)
+		}
+	case trunks.Released:
+		l.end()
+		l.clear(e)
+	case trunks.Restricted:
+		l.restricted = e.Treatment
+	case trunks.Digit:
+		l.sendDigit(e)
+	case trunks.Advice:
+		l.inform(content{body: adviceBody(e.ChargeAdvice)})
+	case trunks.Moved:
+		var c content
+		c.headers.addAccess(e.Access)
+		l.inform(c)
+	}
+}
+
+// tell gives the owner an event.
+func (l *leg) tell(e trunks.Event) {
+	if !l.over && l.handle != nil {
+		l.handle(e)
+	}
+}
+
+// released tells the owner that the leg has ended.
+func (l *leg) released(e trunks.Released) {
+	l.tell(e)
+	l.end()
+}
+
+// fail ends the leg on the trunk's own account.
+func (l *leg) fail(cause tel.CauseValue, why string) {
+	if !l.over {
+		l.log().Warn("SIP leg released", zap.String("reason", why), zap.Uint8("cause", uint8(cause)))
+		e := trunks.Released{Cause: tel.LocalCause(cause)}
+		l.released(e)
+		l.clear(e)
+	}
+}
+
+func (l *leg) end() {
+	l.over, l.handle, l.deferred = true, nil, nil
+	l.liveness.stop()
+	if l.audio != nil {
+		l.audio.Close()
+	}
+}
+
+// clear tells the peer of a release, in the way that the leg's state asks for.
+func (l *leg) clear(e trunks.Released) {
+	switch {
+	case l.established:
+		l.whenConfirmed(func() { l.ask(l.dialog, methodBye, l.releaseContent(e), ignore) })
+	case l.dialling != nil:
+		l.withdraw(e)
+	case l.invitation != nil:
+		l.reject(e)
+	}
+}
+
+func (l *leg) releaseContent(e trunks.Released) content {
+	c := content{body: body{isup: l.releaseISUP(e)}}
+	c.headers.addReason(e.Cause.Value)
+	return c
+}
+
+// whenConfirmed runs f once the peer has acknowledged the first answer.
+func (l *leg) whenConfirmed(f func()) {
+	const most = 64
+	if i := l.invitation; i == nil || !i.first {
+		f()
+	} else if len(l.deferred) < most {
+		l.deferred = append(l.deferred, f)
+	}
+}
+
+func (l *leg) addContact(d *draft, transport Transport) {
+	d.add("Contact", "<sip:", l.server.contact[transport], ">")
+}
+
+// locate reports a change of the party's cell.
+func (l *leg) locate(m *message) {
+	if access := l.trunk.access(m); access.Cell != nil && *access.Cell != l.cell {
+		l.cell = *access.Cell
+		l.tell(trunks.Moved{Access: access})
+	}
+}
+
+func (l *leg) release() {
+	l.fail(tel.TemporaryFailure, "the server is closing")
+}
+
+func (l *leg) finished() bool { return l.over && l.invitation == nil }
+
+func (l *leg) abandon() (cseq uint32) {
+	l.released(trunks.Released{Cause: tel.LocalCause(tel.TemporaryFailure)})
+	if l.invitation != nil {
+		l.invitation.stop()
+	}
+	if l.dialog != nil {
+		cseq = l.dialog.remoteCSeq
+	}
+	return cseq
+}

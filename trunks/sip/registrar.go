@@ -1,0 +1,104 @@
+package sip
+
+import (
+	"net/netip"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/trunks"
+)
+
+const longestRegistration = time.Hour
+
+// register is the registrar of RFC 3261 10.3. A subscriber has one binding.
+func (s *Server) register(m *message, t *trunk) {
+	user, err := s.registrant(m, t)
+	if err != nil {
+		s.turnAway(m, t, err)
+		return
+	}
+	contact := parseAddress(m.first("Contact"))
+	if contact.uri == "" { // a query: the switch does not tell
+		s.answer(m, t, statusOK, content{})
+		return
+	}
+	r := trunks.Registration{Trunk: t.Name, User: user, Expires: min(m.expires(contact, longestRegistration), longestRegistration), Access: m.access()}
+	switch {
+	case contact.uri == "*" && r.Expires == 0:
+	case contact.parsed().Host == "":
+		s.refuse(m, t, refusal{statusBadRequest, "its Contact is no SIP URI"})
+		return
+	default:
+		r.Contact = binding{contact.uri, m.source}.String()
+	}
+	s.cfg.Registrar.Register(r, func(cause tel.CauseValue) {
+		var c content
+		if cause != 0 {
+			c.headers.addReason(cause)
+			s.answer(m, t, statusFor(tel.LocalCause(cause)), c)
+			return
+		}
+		if r.Expires > 0 {
+			c.headers.add("Contact", "<", contact.uri, ">;expires=", seconds(r.Expires))
+		}
+		s.answer(m, t, statusOK, c)
+	})
+}
+
+// registrant returns the subscriber whom a REGISTER is for, if it may speak for her.
+func (s *Server) registrant(m *message, t *trunk) (tel.Digits, error) {
+	number, _ := numberIn(parseAddress(m.to).parsed())
+	// An IMSI may begin as an international prefix does, so the digits as given come first.
+	for _, user := range [...]tel.Digits{number.Digits, s.cfg.DialPlan.Normalise(number).Digits} {
+		switch password, known := s.cfg.Registrar.Password(user); {
+		case !known:
+		case password != "":
+			return user, s.authenticate(m, Account{Password: password})
+		case t.Challenge != nil:
+			return user, s.authenticate(m, *t.Challenge)
+		default:
+			return user, nil
+		}
+	}
+	return "", refusal{statusNotFound, "its user is no subscriber"}
+}
+
+// expires returns how long a contact is to be, or has been, registered for.
+func (m *message) expires(contact address, otherwise time.Duration) time.Duration {
+	if n, err := strconv.ParseUint(contact.params.get("expires"), 10, 32); err == nil {
+		return time.Duration(n) * time.Second
+	}
+	if n, ok := m.number("Expires"); ok {
+		return time.Duration(n) * time.Second
+	}
+	return otherwise
+}
+
+func seconds(d time.Duration) string { return strconv.FormatInt(int64(d/time.Second), 10) }
+
+// binding is a phone's contact, and where it registered from. That is where it
+// is called, so a phone can direct calls at no other host.
+type binding struct {
+	uri string
+	hop flow
+}
+
+func (b binding) String() string {
+	return b.uri + " " + b.hop.transport.String() + " " + b.hop.remote.String()
+}
+
+func parseBinding(text string) (b binding, ok bool) {
+	words := strings.Fields(text)
+	if len(words) != 3 {
+		return b, false
+	}
+	remote, err := netip.ParseAddrPort(words[2])
+	for transport := range TLS + 1 {
+		if words[1] == transport.String() {
+			return binding{words[0], flow{transport: transport, remote: remote}}, err == nil
+		}
+	}
+	return b, false
+}

@@ -1,0 +1,126 @@
+package sip
+
+import (
+	"hash/maphash"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+)
+
+// dialogKey finds an agent from any message of its dialogs.
+type dialogKey struct {
+	callID string
+	// callerTag is the From tag of the first request, and incoming says that the peer sent it.
+	callerTag string
+	incoming  bool
+}
+
+// keys returns the keys that m's agent may have: as the caller's message, and as the called party's.
+func (m *message) keys() [2]dialogKey {
+	request := m.uri != nil
+	return [2]dialogKey{{m.callID, m.fromTag, request}, {m.callID, m.toTag, !request}}
+}
+
+// remains is all that is kept of a finished leg, for as long as its messages may be repeated.
+type remains struct {
+	// cseq is the peer's last.
+	cseq uint32
+	// ack answers a failure that is sent again.
+	ack *acknowledgement
+}
+
+// registry holds a server's agents, and the remains of those that have finished.
+type registry struct {
+	seed maphash.Seed
+
+	mu       sync.Mutex
+	agents   map[dialogKey]*agent
+	legCount int
+	closed   bool
+	// Remains are dropped a generation at a time, which needs no timers.
+	recent, older map[uint64]remains
+	turned        time.Time
+}
+
+func (r *registry) init(seed maphash.Seed) {
+	r.seed, r.agents, r.recent, r.turned = seed, map[dialogKey]*agent{}, map[uint64]remains{}, time.Now()
+}
+
+// add reports whether a's key was free and the server is open.
+func (r *registry) add(a *agent) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.closed || r.agents[a.key] != nil {
+		return false
+	}
+	r.agents[a.key] = a
+	r.count(a, 1)
+	return true
+}
+
+func (r *registry) count(a *agent, step int) {
+	if _, ok := a.role.(*leg); ok {
+		r.legCount += step
+		a.trunk.legs.Add(int64(step))
+	}
+}
+
+func (r *registry) bury(a *agent, left remains) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.agents[a.key] == a {
+		delete(r.agents, a.key)
+		r.count(a, -1)
+		r.age()
+		r.recent[maphash.Comparable(r.seed, a.key)] = left
+	}
+}
+
+func (r *registry) age() {
+	if since := time.Since(r.turned); since >= transactionTime {
+		if r.older, r.recent, r.turned = r.recent, map[uint64]remains{}, time.Now(); since >= 2*transactionTime {
+			r.older = nil
+		}
+	}
+}
+
+// find returns m's agent, or else its remains, or neither.
+func (r *registry) find(m *message) (*agent, *remains) {
+	keys := m.keys()
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, key := range keys {
+		if a := r.agents[key]; a != nil {
+			return a, nil
+		}
+	}
+	r.age()
+	for _, key := range keys {
+		hash := maphash.Comparable(r.seed, key)
+		for _, generation := range [...]map[uint64]remains{r.recent, r.older} {
+			if left, ok := generation[hash]; ok {
+				return nil, new(left)
+			}
+		}
+	}
+	return nil, nil
+}
+
+func (r *registry) all() []*agent {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return slices.Collect(maps.Values(r.agents))
+}
+
+func (r *registry) legs() int {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.legCount
+}
+
+func (r *registry) close() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.closed = true
+}

@@ -1,0 +1,155 @@
+package sip
+
+import (
+	"slices"
+	"time"
+
+	"github.com/camelswitch/camelswitch/internal/inbox"
+)
+
+// The timers of RFC 3261 17.
+const (
+	t1              = 500 * time.Millisecond
+	t2              = 4 * time.Second
+	transactionTime = 64 * t1
+)
+
+// repeater sends a message again and again, at doubling intervals, until it is stopped.
+type repeater struct{ timer inbox.Timer }
+
+// repetition is what a repeater does. With no message it only waits.
+type repetition struct {
+	raw     []byte
+	to      flow
+	longest time.Duration
+	// expired is called after 64*T1.
+	expired func()
+}
+
+func (r *repeater) start(a *agent, what repetition) { r.wait(a, &what, t1, transactionTime) }
+
+func (r *repeater) wait(a *agent, what *repetition, interval, left time.Duration) {
+	if what.raw == nil || interval >= left {
+		r.timer.Start(a, left, what.expired)
+		return
+	}
+	r.timer.Start(a, interval, func() {
+		a.send(what.raw, what.to)
+		r.wait(a, what, min(2*interval, what.longest), left-interval)
+	})
+}
+
+func (r *repeater) stop() { r.timer.Stop() }
+
+// transaction is a client transaction (RFC 3261 17.1).
+type transaction struct {
+	request
+	repeater
+	branch string
+	to     flow
+	// credentials are the headers that authorise the request.
+	credentials draft
+	// proceeding says that a provisional response has come, and withdrawn that the request is no longer wanted.
+	proceeding, withdrawn bool
+	// respond gets each response. A failure to get one is told as a response with no headers.
+	respond func(*transaction, *message)
+}
+
+// acknowledgement is an ACK that may have to be sent again.
+type acknowledgement struct {
+	cseq    uint32
+	toTag   string
+	raw     []byte
+	to      flow
+	failure bool
+}
+
+// maxAcks is more than a leg has forks and attempts at once.
+const maxAcks = 8
+
+// begin sends tx's request.
+func (a *agent) begin(tx *transaction, c content) {
+	if tx.branch == "" {
+		tx.branch = newBranch()
+		tx.via = a.server.via[tx.to.transport] + tx.branch
+	}
+	c.headers = append(slices.Clip(c.headers), tx.credentials...)
+	what := repetition{to: tx.to, longest: t2, expired: func() { a.conclude(tx, &message{status: statusRequestTimeout}) }}
+	raw := tx.encode(c)
+	var failed func()
+	if tx.to.transport == UDP {
+		what.raw = raw
+	} else {
+		failed = func() { a.Post(func() { a.conclude(tx, &message{status: statusServiceUnavailable}) }) } // RFC 3261 8.1.3.1
+	}
+	if tx.method == methodInvite {
+		what.longest = transactionTime
+	}
+	a.pending = append(a.pending, tx)
+	tx.start(a, what)
+	a.server.send(raw, tx.to, a.trunk, a.call, failed)
+}
+
+func newBranch() string { return "z9hG4bK" + token() }
+
+func (a *agent) conclude(tx *transaction, m *message) {
+	if i := slices.Index(a.pending, tx); i >= 0 {
+		a.pending = slices.Delete(a.pending, i, i+1)
+		tx.stop()
+		tx.respond(tx, m)
+	}
+}
+
+// matchResponse gives m to the transaction that it answers, and reports whether there was one.
+func (a *agent) matchResponse(m *message) bool {
+	for _, tx := range a.pending {
+		if tx.branch != m.branch || tx.method != m.method {
+			continue
+		}
+		if !m.status.final() {
+			if tx.method == methodInvite && !tx.proceeding {
+				tx.stop()
+			}
+			tx.proceeding = true
+			tx.respond(tx, m)
+			return true
+		}
+		if tx.method == methodInvite && !m.status.success() { // RFC 3261 17.1.1.3
+			ack := tx.request
+			ack.method, ack.to, ack.maxForwards = methodAck, m.to, maxForwards
+			a.acknowledge(m, ack.encode(content{}), tx.to)
+		}
+		a.conclude(tx, m)
+		return true
+	}
+	for _, ack := range a.acks {
+		if m.method == methodInvite && m.status.final() && ack.cseq == m.cseq && ack.toTag == m.toTag {
+			a.send(ack.raw, ack.to)
+			return true
+		}
+	}
+	return false
+}
+
+func (a *agent) acknowledge(m *message, raw []byte, to flow) {
+	a.acks = append(a.acks[max(0, len(a.acks)-maxAcks+1):], &acknowledgement{m.cseq, m.toTag, raw, to, !m.status.success()})
+	a.send(raw, to)
+}
+
+// cancel sends CANCEL for an INVITE that is proceeding, and waits 64*T1 for its end (RFC 3261 9.1).
+func (a *agent) cancel(invite *transaction, c content) {
+	tx := &transaction{request: invite.request, branch: invite.branch, to: invite.to, respond: ignore}
+	tx.method, tx.maxForwards = methodCancel, maxForwards
+	a.begin(tx, c)
+	a.limit(invite)
+}
+
+// limit gives up a proceeding INVITE after 64*T1.
+func (a *agent) limit(invite *transaction) {
+	invite.start(a, repetition{expired: func() { a.conclude(invite, &message{status: statusRequestTimeout}) }})
+}
+
+func ignore(*transaction, *message) {}
+
+// answered reports whether the peer sent m, which else stands for a timeout or a transport's failure.
+func (m *message) answered() bool { return m.headers != nil }
