@@ -41,7 +41,7 @@ func (w *witness) say(text string) {
 }
 
 func (w *witness) begin(title string) {
-	w.say("\n" + title + "\n")
+	w.say("\n" + title + "\n\n" + report.TextHeader)
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	w.ladder, w.call = &report.Ladder{}, report.Call{}
