@@ -105,8 +105,10 @@ func (r readings) Collect(out chan<- prometheus.Metric) {
 	for _, l := range r.node.Stack.Links() {
 		emit(prometheus.GaugeValue, "link_up", "1 while an M3UA link is active.", float64(oneIf(l.State == ss7.LinkActive)), prometheus.Labels{"link": l.Name})
 	}
-	for _, t := range trunksOf(r.node) {
-		emit(prometheus.GaugeValue, "trunk_up", "1 while a trunk can take calls.", float64(oneIf(t.Up)), prometheus.Labels{"trunk": t.Name})
+	for _, t := range r.node.Trunks() {
+		trunk := prometheus.Labels{"trunk": t.Name}
+		emit(prometheus.GaugeValue, "trunk_up", "1 while a trunk can take calls.", float64(oneIf(t.Down == "")), trunk)
+		emit(prometheus.GaugeValue, "trunk_legs_active", "Legs in progress on a trunk.", float64(t.Legs), trunk)
 	}
 }
 

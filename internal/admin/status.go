@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/camelswitch/camelswitch/internal/node"
 	"github.com/camelswitch/camelswitch/ss7"
+	"github.com/camelswitch/camelswitch/trunks/isup"
 )
 
 // unready says why the switch should be sent no calls, or is empty.
@@ -68,19 +68,18 @@ func (a *api) links(w http.ResponseWriter, _ *http.Request) *problem {
 }
 
 type trunkJSON struct {
-	Name string `json:"name"`
-	Peer string `json:"peer,omitempty"`
-	Up   bool   `json:"up"`
-}
-
-func trunksOf(n *node.Node) []trunkJSON {
-	all := []trunkJSON{}
-	for _, t := range n.Config().Trunks {
-		all = append(all, trunkJSON{Name: t.Name, Peer: string(t.Peer), Up: true})
-	}
-	return all
+	Name     string       `json:"name"`
+	Peer     string       `json:"peer,omitempty"`
+	Up       bool         `json:"up"`
+	Reason   string       `json:"reason,omitempty"`
+	Legs     int          `json:"legs"`
+	Circuits *isup.Status `json:"circuits,omitempty"`
 }
 
 func (a *api) trunks(w http.ResponseWriter, _ *http.Request) *problem {
-	return respond(w, trunksOf(a.node))
+	all := []trunkJSON{}
+	for _, t := range a.node.Trunks() {
+		all = append(all, trunkJSON{t.Name, string(t.Peer), t.Down == "", t.Down, t.Legs, t.Circuits})
+	}
+	return respond(w, all)
 }

@@ -124,25 +124,20 @@ func (l *Ladder) Act(a Action) *Row {
 	return l.append(&Row{Time: a.Time, Kind: ActionRow, From: l.actor(a), Summary: strings.TrimSpace(a.Who + " " + a.What)})
 }
 
-// actor returns the lane that an action's Who names. Of several called parties
-// it is the one with that number, or else the one called last.
+// actor returns the lane that an action's Who names, or else the switch's. Of
+// several called parties it is the one that had been called last.
 func (l *Ladder) actor(a Action) *Lane {
-	if a.Who == Caller.String() {
+	switch a.Who {
+	case Caller.String():
 		return l.lane(Caller)
-	}
-	var last *Lane
-	for _, row := range l.Rows {
-		if to := row.To; to != nil && to.Role == Called && !row.Time.After(a.Time) {
-			if to.Number != "" && strings.Contains(a.Who, to.Number) {
-				return to
-			}
-			if last == nil || slices.Index(l.Lanes, to) > slices.Index(l.Lanes, last) {
-				last = to
+	case Called.String():
+		last := slices.Index(l.Lanes, l.lane(Called))
+		for _, row := range l.Rows {
+			if !row.Time.After(a.Time) {
+				last = max(last, slices.Index(l.Lanes, row.To))
 			}
 		}
-	}
-	if last != nil && strings.HasPrefix(a.Who, "calle") {
-		return last
+		return l.Lanes[last]
 	}
 	return l.lane(Switch)
 }

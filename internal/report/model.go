@@ -86,7 +86,8 @@ type Call struct {
 // Action is something that a person did, or a fault that a scenario injected.
 type Action struct {
 	Time time.Time
-	// Who is such as "caller", and What such as "dials +15550100" or "hangs up".
+	// Who is "caller" or "called" for a note on that lane; anybody else's is on the
+	// switch's. What is such as "dials +15550100" or "hangs up".
 	Who, What string
 }
 

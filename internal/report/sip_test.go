@@ -36,6 +36,9 @@ func TestSIPRowsCanBePrintedAsTheyHappen(t *testing.T) {
 		"   1.000     |----->|      |      |   re-INVITE",
 		"   1.250     |<-----|      |      |   200 OK (BYE)",
 	)
+	for at, want := range map[time.Duration]string{500 * time.Millisecond: "+4930", time.Second: "+4940"} {
+		equal(t, []string{ladder.Act(report.Action{Time: time.Time{}.Add(at), Who: "called"}).From.Number}, want)
+	}
 	var lanes []string
 	for _, l := range ladder.Lanes {
 		lanes = append(lanes, l.String()+"/"+l.Via)

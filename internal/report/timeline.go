@@ -139,7 +139,7 @@ func (t *timeline) addPeriods(l *Ladder) {
 		}
 	}
 	for _, g := range pending {
-		t.addPeriod(g, g.at, t.end, "pending", "%s granted, not reported")
+		t.addPeriod(g, g.at, t.end, "pending", "%s granted")
 	}
 }
 

@@ -49,6 +49,8 @@ function clock(ms) {
   return `${Math.floor(s / 60)}:${String(s % 60).padStart(2, "0")}`;
 }
 
+const count = (n, noun) => (n ? `${n} ${noun}${n > 1 ? "s" : ""}` : "");
+
 const time = (text) => (text ? new Date(text).toLocaleTimeString() : "");
 
 const item = (colour, state, name, remark, ...rest) =>
@@ -60,7 +62,9 @@ function linkItem(l) {
 }
 
 function trunkItem(t) {
-  return item(t.up ? "green" : "red", t.up ? "up" : "down", t.name, t.detail ?? t.peer ?? "");
+  const room = t.circuits ? `${t.circuits.idle} circuits idle` : t.peer;
+  const remark = t.reason ?? [room, count(t.legs, "leg")].filter(Boolean).join(" · ");
+  return item(t.up ? "green" : "red", t.up ? "up" : "down", t.name, remark);
 }
 
 function gapItem(g) {
@@ -106,7 +110,6 @@ function callView(c) {
   const view = views.get(c.id) ?? newView(c.id);
   const state = c.outcome ?? c.state;
   const relationships = c.relationships ?? [];
-  const findings = c.findings?.length ?? 0;
   const services = relationships.length ? relationships : (c.legs[0]?.camel ?? []);
   $(".badge", view).className = "badge " + (colours[state] ?? "skipped");
   $(".release", view).hidden = c.state === "ended";
@@ -114,7 +117,7 @@ function callView(c) {
     badge: state.replaceAll("_", " ").replace("scp", "SCP"),
     parties: `${c.calling ?? "unknown"} → ${c.called}`,
     why: [time(c.started), ...services.map((r) => `${r.csi ?? "SCP"} key ${r.service_key}`), c.outcome && `cause ${c.legs[0]?.cause}`].filter(Boolean).join(" · "),
-    count: findings ? `${findings} finding${findings > 1 ? "s" : ""}` : "",
+    count: count(c.findings?.length, "finding"),
     credit: relationships.flatMap((r) => r.legs.map(credit)).find(Boolean) ?? "",
     duration: clock(c.duration_ms),
     omitted: c.omitted_events ? `There was no room for ${c.omitted_events} of this call's events.` : "",
