@@ -88,7 +88,7 @@ func (c *Client) Register(r trunks.Registration, done func(refusal tel.CauseValu
 	if r.Expires > 0 {
 		a.imsi = sub.IMSI
 		c.arrive(a, &r)
-	} else if r.Contact == "" || r.Contact == "*" || a.phone != nil && r.Contact == a.phone.Contact {
+	} else if r.Contact == "" || a.phone != nil && r.Contact == a.phone.Contact {
 		a.leave()
 	}
 	waits := r.Expires > 0 && !a.attached()

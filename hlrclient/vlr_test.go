@@ -111,7 +111,7 @@ func TestAFirstUpdateThatFailsRefusesEveryRegistrationThatWaits(t *testing.T) {
 func TestAPhoneThatLeavesDuringItsUpdateIsPurged(t *testing.T) {
 	scripted(t, Config{}, func(s script) {
 		register(s.client, alice, "sip:desk", time.Minute)
-		<-register(s.client, alice, "*", 0)
+		<-register(s.client, alice, "", 0)
 		s.succeed(s.expectBegin(gsmmap.OpUpdateLocation), hlrNumber)
 		s.succeed(s.expectBegin(gsmmap.OpPurgeMS), "3000")
 		if expectContact(s.t, s.client, ""); len(s.client.attachments) != 0 {

@@ -1,13 +1,11 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
 
-	"github.com/camelswitch/camelswitch/internal/config"
 	"github.com/camelswitch/camelswitch/internal/node"
 	"github.com/camelswitch/camelswitch/internal/sim/hlr"
 	"github.com/camelswitch/camelswitch/ss7"
@@ -26,10 +24,7 @@ func hlrCommand() *cobra.Command {
 	cmd.Flags().Var(&listen, "listen", "where to wait for M3UA associations, as tcp://HOST:PORT or sctp://HOST:PORT")
 	path, logger := configFlag(cmd), logFlags(cmd, zap.InfoLevel)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		if *path == "" {
-			return errors.New("the HLR needs its subscribers: give -c FILE")
-		}
-		cfg, err := config.Load(*path)
+		cfg, err := loadConfig(*path)
 		if err != nil {
 			return err
 		}

@@ -3,14 +3,10 @@
 package interop
 
 import (
-	"bytes"
 	"encoding/binary"
 	"fmt"
 	"io"
 	"net"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -26,55 +22,38 @@ const (
 	osmoMSC    = "MSC-00-00-00-00-00-00"
 )
 
-// osmoHLR is the real program. Its ports are fixed, so it has a loopback address to itself.
+// osmoHLR is the real program, on a host of its own.
 type osmoHLR struct {
-	t         *testing.T
+	*process
 	host, dir string
-	stop      func()
 }
 
+// startOsmoHLR provisions one subscriber, who is not attached.
 func startOsmoHLR(t *testing.T) *osmoHLR {
 	t.Helper()
-	pid := os.Getpid()
-	h := &osmoHLR{t: t, host: fmt.Sprintf("127.%d.%d.%d", 64+pid>>16, byte(pid>>8), byte(pid)), dir: t.TempDir()}
-	example, err := os.ReadFile(filepath.Join(testkit.Root(t), "configs/osmo-hlr/osmo-hlr.cfg"))
-	if err == nil {
-		err = os.WriteFile(filepath.Join(h.dir, "osmo-hlr.cfg"), bytes.ReplaceAll(example, []byte("127.0.0.1"), []byte(h.host)), 0o600)
-	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	h.start()
-	t.Cleanup(func() { h.stop() })
+	h := &osmoHLR{host: ownHost(), dir: t.TempDir()}
+	saveFile(t, h.dir, "osmo-hlr.cfg", example(t, "osmo-hlr/osmo-hlr.cfg", h.host))
+	h.start(t)
 	h.vty("subscriber imsi "+osmoIMSI+" create", "subscriber imsi "+osmoIMSI+" update msisdn "+osmoMSISDN)
 	return h
 }
 
-func (h *osmoHLR) start() {
-	h.t.Helper()
-	cmd := exec.Command("osmo-hlr", "-c", "osmo-hlr.cfg", "-l", "hlr.db")
-	cmd.Dir, cmd.Stderr = h.dir, h.t.Output()
-	if err := cmd.Start(); err != nil {
-		h.t.Fatal(err)
-	}
-	h.stop = func() { _ = cmd.Process.Kill(); _ = cmd.Wait() }
+func (h *osmoHLR) start(t *testing.T) {
+	t.Helper()
+	h.process = startProcess(t, h.dir, "osmo-hlr", "-c", "osmo-hlr.cfg", "-l", "hlr.db")
 	h.dial("4259").Close()
 }
 
-func (h *osmoHLR) dial(port string) net.Conn {
+func (h *osmoHLR) dial(port string) (conn net.Conn) {
 	h.t.Helper()
-	deadline := time.Now().Add(20 * time.Second)
-	for {
-		conn, err := net.Dial("tcp", net.JoinHostPort(h.host, port))
-		if err == nil {
-			_ = conn.SetDeadline(deadline)
-			return conn
-		}
-		if time.Now().After(deadline) {
-			h.t.Fatal(err)
-		}
-		time.Sleep(20 * time.Millisecond)
+	eventually(h.t, "osmo-hlr to listen on port "+port, func() bool {
+		conn, _ = net.Dial("tcp", net.JoinHostPort(h.host, port)) // nil until it does
+		return conn != nil
+	})
+	if err := conn.SetDeadline(time.Now().Add(time.Minute)); err != nil {
+		h.t.Fatal(err)
 	}
+	return conn
 }
 
 // vty returns once osmo-hlr has carried out the commands.
@@ -130,6 +109,7 @@ func (h *osmoHLR) asMSC(request byte) {
 }
 
 func TestOsmoHLRTellsEachStateOfASubscriber(t *testing.T) {
+	t.Parallel()
 	h := startOsmoHLR(t)
 	client, err := hlrclient.New(hlrclient.Config{
 		Prefixes: []tel.Digits{"49172"}, OsmoHLR: &hlrclient.OsmoHLR{Control: h.host + ":4259", Trunks: map[string]string{osmoMSC: "msc"}},
@@ -157,13 +137,31 @@ func TestOsmoHLRTellsEachStateOfASubscriber(t *testing.T) {
 	h.asMSC(gsupUpdateLocation)
 	expect(osmoMSISDN, osmoIMSI+" at msc")
 
-	h.stop()
+	h.kill()
 	expect(osmoMSISDN, "cause 41")
-	h.start()
+	h.start(t)
 	expect(osmoMSISDN, osmoIMSI+" at msc")
 
 	h.asMSC(gsupPurgeMS)
 	expect(osmoMSISDN, "cause 20: absent subscriber: msPurged")
 	h.vty("subscriber imsi " + osmoIMSI + " update network-access-mode ps")
 	expect(osmoMSISDN, "cause 57")
+}
+
+func TestACallIsRoutedByOsmoHLRsAnswer(t *testing.T) {
+	t.Parallel()
+	h := startOsmoHLR(t)
+	startSCP(t, "tcp://"+h.host+":2905", "--service", "screening")
+	s := startSwitch(t, example(t, "osmo-hlr/camelswitch.yaml", h.host))
+	s.says(linkActive, 1)
+
+	expectRefusal(t, h.host, "+49301234", "+491721000002", 404, 1)
+	expectRefusal(t, h.host, "+49301234", "+"+osmoMSISDN, 480, 20)
+	h.asMSC(gsupUpdateLocation)
+	expectConversation(t, h.host, "+"+osmoMSISDN).message("INVITE sip:+" + osmoMSISDN + "@")
+	s.stop()
+
+	// The switch's file has no IMSI, so the SCP can have it from osmo-hlr alone.
+	expectShown(t, "serviceKey: 200; IMSI: "+osmoIMSI+"; notRegistered; serviceKey: 200; IMSI: "+osmoIMSI+"; notProvidedFromVLR",
+		dissect(t, s.capture, "-Y", "camel.local == 0")...)
 }
