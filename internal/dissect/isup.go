@@ -86,7 +86,7 @@ func isupSummary(m *isup.Message) string {
 	switch m.Type {
 	case isup.IAM:
 		if call, err := m.CallData(); err == nil {
-			text += ", to " + call.Called.Number.String()
+			text += ", to " + call.Called.String()
 		}
 	case isup.REL:
 		text += ", " + cause(new(m.Release().Cause))

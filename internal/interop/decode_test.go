@@ -19,17 +19,13 @@ func TestDecodeAgreesWithTshark(t *testing.T) {
 		"camel.pcap": "camel.local", "camel2.pcap": "camel.local", "isup_load_generator.pcap": "isup.message_type",
 	} {
 		original, converted := testkit.Shared(t, "captures/"+name), t.TempDir()+"/converted.pcapng"
-		tshark := func(args ...string) string {
-			out, err := exec.Command("tshark", append([]string{"-r", original, "-o", "camel.tcap.ssn:146,152,200"}, args...)...).Output()
-			if err != nil {
-				t.Fatal(err)
-			}
-			return string(out)
+		want, err := exec.Command("tshark", "-r", original, "-o", "camel.tcap.ssn:146,152,200", "-F", "pcapng", "-w", converted,
+			"-P", "-T", "fields", "-e", "frame.number", "-e", "mtp3.opc", "-e", field).Output()
+		if err != nil {
+			t.Fatal(err)
 		}
-		tshark("-F", "pcapng", "-w", converted)
-		want := tshark("-T", "fields", "-e", "frame.number", "-e", "mtp3.opc", "-e", field)
 		for _, path := range []string{original, converted} {
-			if got := decodedCodes(t, path); got != want {
+			if got := decodedCodes(t, path); got != string(want) {
 				t.Errorf("%s has\n%.500s\nbut tshark finds\n%.500s", path, got, want)
 			}
 		}

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	. "github.com/camelswitch/camelswitch/internal/testkit/story"
+	. "github.com/camelswitch/camelswitch/internal/testkit/story" //nolint:revive // stories read as prose
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
@@ -152,6 +152,11 @@ var faultyCharging = []script{
 		scp.Send(switched)
 		finish(scp)
 	}},
+	{name: "charging.no-control", tell: func(s *Story) {
+		_, _, scp := s.Talk(Arm(Notify(camel.ODisconnect, 1)), Grant(100))
+		s.Wait(10 * time.Second)
+		scp.Send(Grant(100))
+	}},
 	{name: "charging.free-format-too-long", hidden: true, tell: answers(Furnish(1, 0, make([]byte, 160)...), Furnish(1, camel.AppendData, 1))},
 	{name: "charging.advice-leg", tell: answers(advise(2, oneSet, nil))},
 	{name: "charging.advice-combination", tell: answers(advise(1, &camel.AOCBeforeAnswer{AOCSubsequent: &camel.AOCSubsequent{}}, nil))},
@@ -163,6 +168,7 @@ var faultyCharging = []script{
 		},
 	},
 	{name: "charging.advice-form", tell: midCall(advise(1, oneSet, nil))},
+	{name: "charging.advice-form before answer", tell: ends(advise(1, nil, &camel.AOCSubsequent{}), Continue)},
 	{name: "charging.bursts-not-offered", lesser: without(camel.OffersWarningToneEnhancements), tell: answersAndGoes(warned(600, 30, bursts(1)))},
 	{name: "charging.bursts-too-long", tell: answersAndGoes(warned(600, 5, bursts(3)))},
 	{name: "charging.warning-too-early", tell: answersAndGoes(warned(100, 30, bursts(1)))},

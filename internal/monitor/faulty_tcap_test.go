@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"time"
 
-	. "github.com/camelswitch/camelswitch/internal/testkit/story"
+	. "github.com/camelswitch/camelswitch/internal/testkit/story" //nolint:revive // stories read as prose
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"

@@ -12,7 +12,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/monitor"
 	"github.com/camelswitch/camelswitch/internal/testkit"
 	"github.com/camelswitch/camelswitch/internal/testkit/ss7test"
-	. "github.com/camelswitch/camelswitch/internal/testkit/story"
+	. "github.com/camelswitch/camelswitch/internal/testkit/story" //nolint:revive // stories read as prose
 	"github.com/camelswitch/camelswitch/internal/trace"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/ss7"

@@ -7,7 +7,7 @@ import (
 
 	"github.com/camelswitch/camelswitch/internal/sim/scf"
 	"github.com/camelswitch/camelswitch/internal/testkit/ss7test"
-	. "github.com/camelswitch/camelswitch/internal/testkit/story"
+	. "github.com/camelswitch/camelswitch/internal/testkit/story" //nolint:revive // stories read as prose
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/monitor"
-	. "github.com/camelswitch/camelswitch/internal/testkit/story"
+	. "github.com/camelswitch/camelswitch/internal/testkit/story" //nolint:revive // stories read as prose
 	"github.com/camelswitch/camelswitch/internal/trace"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -73,8 +73,8 @@ func TestNothingIsKeptOfEndedCalls(t *testing.T) {
 		for _, e := range events {
 			m.Observe(e)
 		}
-		for i := range time.Duration(2) {
-			m.Observe(trace.Event{Time: events[len(events)-1].Time.Add(i * time.Minute), Kind: trace.TCAP})
+		for _, later := range []time.Duration{0, time.Minute} {
+			m.Observe(trace.Event{Time: events[len(events)-1].Time.Add(later), Kind: trace.TCAP})
 		}
 		if m.Kept() != 0 {
 			t.Errorf("%s: %d entries are kept after:\n%s", sc.name, m.Kept(), ladder(events))

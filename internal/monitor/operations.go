@@ -25,7 +25,7 @@ func (t *trial) operation(op camel.Operation) {
 	}
 	cs, unknown := t.addressee(op)
 	states := t.states(cs)
-	if broken := t.breach(states, t.control(), rules.Operations[code].Admit); broken != nil {
+	if broken := t.breach(states, t.control() || t.betweenPeriods(), rules.Operations[code].Admit); broken != nil {
 		t.refuse(broken, "%s", t.describe(broken, states))
 		return
 	}
@@ -35,6 +35,9 @@ func (t *trial) operation(op camel.Operation) {
 		return
 	}
 	forgiven := len(t.breaches)
+	if rules.Operations[code].Control && !t.control() {
+		t.flag(controlBetweenPeriods, "")
+	}
 	if t.argument(op); !t.failed && !t.lost {
 		t.naming(op)
 		t.carryOut(op, cs)

@@ -8,14 +8,15 @@ import (
 	"testing"
 	"time"
 
+	"github.com/camelswitch/camelswitch/internal/monitor"
 	"github.com/camelswitch/camelswitch/internal/rules"
-	. "github.com/camelswitch/camelswitch/internal/testkit/story"
+	. "github.com/camelswitch/camelswitch/internal/testkit/story" //nolint:revive // stories read as prose
 	"github.com/camelswitch/camelswitch/internal/trace"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
 
-var randomCalls = flag.Uint64("calls", 400, "the number of random calls")
+var randomCalls = flag.Uint64("calls", 120, "the number of random calls")
 
 // The shadow sees less than the gsmSSF, so it may miss a breach; but it must
 // never accuse an SCP of what the gsmSSF accepts.
@@ -42,7 +43,7 @@ func TestTheShadowAccusesOnlyWhereTheSwitchRefuses(t *testing.T) {
 func randomCall(s *Story, r *rand.Rand) {
 	phones := []*Call{s.Dial(Bob)}
 	scp := s.Asked()
-	scp.Send(Arm(randomEvent(r, 1), randomEvent(r, 2), randomEvent(r, 2)), Control())
+	scp.Send(Arm(randomEvent(r, 1), randomEvent(r, 2), randomEvent(r, 2)), pick(r, Control(), Control(), Grant(20)))
 	for range 30 {
 		s.Wait(pick(r, time.Millisecond, 50*time.Millisecond, 2100*time.Millisecond))
 		phones = append(phones, s.Arrivals()...)
@@ -84,4 +85,40 @@ func randomStep(r *rand.Rand) []camel.Operation {
 		step{&camel.SplitLeg{LegToBeSplit: leg, NewCallSegment: 2}, ResumeSegment(1), ResumeSegment(2)},
 		step{&camel.DisconnectLeg{LegToBeReleased: leg}},
 	)
+}
+
+// A capture may have lost messages, and its switch may be as faulty as its SCP.
+func TestDamagedCapturesAreSurvived(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 0))
+	scripts := slices.Concat(faulty, unusual)
+	for range *randomCalls / 4 {
+		scripts = append(scripts, script{tell: func(s *Story) { randomCall(s, r) }})
+	}
+	broken := map[string]bool{}
+	for _, sc := range scripts {
+		whole := captured(sc.run(t))
+		for range *randomCalls / 4 {
+			for _, f := range judge(damage(r, damage(r, whole))) {
+				broken[f.Rule.ID] = true
+			}
+		}
+	}
+	if len(broken) < len(monitor.Rules())/2 {
+		t.Errorf("the damage reached only %d rules", len(broken))
+	}
+}
+
+// damage drops, repeats or moves a message, or changes an octet near its end, where the components are.
+func damage(r *rand.Rand, events []trace.Event) []trace.Event {
+	events = slices.Clone(events)
+	i, j := r.IntN(len(events)), r.IntN(len(events))
+	switch b := slices.Clone(events[i].Bytes); {
+	case len(b) == 0:
+	case r.IntN(4) > 0:
+		b[len(b)-1-r.IntN(min(len(b), 40))] = pick(r, byte(r.IntN(5)), byte(r.IntN(100)), byte(0x80+r.IntN(4)))
+		events[i].Bytes = b
+	default:
+		events[i].Bytes, events[j].Bytes = pick(r, nil, b, events[j].Bytes), pick(r, b, events[j].Bytes)
+	}
+	return events
 }

@@ -189,6 +189,8 @@ var (
 		"Shorten the burst list or lengthen warningPeriod, so that the tones end before the call period does.")
 	warningTooEarly = rule("charging.warning-too-early", Warning, "TS 23.078 4.6.2.2.2",
 		"Keep warningPeriod within maxCallPeriodDuration.")
+	controlBetweenPeriods = rule("charging.no-control", Warning, "TS 23.078 4.2.2",
+		"Keep an event armed as interrupted while granting call periods: a stricter switch refuses the next grant or release.")
 	adviceForm = rule("charging.advice-form", Warning, "TS 23.078 4.6.2.21.2",
 		"Use aOCBeforeAnswer before answer and aOCAfterAnswer after it.")
 	applicationTimer = rule("arming.application-timer", Warning, "TS 23.078 4.6.2.19.2",

@@ -162,8 +162,13 @@ func (s *shadow) states(cs *segment) []rules.State {
 
 // control reports whether it may be a control relationship (TS 23.078 4.2.2).
 func (s *shadow) control() bool {
-	return s.lost || len(s.requests) > 0 || slices.ContainsFunc(s.segments, func(cs segment) bool { return cs.handled }) ||
-		slices.ContainsFunc(s.legs, func(l leg) bool { return l.interrupts != 0 })
+	return s.lost || s.suspended() || slices.ContainsFunc(s.legs, func(l leg) bool { return l.interrupts != 0 })
+}
+
+// betweenPeriods reports whether Tccd may be running, which this gsmSSF takes for control too.
+func (s *shadow) betweenPeriods() bool {
+	return slices.ContainsFunc(s.segments, func(cs segment) bool { return cs.period == owed }) ||
+		slices.ContainsFunc(s.legs, func(l leg) bool { return l.period == owed })
 }
 
 // present reports whether l cannot have left unseen.
