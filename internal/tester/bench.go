@@ -173,7 +173,7 @@ type watched struct {
 }
 
 func (w watched) Dial(setup trunks.Setup, owner trunks.Owner) trunks.Leg {
-	return w.Trunk.Dial(setup, trunks.Owner{Handle: func(e trunks.Event) {
+	return w.Trunk.Dial(setup, trunks.Owner{Call: owner.Call, Handle: func(e trunks.Event) {
 		owner.Handle(e)
 		if _, ok := e.(trunks.Released); ok {
 			w.released()

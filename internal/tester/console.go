@@ -157,6 +157,6 @@ func (c *Console) EndLoad(run *report.Run) {
 	}
 	c.line("The SCP answered %d InitialDPs: p50 %s, p90 %s, p99 %s, max %s", l.Count, latency(l, l.P50), latency(l, l.P90), latency(l, l.P99), latency(l, l.Max))
 	if i := slices.IndexFunc(run.Facts, func(f report.Fact) bool { return f.Name == lagFact }); i >= 0 {
-		c.line("Calls were offered up to %s late", run.Facts[i].Value)
+		c.line("This machine fell behind by up to %s, which the latencies and failures may owe more to than to the SCP", run.Facts[i].Value)
 	}
 }

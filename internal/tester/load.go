@@ -142,7 +142,9 @@ func (t *Tester) Load(ctx context.Context, m *Mix) (*report.Run, error) {
 		case <-tick.C:
 		case lag := <-done:
 			offering = false
-			run.Facts = append(run.Facts, report.Fact{Name: lagFact, Value: lag.Round(time.Millisecond).String()})
+			if lag > tolerableLag {
+				run.Facts = append(run.Facts, report.Fact{Name: lagFact, Value: lag.Round(time.Millisecond).String()})
+			}
 		}
 		sample()
 	}
@@ -152,8 +154,11 @@ func (t *Tester) Load(ctx context.Context, m *Mix) (*report.Run, error) {
 	return run, errors.Join(err, ctx.Err())
 }
 
-// lagFact names the fact that tells how far behind its time a call was offered, at most.
-const lagFact = "Greatest lag"
+const (
+	// lagFact names the fact that tells how late a call was offered, if that was more than tolerableLag.
+	lagFact      = "The tester fell behind by"
+	tolerableLag = 50 * time.Millisecond
+)
 
 // offer returns the longest that a call was late.
 func (t *Tester) offer(ctx context.Context, m *Mix, v venue, counts *tally) (lag time.Duration) {

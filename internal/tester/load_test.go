@@ -71,7 +71,7 @@ func TestLoadOutcomes(t *testing.T) {
 		{"unlawful", serving(legless), LoadPlan{Judge: true}, answered, broken + "[{rule arming."},
 		{"unlawful behind the relay", serving(legless), LoadPlan{}, tapped, broken + "[{rule arming."},
 		{"unmet", rich(), LoadPlan{}, answered + "expect: {cause: 17}", broken + "[{s.yaml:2: expected cause"},
-		{"link lost", cut, LoadPlan{}, answered, "100 offered 51 completed 0 gapped 49 failed [{the SCP cannot be reached 49}]"},
+		{"link lost", cut, LoadPlan{}, answered, "100 offered 51 completed 0 gapped 49 failed [{the InitialDP could not be sent"},
 		{"gapping", lab{scp: referenceServices()["overloaded"]}, LoadPlan{}, answered, "100 offered 1 completed 99 gapped 0 failed []"},
 		{"limited", lab{scp: scf.Config{Default: continuing}, sections: "limits: {calls: 30}"}, LoadPlan{}, "steps: [dial, answer, wait: 1m]", "100 offered 30 completed 0 gapped 70 failed [{not placed"},
 	} {

@@ -3,6 +3,7 @@ package tester
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/camelswitch/camelswitch/ccf"
@@ -132,14 +133,14 @@ func (s *shared) host(ctx context.Context, p *play) (r result) {
 // await returns a call's result once the switch has finished with it.
 func (s *shared) await(c *call) result {
 	defer s.bench.forget(c)
+	if c.number() == 0 && c.over.Err() != nil {
+		return result{failure: fmt.Sprint("the tester itself refused the call with cause ", c.caller.State().Cause.Value)}
+	}
 	timeout := time.NewTimer(s.bench.patience)
 	defer timeout.Stop()
 	select {
 	case <-c.finished:
 	case <-timeout.C:
-		if c.number() == 0 {
-			return result{failure: "the call did not reach the switch"}
-		}
 		s.bench.node.Switch.Release(c.number(), tel.LocalCause(tel.RecoveryOnTimerExpiry))
 		return result{failure: "the call did not end when its parties hung up"}
 	}
@@ -149,7 +150,7 @@ func (s *shared) await(c *call) result {
 	case failed && !c.asked.IsZero():
 		return result{failure: "the SCP did not answer the InitialDP"}
 	case failed && !c.heard:
-		return result{failure: errUnreachable.Error()}
+		return result{failure: "the InitialDP could not be sent: no link was active, or it was congested"}
 	case c.breach != "":
 		return result{failure: "rule " + c.breach}
 	case failed:

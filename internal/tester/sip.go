@@ -88,14 +88,20 @@ func (s sipLine) Dial(setup trunks.Setup, owner trunks.Owner) trunks.Leg {
 	l.tickets[number] = s.ticket
 	l.mu.Unlock()
 	setup.Called = tel.CalledPartyNumber{Number: tel.International(number)}
-	return s.from.Trunk(sipTrunk).Dial(setup, owner)
+	// The ticket of an INVITE that was refused must not serve its retransmission.
+	return watched{s.from.Trunk(sipTrunk), func() { l.take(number) }}.Dial(setup, owner)
+}
+
+func (l *sipLines) take(number tel.Digits) (ticket, bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	t, ok := l.tickets[number]
+	delete(l.tickets, number)
+	return t, ok
 }
 
 func (l *sipLines) redeem(_ string, setup trunks.Setup, leg trunks.Leg) trunks.Owner {
-	l.mu.Lock()
-	t, ok := l.tickets[setup.Called.Digits]
-	delete(l.tickets, setup.Called.Digits)
-	l.mu.Unlock()
+	t, ok := l.take(setup.Called.Digits)
 	if !ok {
 		leg.Send(trunks.Released{Cause: tel.LocalCause(tel.UnallocatedNumber)})
 		return trunks.Owner{Handle: func(trunks.Event) {}}

@@ -1,0 +1,49 @@
+package tester
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	"github.com/camelswitch/camelswitch/internal/config"
+	"github.com/camelswitch/camelswitch/internal/sim/scf"
+	"github.com/camelswitch/camelswitch/ss7"
+)
+
+// BenchmarkLeanCall is a whole call of a load, over TCP, with the SCP's work included.
+func BenchmarkLeanCall(b *testing.B) {
+	for name, service := range map[string]scf.Service{"continue": continuing, "prepaid": prepaid(1e6*time.Hour, time.Minute).Serve} {
+		b.Run(name, func(b *testing.B) {
+			stack, err := scf.Listen(ss7.LinkConfig{Listen: "127.0.0.1:0"}, scf.Config{Default: service})
+			if err != nil {
+				b.Fatal(err)
+			}
+			defer stack.Close()
+			cfg, err := config.Parse("b.yaml", fmt.Appendf(nil, "{links: {name: scp, connect: %q, point_code: 2}, subscribers: {msisdn: %s, count: 100000, o_csi: %s}}",
+				stack.Links()[0].Listening, alice, trigger(4, "")))
+			if err != nil {
+				b.Fatal(err)
+			}
+			tester, err := New(cfg, Options{})
+			if err != nil {
+				b.Fatal(err)
+			}
+			mix, _ := tester.Mix(LoadPlan{Mix: []Share{{parse(b, "steps: [dial, ring, answer, hang up]"), 1}}})
+			v, err := tester.openShared(b.Context(), mix, &tally{})
+			if err != nil {
+				b.Fatal(err)
+			}
+			defer v.close()
+			b.ReportAllocs()
+			b.SetParallelism(200)
+			b.ResetTimer()
+			b.RunParallel(func(pb *testing.PB) {
+				for turn := uint64(0); pb.Next(); turn++ {
+					if r := v.host(b.Context(), &play{casting: mix.parts[0].castings[0], subscriber: tester.subscriber(turn)}); r != (result{}) {
+						b.Error(r)
+					}
+				}
+			})
+		})
+	}
+}
