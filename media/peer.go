@@ -24,6 +24,8 @@ type Remote struct {
 	// first valid packet, on whichever host, takes the place of Addr. Until the next
 	// [Endpoint.SetRemote], only Addr itself can take the stream from that source.
 	Symmetric bool
+	// Behind, if set, is the only other host that a symmetric party can turn out to be on.
+	Behind netip.Addr
 	// RTCP says whether and where reports are exchanged. They go on when Send is false.
 	RTCP RTCPMode
 	// RTCPAddr, if set, is where the party takes RTCP under [RTCPNextPort] (RFC 3605).
@@ -91,6 +93,8 @@ func (e *Endpoint) admit(r *peer, sender netip.AddrPort, arrival time.Time) bool
 	switch {
 	case !r.Symmetric || r.held && (sender != r.Addr || sender == r.source):
 		return r.knows(sender)
+	case r.Behind.IsValid() && !sameHost(sender, netip.AddrPortFrom(r.Behind, 0)) && !sameHost(sender, r.Addr):
+		return false
 	case sender != r.former || !arrival.Before(r.settled):
 		e.out.remote.CompareAndSwap(r, &peer{Remote: r.Remote, source: sender, held: true})
 	}

@@ -85,7 +85,7 @@ func TestPrepaidCallRunsOutBetweenSIPps(t *testing.T) {
 		"sccp.called.digits=491710000099", "sccp.called.ssn=146", "sccp.calling.digits=491710000001", "sccp.calling.ssn=146",
 		"tcap.application_context_name=0.4.0.0.1.23.3.4", "camel.serviceKey=100", "camel.eventTypeBCSM=2",
 		"e164.calling_party_number.digits=491711000001", "camel.callingPartysCategory=10", "e212.imsi=001010000000001",
-		"gsm_a.dtap.cld_party_bcd_num=49301234", "camel.ext_Teleservice=17", "isup.location_number=491710000001")
+		"gsm_a.dtap.cld_party_bcd_num=49301234", "gsm_map.ext_Teleservice=17", "isup.location_number=491710000001")
 	expectFields(t, sent("camel.local == 24"), "camel.eventTypeBCSM=7", "camel.receivingSideID=02", "inap.messageType=1")
 	expectFields(t, sent("camel.local == 36"),
 		"camel.timeIfNoTariffSwitch=70", "camel.legActive=0")

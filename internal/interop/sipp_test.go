@@ -143,7 +143,7 @@ func (p sippPhone) start(t *testing.T) *runningSIPp {
 	}
 	saveFile(t, s.dir, "scenario.xml", `<?xml version="1.0"?>`+"\n"+`<scenario name="test">`+p.steps+"</scenario>\n")
 	args := append([]string{
-		"-sf", "scenario.xml", "-i", host, "-p", port, "-bind_local", "-mi", host, "-mp", "4" + port[1:] + "0", "-ci", host, "-nostdin",
+		"-sf", "scenario.xml", "-i", host, "-p", port, "-bind_local", "-mi", host, "-mp", "1" + port[1:] + "0", "-ci", host, "-nostdin",
 		"-m", fmt.Sprint(cmp.Or(p.calls, 1)), "-trace_msg", "-message_file", "messages.log", "-trace_err", "-error_file", "/dev/stderr",
 		"-key", "ear", fmt.Sprint(ear.LocalAddr().(*net.UDPAddr).Port), "-key", "caller", cmp.Or(p.caller, "+491711000001"),
 	}, p.flags...)

@@ -64,7 +64,7 @@ func (s *Server) invited(m *message, t *trunk, waited time.Duration) {
 		s.turnAway(m, t, err)
 		return
 	}
-	l.localTag = token()
+	l.localTag, l.host = token(), m.source.remote.Addr()
 	l.dialog = &dialog{
 		callID: m.callID, local: m.to + ";tag=" + l.localTag, remote: m.from, remoteTag: m.fromTag,
 		target: parseAddress(m.from).uri, hop: l.invitation.back, remoteCSeq: m.cseq,

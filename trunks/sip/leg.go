@@ -1,6 +1,8 @@
 package sip
 
 import (
+	"net/netip"
+
 	"go.uber.org/zap"
 
 	"github.com/camelswitch/camelswitch/media"
@@ -17,6 +19,8 @@ type leg struct {
 	// dialog is nil in an outgoing leg until it is answered.
 	dialog   *dialog
 	localTag string
+	// host is the peer that the call came from or went to.
+	host     netip.Addr
 	session  session
 	liveness liveness
 	// invitation is the peer's INVITE that is not yet acknowledged, and dialling the switch's first.

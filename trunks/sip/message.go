@@ -39,6 +39,7 @@ var parser = sip.NewParser(sip.WithHeadersParsers(func() map[string]sip.HeaderPa
 		"c": "Content-Type", "f": "From", "i": "Call-ID", "k": "Supported", "m": "Contact", "t": "To", "v": "Via", "x": "Session-Expires",
 	} {
 		parsers[compact] = func(_ []byte, value string) (sip.Header, error) { return sip.NewHeader(name, value), nil }
+		parsers[strings.ToLower(name)] = parsers[compact] // sipgo looks most compact forms up by this
 	}
 	return parsers
 }()))

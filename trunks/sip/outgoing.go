@@ -54,7 +54,7 @@ func (t *trunk) Dial(setup trunks.Setup, owner trunks.Owner) trunks.Leg {
 		return refuse(tel.InvalidNumberFormat, err.Error())
 	}
 	d.base.callID, d.base.local, d.base.hop = l.key.callID, d.base.local+";tag="+l.localTag, hop
-	d.base.target = cmp.Or(target.uri, d.base.target)
+	d.base.target, l.host = cmp.Or(target.uri, d.base.target), hop.remote.Addr()
 	d.content.body.sdp = l.offer(setup.Codec)
 	l.addContact(&d.content.headers, hop.transport)
 	d.content.headers.addInstance(setup.Access.IMEI)

@@ -26,7 +26,7 @@ func (s *Server) register(m *message, t *trunk) {
 	}
 	r := trunks.Registration{Trunk: t.Name, User: user, Expires: min(m.expires(contact, longestRegistration), longestRegistration), Access: m.access()}
 	switch {
-	case contact.uri == "*" && r.Expires == 0:
+	case r.Expires == 0 && (contact.uri == "*" || m.source.transport != UDP): // it may leave by another connection
 	case contact.parsed().Host == "":
 		s.refuse(m, t, refusal{statusBadRequest, "its Contact is no SIP URI"})
 		return

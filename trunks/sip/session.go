@@ -119,7 +119,7 @@ func (l *leg) apply(peer *description) {
 	}
 	r := media.Remote{
 		Addr: peer.addr, Codec: peer.codec, EventPayloadType: peer.events, LocalEventPayloadType: l.session.events,
-		Send: !peer.held(), Symmetric: l.trunk.NAT, RTCP: media.RTCPNextPort, RTCPAddr: peer.rtcp,
+		Send: !peer.held(), Symmetric: l.trunk.NAT, Behind: l.host, RTCP: media.RTCPNextPort, RTCPAddr: peer.rtcp,
 	}
 	if peer.muxed {
 		r.RTCP = media.RTCPMuxed
