@@ -46,10 +46,9 @@ func (a *CSA) sendChargingInformation(op *camel.SendChargingInformation) *rules.
 	return nil
 }
 
-// inConversation is the condition "active call / SRF connection" of table 4.6. A caller who waits
-// for a follow-on call is in none.
+// inConversation is the condition "active call / SRF connection" of table 4.6 note 3.
 func (a *CSA) inConversation() bool {
 	return slices.ContainsFunc(a.legs(), func(l *leg) bool {
-		return !l.meter.answered.IsZero() || !l.segment.meter.answered.IsZero()
+		return l.stage == active || !l.segment.meter.answered.IsZero()
 	})
 }

@@ -1,6 +1,7 @@
 package ssf
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/inbox"
@@ -29,8 +30,8 @@ type meter struct {
 	// delta is when DELTA began to run: the end of the period last reported.
 	delta  time.Time
 	tariff tariff
-	// final is the time of a connection that ended while Tccd ran. The grant
-	// that crosses the release is answered with it, so that DELTA is charged.
+	// final is the time of a connection that ended while Tccd ran. A grant that crosses
+	// the release is answered with it, so that DELTA is charged, unless it serves a follow-on call.
 	final *camel.TimeInformation
 
 	tcp, tw, tccd inbox.Timer
@@ -39,13 +40,11 @@ type meter struct {
 // applyCharging is ApplyCharging (TS 29.078 11.2).
 func (a *CSA) applyCharging(op *camel.ApplyCharging) *rules.Rule {
 	m := a.meter(op.AChChargingAddress)
+	if m.grant != nil && m.final != nil {
+		m.finish() // so that was the one which crossed
+	}
 	if m.grant != nil {
 		return rules.PeriodPending
-	}
-	if final := m.final; final != nil {
-		m.grant, m.final = op, nil
-		m.report(camel.TimeDurationChargingResult{TimeInformation: *final, LegInactive: true})
-		return nil
 	}
 	if interval := period(op).TariffSwitchInterval; interval != 0 && !m.tariff.schedule(interval.Duration()) {
 		return rules.TariffSwitchPending
@@ -54,6 +53,9 @@ func (a *CSA) applyCharging(op *camel.ApplyCharging) *rules.Rule {
 	m.tccd.Stop()
 	if !m.answered.IsZero() {
 		m.run()
+	}
+	if m.final != nil && m.leg != nil && m.leg.id == camel.Leg1 && m.leg.stage == gone {
+		m.finish()
 	}
 	return nil
 }
@@ -82,7 +84,7 @@ func (m *meter) outstanding() bool { return m.grant != nil || m.tccd.Running() }
 // start begins the connection, unless it has begun.
 func (m *meter) start() {
 	if m.answered.IsZero() {
-		m.answered = time.Now()
+		m.answered, m.final = time.Now(), nil
 		if m.grant != nil {
 			m.run()
 		}
@@ -168,7 +170,8 @@ func (m *meter) finish() {
 	final := m.final
 	switch used := m.tariff.split(m.answered, time.Now()); {
 	case m.grant != nil:
-		m.report(camel.TimeDurationChargingResult{TimeInformation: used, LegInactive: true})
+		m.report(camel.TimeDurationChargingResult{TimeInformation: *cmp.Or(final, &used), LegInactive: true})
+		final = nil
 	case m.tccd.Running():
 		final = &used
 	}

@@ -129,6 +129,49 @@ func TestGrantThatCrossesTheHangUpGetsTheFinalTime(t *testing.T) {
 	})
 }
 
+// TS 29.078 11.2.2.1, 11.3.2.1.
+func TestGrantAfterTheCalledPartyLeftUnderTccd(t *testing.T) {
+	left := func(s *Story) (*Call, *Dialogue) {
+		alice, bob, scp := s.Talk(Arm(Request(camel.ODisconnect, 2)), Grant(10))
+		s.Wait(1500 * time.Millisecond)
+		bob.HangUp()
+		scp.Got("Continue: ACR leg 1 10", "Continue: ERB oDisconnect leg 2 request cause 16")
+		return alice, scp
+	}
+	last := GrantTo(1, Period{MaxCallPeriodDuration: 50, ReleaseIfDurationExceeded: true})
+	followOn := func(s *Story, alice *Call, scp *Dialogue) {
+		s.Called(Carol).Answer()
+		s.Wait(5 * time.Second)
+		scp.Got("End: ACR leg 1 50 inactive expired")
+		alice.Is("released 31")
+	}
+	t.Run("it times the follow-on call", func(t *testing.T) {
+		Run(t, "", func(s *Story) {
+			alice, scp := left(s)
+			scp.Send(last)
+			scp.Send(Connect(Carol))
+			followOn(s, alice, scp)
+		})
+	})
+	t.Run("it gets the final time if another comes for that call", func(t *testing.T) {
+		Run(t, "", func(s *Story) {
+			alice, scp := left(s)
+			scp.Send(Grant(10))
+			scp.Send(last, Connect(Carol))
+			scp.Got("Continue: ACR leg 1 15 inactive")
+			followOn(s, alice, scp)
+		})
+	})
+	t.Run("it gets the final time if the call ends", func(t *testing.T) {
+		Run(t, "", func(s *Story) {
+			_, scp := left(s)
+			scp.Send(Grant(10))
+			scp.Send(Continue)
+			scp.Got("End: ACR leg 1 15 inactive")
+		})
+	})
+}
+
 // TS 29.078 11.3.1.1.
 func TestTariffSwitches(t *testing.T) {
 	switching := func(length camel.Deciseconds, after camel.Seconds) camel.Operation {

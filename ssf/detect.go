@@ -44,7 +44,7 @@ func (a *CSA) Detect(e Event) {
 		l.stage = alerting
 		l.completeAddress()
 	}
-	if failed := e.DP == camel.RouteSelectFailure; failed && !told && len(a.legs()) > 2 {
+	if failed := e.DP == camel.RouteSelectFailure; failed && !told && (len(a.segments) > 1 || len(a.legs()) > 2) {
 		a.dialogue.invoke(&camel.EntityReleased{BCSMFailure: &camel.BCSMFailure{LegID: l.id, Cause: &e.Cause}})
 	}
 	if l.stage == gone && !request {

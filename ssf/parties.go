@@ -159,6 +159,8 @@ func (s *segment) fail() {
 	}
 	for _, l := range slices.Clone(s.legs) {
 		if keep {
+			l.meter.finish()
+			l.reportInformation(cause)
 			l.remove()
 		} else {
 			l.release(cause)

@@ -144,14 +144,15 @@ func (a *CSA) invoked(c *ss7.Component) bool {
 func (a *CSA) refuse(op camel.Operation, broken *rules.Rule, detail string) {
 	d := &a.dialogue
 	code, has := broken.ErrorFor(d.operation, a.phase())
-	if !has {
+	cancel, cancels := op.(*camel.Cancel)
+	if !has || cancels && cancel.AllRequests { // TS 29.078 11.8.3.2
 		d.abort(camel.AbortNotAllowedProcedures)
 		a.lose("operation not allowed", a.describe(d.operation, broken, detail)...)
 		return
 	}
 	a.note(d.operation, broken, detail)
 	e := &camel.Error{Code: code}
-	if cancel, ok := op.(*camel.Cancel); ok && code == camel.CancelFailed {
+	if cancels && code == camel.CancelFailed {
 		id := cancel.InvokeID
 		if id == nil {
 			id = cancel.CallSegmentToCancel.InvokeID

@@ -151,7 +151,10 @@ func (a *CSA) connect(op *camel.Connect) *rules.Rule {
 	}
 	setup.redirect(op)
 	l.setup = setup
-	a.points = slices.DeleteFunc(a.points, func(p *point) bool { return p.leg == l })
+	// With a leg id it answers one request: the last, which left the leg without a connection.
+	a.points = slices.DeleteFunc(a.points, func(p *point) bool {
+		return p.leg == l && (op.LegToBeConnected == 0 || l.stage != gone || !p.waiting || rules.Events[p.dp].Ends)
+	})
 	a.points = append(a.points, &point{leg: l, connect: true})
 	a.outcome = Connected
 	return nil
