@@ -88,7 +88,8 @@ func (c *Conn) Read(b []byte) (int, error) {
 
 // Write sends a message on the stream that its SLS chooses.
 func (c *Conn) Write(message []byte) (int, error) {
-	return c.streams[m3ua.Stream(message, uint16(min(c.peerStreams.Load(), streams)))].Write(message)
+	stream := m3ua.Stream(message, uint16(min(c.peerStreams.Load(), streams)))
+	return c.streams[stream].WriteSCTP(message, m3ua.PPID) // a stream forgets its default once it has received
 }
 
 // CloseWrite ends the association once the peer has all that was written. It

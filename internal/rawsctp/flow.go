@@ -57,9 +57,9 @@ func (f *flow) Write(b []byte) (int, error) {
 		return len(b), nil
 	case p.initiates():
 		f.tag.Store(p.uint32(initiateTag))
-		for _, count := range []int{outboundStreams, inboundStreams} {
-			network.PutUint16(p[count:], min(p.uint16(count), streams))
-		}
+		// Left alone, it would offer to send on only as many streams as the peer sends on.
+		network.PutUint16(p[outboundStreams:], streams)
+		network.PutUint16(p[inboundStreams:], streams)
 	}
 	_, err := f.endpoint.socket.WriteToIP(p.address(f.endpoint.local.Port(), f.remote.Port()), ipAddr(f.remote.Addr()))
 	if errors.Is(err, net.ErrClosed) {

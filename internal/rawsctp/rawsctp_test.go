@@ -132,8 +132,26 @@ func TestUnfinishedHandshakesEnd(t *testing.T) {
 	})
 }
 
+// linuxInit asks for ten streams, takes any number, and lists an address.
+const linuxInit = "0bb90b59 00000000 00000000 0100001c 00000001 0001a000 000affff 00000001 00050008 7f000001"
+
+func TestInitAckOffersEveryStreamThatIsUsed(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var n memnet.Network
+		defer endpointAt(&n, server, 0).listen().Close()
+		peer := endpointAt(&n, client, 0).socket
+		defer peer.Close()
+		must(peer.WriteToIP(packet(testkit.Hex(t, linuxInit)).address(client.Port(), server.Port()), ipAddr(server.Addr())))
+		p := make(packet, 1500)
+		size, _, err := peer.ReadFromIP(p)
+		if p = p[:size]; err != nil || !isFor(client.Port(), p) || p[chunkType] != chunkInitAck || p.uint16(outboundStreams) != streams {
+			t.Errorf("the answer is %x, %v", p, err)
+		}
+	})
+}
+
 func FuzzPacket(f *testing.F) {
-	f.Add(testkit.Hex(f, "0bb90b59 00000000 00000000 0100001c 00000001 0001a000 000affff 00000001 00050008 7f000001"))
+	f.Add(testkit.Hex(f, linuxInit))
 	f.Fuzz(func(t *testing.T, b []byte) {
 		if isFor(server.Port(), b); len(b) < chunkValue {
 			return
