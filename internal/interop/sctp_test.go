@@ -26,12 +26,13 @@ import (
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
 
+const wrappedVariable = "CAMELSWITCH_WRAPPED_TEST"
+
 // rerunUnder reports whether the test is the copy that a wrapper command has
 // started. If not, it has run that copy to its end.
 func rerunUnder(t *testing.T, wrapper ...string) bool {
 	t.Helper()
-	const wrapped = "CAMELSWITCH_WRAPPED_TEST"
-	if os.Getenv(wrapped) != "" {
+	if os.Getenv(wrappedVariable) != "" {
 		return true
 	}
 	self, err := os.Executable()
@@ -39,7 +40,7 @@ func rerunUnder(t *testing.T, wrapper ...string) bool {
 		t.Fatal(err)
 	}
 	cmd := exec.Command(wrapper[0], append(wrapper[1:], self, "-test.v", "-test.timeout=4m", "-test.run=^"+t.Name()+"$")...)
-	cmd.Env = append(os.Environ(), wrapped+"=1")
+	cmd.Env = append(os.Environ(), wrappedVariable+"=1")
 	out, err := cmd.CombinedOutput()
 	if err != nil || !bytes.Contains(out, []byte("--- PASS: "+t.Name()+" ")) {
 		t.Fatalf("under %s: %v\n%s", wrapper[0], err, out)
@@ -145,10 +146,12 @@ func waitForLinkDown(t *testing.T, s *ss7.Stack) {
 	}
 }
 
+// A guest would disturb the tests that measure time, so no test with one is parallel.
 func TestKernelSCTP(t *testing.T) {
 	if withKernelSCTP(t) {
 		t.Run("reconnection", dialoguesAndReconnection)
 		t.Run("multihoming", secondPathTakesOver)
+		t.Run("osmo-stp", func(t *testing.T) { callsThroughOsmoSTP(t, "127.0.0.1", "127.0.0.1", "bash", "-c", stpScript) })
 	}
 }
 

@@ -23,13 +23,3 @@ func (n *Node) openISUP() error {
 	}
 	return nil
 }
-
-// ISUPStatus returns the circuits of each ISUP trunk, in the order of the configuration.
-func (n *Node) ISUPStatus() (all []isup.Status) {
-	for _, t := range n.Config().Trunks {
-		if trunk, ok := n.trunks.byName[t.Name].(*isup.Trunk); ok {
-			all = append(all, trunk.Status())
-		}
-	}
-	return all
-}

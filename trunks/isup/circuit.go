@@ -106,6 +106,7 @@ func (c *circuit) enter(s state) {
 	if c.state = s; s == idle {
 		c.trunk.exchange.releases++
 		c.freed = c.trunk.exchange.releases
+		c.trunk.noteInService()
 	}
 }
 

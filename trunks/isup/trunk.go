@@ -16,6 +16,8 @@ type Trunk struct {
 	exchange *exchange
 	log      *zap.Logger
 	circuits []*circuit
+	// started says that every circuit has had its first reset.
+	started bool
 }
 
 // Status is a trunk at one moment. Each circuit is counted once.
@@ -76,6 +78,13 @@ func (t *Trunk) status() Status {
 		}
 	}
 	return s
+}
+
+func (t *Trunk) noteInService() {
+	if !t.started && !slices.ContainsFunc(t.circuits, func(c *circuit) bool { return c.state == resetting }) {
+		t.started = true
+		t.log.Info("circuits are in service", zap.Int("circuits", len(t.circuits)))
+	}
 }
 
 // hunt returns a circuit for an outgoing call, or nil and the reason.
