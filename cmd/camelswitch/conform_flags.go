@@ -75,16 +75,16 @@ func (f *scpFlags) config() (*config.Config, error) {
 	if f.routingContext != "" {
 		link += fmt.Sprintf(", routing_context: %q", f.routingContext)
 	}
-	subscriber := fmt.Sprintf("msisdn: %q, imsi: %q", f.msisdn, f.imsi)
+	subscriber := []string{fmt.Sprintf("msisdn: %q, imsi: %q", f.msisdn, f.imsi)}
 	for _, trigger := range f.triggers {
 		key, err := userfile.Choose(trigger, map[string]string{"o_csi": "o_csi", "t_csi": "t_csi", "vt_csi": "vt_csi"})
 		if err != nil {
 			return nil, fmt.Errorf("--trigger: %w", err)
 		}
-		subscriber += fmt.Sprintf(", %s: {scf: %q, service_key: %q, phase: %q}", key, f.scf, f.key, f.phase)
+		subscriber = append(subscriber, fmt.Sprintf("%s: {scf: %q, service_key: %q, phase: %q}", key, f.scf, f.key, f.phase))
 	}
 	cfg, err := config.Parse("flags", fmt.Appendf(nil, "{node: {address: %q, point_code: %q, network_indicator: %q}, links: {%s}, subscribers: {%s}}",
-		f.address, f.pointCode, f.net, link, subscriber))
+		f.address, f.pointCode, f.net, link, strings.Join(subscriber, ", ")))
 	if problems, ok := errors.AsType[userfile.Problems](err); ok {
 		return nil, errors.New(problems[0].Text) // its line is in no file of the user's
 	}

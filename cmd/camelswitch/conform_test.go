@@ -104,7 +104,11 @@ func TestTestFailsAnUnlawfulSCP(t *testing.T) {
 	dir := t.TempDir()
 	scp := scpAt(t, func(d *scf.Dialogue) func(scf.Event) {
 		d.Invoke(&camel.RequestReportBCSMEvent{BCSMEvents: []camel.BCSMEvent{{EventTypeBCSM: camel.ODisconnect}}}, &camel.Continue{})
-		return func(scf.Event) {}
+		return func(e scf.Event) {
+			if e.Error != nil {
+				d.Abort()
+			}
+		}
 	})
 	expectRun(t, fmt.Sprintf("test --link %s --scf 4917 --captures %s --junit %[2]s/r.xml basic/busy", scp, dir),
 		exitFailed, "FAIL  basic/busy", "TS 29.078 11.27", "basic-busy.pcap", "1 of 1 scenarios failed")

@@ -121,7 +121,7 @@ func (l *checklist) checkPhones(calls []*call) {
 func (l *checklist) checkCalled(c *call) {
 	var reached []string
 	for _, p := range c.phones() {
-		reached = append(reached, p.Setup.Called.Number.String())
+		reached = append(reached, p.Setup.Called.String())
 	}
 	// The switch dials in international form, whatever form the scenario has.
 	want, got := l.target.cfg.Node.DialPlan().Normalise(l.Expect.Called.Number).String(), strings.Join(reached, ", ")

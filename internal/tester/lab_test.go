@@ -3,11 +3,15 @@ package tester
 import (
 	"context"
 	"fmt"
+	"net"
+	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/camelswitch/camelswitch/internal/config"
+	"github.com/camelswitch/camelswitch/internal/inbox"
 	"github.com/camelswitch/camelswitch/internal/prompts"
 	"github.com/camelswitch/camelswitch/internal/report"
 	"github.com/camelswitch/camelswitch/internal/sim/scf"
@@ -31,8 +35,36 @@ type lab struct {
 	// scp is served unless it has no service at all, and then nobody listens.
 	scp    scf.Config
 	number string
+	// distance is how long the tester's messages take to reach the SCP.
+	distance time.Duration
 	// prepare, if set, sees the SCP's stack and the network first.
 	prepare func(*ss7.Stack, *ss7test.Network)
+}
+
+// distant is a network in which what a dialler writes arrives late.
+type distant struct {
+	*ss7test.Network
+	delay time.Duration
+}
+
+func (d distant) Dial(ctx context.Context, address string) (net.Conn, error) {
+	conn, err := d.Network.Dial(ctx, address)
+	return &distantConn{Conn: conn, delay: d.delay}, err
+}
+
+type distantConn struct {
+	net.Conn
+	delay time.Duration
+	queue inbox.Inbox
+}
+
+func (c *distantConn) Write(b []byte) (int, error) {
+	due, data := time.Now().Add(c.delay), slices.Clone(b)
+	c.queue.Post(func() {
+		time.Sleep(time.Until(due))
+		_, _ = c.Conn.Write(data) // lost if the link has gone meanwhile
+	})
+	return len(b), nil
 }
 
 func serving(s scf.Service) lab { return lab{scp: scf.Config{Default: s}} }
@@ -69,6 +101,10 @@ subscribers: [{msisdn: "%s", imsi: "001010000000001", %s}]
 			}
 		}
 		opts := Options{Network: network, ListenPacket: new(memnet.Network).ListenPacket, Prompts: prompts.New(story.Clips)}
+		if l.distance > 0 {
+			opts.Network = distant{network, l.distance}
+			defer time.Sleep(2 * l.distance) // for what is still on its way
+		}
 		if l.number != "" {
 			opts.Number = new(story.Number(l.number))
 		}

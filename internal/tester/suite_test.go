@@ -78,3 +78,20 @@ func TestSuitePassesAgainstTheReferenceServices(t *testing.T) {
 		}
 	}
 }
+
+// People do not wait for a distant SCP, so its messages cross the switch's. That is no fault of its own.
+func TestSuitePassesAgainstADistantSCP(t *testing.T) {
+	t.Parallel()
+	for phase, distance := range map[tel.Phase]time.Duration{1: 60 * time.Millisecond, 2: 700 * time.Millisecond, 4: 250 * time.Millisecond} {
+		for name, service := range referenceServices() {
+			l := everyService(phase)
+			l.scp, l.distance = service, distance
+			run, _ := l.run(t, Plan{Scenarios: suite.All(), Parallel: 8})
+			for i := range run.Scenarios {
+				if s := &run.Scenarios[i]; s.Verdict == report.Failed {
+					t.Errorf("%s in phase %d: %s", name, phase, explain(s))
+				}
+			}
+		}
+	}
+}
