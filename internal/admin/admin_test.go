@@ -10,13 +10,13 @@ import (
 
 	"github.com/camelswitch/camelswitch/internal/admin"
 	"github.com/camelswitch/camelswitch/internal/monitor"
-	. "github.com/camelswitch/camelswitch/internal/testkit/story"
+	"github.com/camelswitch/camelswitch/internal/testkit/story"
 	"github.com/camelswitch/camelswitch/internal/trace"
 )
 
 // desk is an operator at the admin server of a story's switch.
 type desk struct {
-	*Story
+	*story.Story
 	server  *admin.Server
 	handler http.Handler
 	sink    trace.Sink
@@ -26,10 +26,10 @@ type desk struct {
 
 func atDesk(t *testing.T, sections, token string, tell func(*desk)) {
 	t.Helper()
-	Run(t, sections, func(s *Story) { tell(newDesk(s, token)) })
+	story.Run(t, sections, func(s *story.Story) { tell(newDesk(s, token)) })
 }
 
-func newDesk(s *Story, token string) *desk {
+func newDesk(s *story.Story, token string) *desk {
 	server := admin.New(token, nil)
 	judge, err := monitor.New(monitor.Config{Report: server.Finding})
 	if err != nil {

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/capture"
-	. "github.com/camelswitch/camelswitch/internal/testkit/story"
+	"github.com/camelswitch/camelswitch/internal/testkit/story"
 	"github.com/camelswitch/camelswitch/internal/trace"
 	"github.com/camelswitch/camelswitch/internal/wire/sccp"
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -21,7 +21,7 @@ import (
 func TestACallShowsItsCreditAndEventsAndCanBeReleased(t *testing.T) {
 	atDesk(t, "", "", func(d *desk) {
 		d.shows("/api/calls", "[]")
-		alice, bob, scp := d.Talk(Control(), Grant(600))
+		alice, bob, scp := d.Talk(story.Control(), story.Grant(600))
 		d.Wait(15 * time.Second)
 		d.shows("/api/calls", `"id":1,"state":"active","calling":"+491711000001","called":"+49301234"`, `"duration_ms":15000`,
 			`"service_key":100,"phase":4,"state":"Monitoring"`, `"armed":[{"event":"oDisconnect","mode":"interrupted"}],"credit_left_ms":45000`)
@@ -30,7 +30,7 @@ func TestACallShowsItsCreditAndEventsAndCanBeReleased(t *testing.T) {
 
 		d.gets("POST /api/calls/1/release", `{"cause": 41}`, http.StatusAccepted)
 		alice.Is("released 41")
-		Equal(d.Story, bob.State().Ended(), "true")
+		story.Equal(d.Story, bob.State().Ended(), "true")
 		if got := scp.Messages(); len(got) == 0 {
 			t.Error("the SCP got no report")
 		}
@@ -45,17 +45,17 @@ func TestACallShowsItsCreditAndEventsAndCanBeReleased(t *testing.T) {
 
 func TestAChangeOfPositionReachesTheSCP(t *testing.T) {
 	atDesk(t, "", "", func(d *desk) {
-		d.Talk(Control(), Arm(Notify(camel.OChangeOfPosition, 1)))
+		d.Talk(story.Control(), story.Arm(story.Notify(camel.OChangeOfPosition, 1)))
 		d.gets("POST /api/calls/1/position", `{"cell": {"mcc": "262", "mnc": "01", "lac": 7, "ci": 4711}}`, http.StatusAccepted)
 		d.shows("/api/calls/1", "eventReportBCSM(oChangeOfPosition", `"value":"4711"`)
 	})
 }
 
 func TestAManualGapStopsCallsUntilItIsLifted(t *testing.T) {
-	atDesk(t, With("o_csi: "+CSI("default_call_handling: release")), "", func(d *desk) {
+	atDesk(t, story.With("o_csi: "+story.CSI("default_call_handling: release")), "", func(d *desk) {
 		d.gets("POST /api/gaps", `{"called": "+49 30", "service_key": 100, "interval_ms": -1, "duration_s": 60, "cause": 34}`, http.StatusNoContent)
 		d.shows("/api/gaps", `[{"called":"4930","service_key":100,"interval_ms":-1,"cause":34,"manual":true,"until":"2000-01-01T00:01:00`)
-		alice := d.Dial(Bob)
+		alice := d.Dial(story.Bob)
 		d.NotAsked()
 		alice.Is("released 34")
 		d.counts("gaps_active 1", "calls_gapped_total 1", `calls_total{outcome="gapped"} 1`)
@@ -63,25 +63,25 @@ func TestAManualGapStopsCallsUntilItIsLifted(t *testing.T) {
 		d.gets("DELETE /api/gaps?called=4930", "", http.StatusNotFound)
 		d.gets("DELETE /api/gaps?called=4930&service_key=100", "", http.StatusNoContent)
 		d.shows("/api/gaps", "[]")
-		d.Dial(Bob)
+		d.Dial(story.Bob)
 		d.Asked()
 	})
 }
 
 func TestCallsAreCountedByOutcome(t *testing.T) {
-	atDesk(t, With("o_csi: "+CSI("default_call_handling: continue")), "", func(d *desk) {
+	atDesk(t, story.With("o_csi: "+story.CSI("default_call_handling: continue")), "", func(d *desk) {
 		for _, cause := range []tel.CauseValue{tel.UserBusy, tel.NoAnswerFromUser, tel.TemporaryFailure} {
-			d.Dial(Bob)
-			d.Asked().End(Continue)
-			d.Called(Bob).Release(cause)
+			d.Dial(story.Bob)
+			d.Asked().End(story.Continue)
+			d.Called(story.Bob).Release(cause)
 		}
-		d.Dial(Bob)
+		d.Dial(story.Bob)
 		d.Wait(300 * time.Millisecond)
-		d.Asked().End(Release(tel.CallRejected))
-		alice := d.Dial(Bob)
+		d.Asked().End(story.Release(tel.CallRejected))
+		alice := d.Dial(story.Bob)
 		d.Asked()
 		d.Wait(6 * time.Second)
-		d.Called(Bob).Ring()
+		d.Called(story.Bob).Ring()
 		alice.HangUp()
 		d.counts(`calls_total{outcome="busy"} 1`, `calls_total{outcome="no_answer"} 1`, `calls_total{outcome="failed"} 1`,
 			`calls_total{outcome="released_by_scp"} 1`, `calls_total{outcome="abandoned"} 1`, `calls_total{outcome="answered"} 0`,
@@ -92,8 +92,8 @@ func TestCallsAreCountedByOutcome(t *testing.T) {
 
 func TestAFindingIsCountedAndPinned(t *testing.T) {
 	atDesk(t, "", "", func(d *desk) {
-		_, _, scp := d.Talk(Control())
-		scp.Send(Arm(Notify(camel.ODisconnect, 0)))
+		_, _, scp := d.Talk(story.Control())
+		scp.Send(story.Arm(story.Notify(camel.ODisconnect, 0)))
 		d.counts(`findings_total{rule="arming.missing-leg",severity="error",waived="false"} 1`)
 		if html := d.send("GET /api/calls/1/ladder", "", "Accept: text/html").Body.String(); !strings.Contains(html, `class="row tcap has-error"`) {
 			t.Errorf("no finding in %s", html)
@@ -103,9 +103,9 @@ func TestAFindingIsCountedAndPinned(t *testing.T) {
 
 func TestACaptureHasItsOwnCallsMessagesWithAllTheirSegments(t *testing.T) {
 	atDesk(t, "", "", func(d *desk) {
-		alice, _, scp := d.Talk(Control())
-		d.Talk(Control())
-		long := Furnish(1, camel.OverwriteData, make([]byte, 160)...)
+		alice, _, scp := d.Talk(story.Control())
+		d.Talk(story.Control())
+		long := story.Furnish(1, camel.OverwriteData, make([]byte, 160)...)
 		scp.Send(long, long, long)
 		alice.HangUp()
 
@@ -177,7 +177,7 @@ var badRequests = [][3]string{
 
 func TestABadRequestNamesItsFaultAndChangesNothing(t *testing.T) {
 	atDesk(t, "", "", func(d *desk) {
-		alice, _, _ := d.Talk(Control())
+		alice, _, _ := d.Talk(story.Control())
 		for _, bad := range badRequests {
 			d.gets(bad[0], bad[1], http.StatusBadRequest, bad[2])
 		}
@@ -197,7 +197,7 @@ func FuzzBodies(f *testing.F) {
 	f.Add(`{"cell": {"mcc": "262", "mnc": "01", "lac": 7, "ci": 1}, "msisdn": "49"}`)
 	f.Fuzz(func(t *testing.T, body string) {
 		atDesk(t, "", "", func(d *desk) {
-			d.Talk(Control(), Arm(Notify(camel.OChangeOfPosition, 1)))
+			d.Talk(story.Control(), story.Arm(story.Notify(camel.OChangeOfPosition, 1)))
 			for _, path := range []string{"gaps", "calls/1/position", "calls/1/release"} {
 				if w := d.send("POST /api/"+path, body); w.Code >= http.StatusInternalServerError {
 					t.Errorf("%s: %d %s", path, w.Code, w.Body)
@@ -214,8 +214,8 @@ func TestTheManualListsExactlyTheMetrics(t *testing.T) {
 		t.Fatal(err)
 	}
 	atDesk(t, "", "", func(d *desk) {
-		_, _, scp := d.Talk(Control())
-		scp.Send(Arm(Notify(camel.ODisconnect, 0)))
+		_, _, scp := d.Talk(story.Control())
+		scp.Send(story.Arm(story.Notify(camel.ODisconnect, 0)))
 		listed := map[string]bool{}
 		for _, m := range regexp.MustCompile("(?m)^\\| `(camelswitch_\\w+)` \\| (\\w+)").FindAllStringSubmatch(string(manual), -1) {
 			listed[fmt.Sprint(m[1:])] = true

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/camelswitch/camelswitch/internal/admin"
-	. "github.com/camelswitch/camelswitch/internal/testkit/story"
+	"github.com/camelswitch/camelswitch/internal/testkit/story"
 )
 
 func (d *desk) answers(status int, request string, headers ...string) {
@@ -18,7 +18,7 @@ func (d *desk) answers(status int, request string, headers ...string) {
 
 func TestAnotherSitesPageCanNeitherReadNorDrive(t *testing.T) {
 	atDesk(t, "", "", func(d *desk) {
-		alice, _, _ := d.Talk(Control())
+		alice, _, _ := d.Talk(story.Control())
 		for _, headers := range [][]string{
 			{"Origin: https://other.example"}, {"Origin: null"}, {"Origin: http://127.0.0.1:8081"},
 			{"Sec-Fetch-Site: cross-site"}, {"Sec-Fetch-Site: same-site"},

@@ -173,7 +173,7 @@ func TestWhatASpreadsheetHasSpoiledIsNamed(t *testing.T) {
 // faults has a line of a configuration, and a part of what is said of it.
 var faults = [][2]string{
 	{"node:", ""},
-	{"  adress: 4917", `unknown key "adress"; the nearest is "address"`},
+	{"  addres: 4917", `unknown key "addres"; the nearest is "address"`},
 	{"  network_indicator: local", "is not one of international"},
 	{"ssf: {tssf: 5}", "not a time with its unit"},
 	{"media: {ports: 30000-20000}", "not a range"},

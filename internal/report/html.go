@@ -102,7 +102,7 @@ func (r *Run) WriteHTML(w io.Writer) error {
 func (p *page) addScenario(s *Scenario, used *tally) {
 	v := &scenarioView{
 		Scenario: s, Anchor: fmt.Sprint("s", len(p.All)+1), Why: printable(cmp.Or(s.Reason, s.Description)),
-		Open: len(p.Scenarios) == 1, Findings: s.findings(),
+		Open: len(p.Scenarios) <= 2, Findings: s.findings(),
 	}
 	for i := range s.Calls {
 		call := s.Calls[i].view()

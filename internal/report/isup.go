@@ -38,7 +38,7 @@ func (l *Ladder) readISUP(row *Row, e *trace.Event) bool {
 		row.Summary += fmt.Sprintf(" (cause %d)", m.Release().Cause.Value)
 	case m.Type == isup.IAM:
 		if call, err := m.CallData(); err == nil {
-			row.Summary += " " + call.Called.Number.String()
+			row.Summary += " " + call.Called.String()
 		}
 	}
 

@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -207,14 +206,12 @@ func (c *Call) Ladder() *Ladder {
 			traced[e.Peer] = true
 		}
 	}
-	for _, r := range c.legs() {
-		if !traced[r.Trunk] && !traced[""] && !l.onCircuit(r) {
-			l.addLeg(r)
-		}
-	}
+	legs := slices.DeleteFunc(c.legs(), func(r ccf.Record) bool { return traced[r.Trunk] || traced[""] || l.onCircuit(r) })
+	steps := l.addLegs(legs)
 	for _, a := range c.Actions {
 		l.Act(a)
 	}
+	l.settle(steps)
 	for _, f := range c.Findings {
 		l.pin(f)
 	}
@@ -234,40 +231,6 @@ func (r *Row) rank() int {
 		return 1
 	}
 	return 2
-}
-
-// legs returns the records of the call's legs, in the order they were made.
-func (c *Call) legs() []ccf.Record {
-	legs := slices.DeleteFunc(slices.Clone(c.Records), func(r ccf.Record) bool { return r.Supplement })
-	slices.SortStableFunc(legs, func(a, b ccf.Record) int { return cmp.Or(cmp.Compare(a.Call, b.Call), a.Leg-b.Leg) })
-	return legs
-}
-
-func partyOf(r ccf.Record) (Role, string) {
-	if r.Direction == ccf.Incoming {
-		return Caller, r.Calling
-	}
-	return Called, r.Called
-}
-
-func (l *Ladder) addLeg(r ccf.Record) {
-	role, number := partyOf(r)
-	lane := l.party(role, number, r.Trunk)
-	step := func(at time.Time, byParty bool, summary string) {
-		if at.IsZero() {
-			return
-		}
-		row, direction := &Row{Time: at, Kind: LegRow, Summary: summary}, trace.Sent
-		if byParty {
-			direction = trace.Received
-		}
-		l.connect(row, lane, direction)
-		l.Rows = append(l.Rows, row)
-	}
-	step(r.SetupTime, role == Caller, "set-up "+r.Called)
-	step(r.AlertingTime, role == Called, "alerting")
-	step(r.AnswerTime, role == Called, "answer")
-	step(r.ReleaseTime, r.ReleasedBy == ccf.ByParty, fmt.Sprintf("release (cause %d)", r.Cause))
 }
 
 // pin puts a finding on its message, or in a row of its own if the ladder lacks that.

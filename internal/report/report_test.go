@@ -14,16 +14,17 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/camelswitch/camelswitch/ccf"
 	"github.com/camelswitch/camelswitch/internal/monitor"
 	"github.com/camelswitch/camelswitch/internal/report"
 	"github.com/camelswitch/camelswitch/internal/testkit"
-	. "github.com/camelswitch/camelswitch/internal/testkit/story"
+	"github.com/camelswitch/camelswitch/internal/testkit/story"
 	"github.com/camelswitch/camelswitch/internal/trace"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
 
 // callOf returns a story's only call, as the monitor judges it.
-func callOf(s *Story, alice *Call) report.Call {
+func callOf(s *story.Story, alice *story.Call) report.Call {
 	call := report.Call{ID: 1, Events: s.Trace(), Records: s.Records()}
 	call.Heard = []report.Recording{{Who: "caller", Start: alice.Ear.Start(), Samples: alice.Ear.Samples()}}
 	judge, err := monitor.New(monitor.Config{Report: func(f monitor.Finding) { call.Findings = append(call.Findings, f) }})
@@ -38,20 +39,20 @@ func callOf(s *Story, alice *Call) report.Call {
 
 // prepaidCall has two periods, the last with a warning, and an arming that breaks a rule.
 func prepaidCall(t *testing.T) (call report.Call) {
-	Run(t, "", func(s *Story) {
-		alice := s.Dial(Bob)
+	story.Run(t, "", func(s *story.Story) {
+		alice := s.Dial(story.Bob)
 		scp := s.Asked()
 		s.Wait(20 * time.Millisecond)
-		scp.Send(Control(), Grant(30), Continue)
+		scp.Send(story.Control(), story.Grant(30), story.Continue)
 		s.Wait(30 * time.Millisecond)
-		bob := s.Called(Bob).Ring()
+		bob := s.Called(story.Bob).Ring()
 		s.Wait(950 * time.Millisecond)
 		bob.Answer()
 		s.Wait(3 * time.Second)
 		warning := &camel.BurstList{WarningPeriod: 1, Bursts: camel.Burst{NumberOfBursts: 1, BurstInterval: 2, NumberOfTonesInBurst: 2, ToneDuration: 2, ToneInterval: 2}}
-		scp.Send(GrantTo(1, Period{MaxCallPeriodDuration: 40, ReleaseIfDurationExceeded: true, AudibleIndicator: camel.AudibleIndicator{BurstList: warning}}))
+		scp.Send(story.GrantTo(1, story.Period{MaxCallPeriodDuration: 40, ReleaseIfDurationExceeded: true, AudibleIndicator: camel.AudibleIndicator{BurstList: warning}}))
 		s.Wait(time.Second)
-		scp.Send(Arm(Notify(camel.ODisconnect, 0)))
+		scp.Send(story.Arm(story.Notify(camel.ODisconnect, 0)))
 		s.Wait(5 * time.Second)
 		call = callOf(s, alice)
 	})
@@ -278,4 +279,25 @@ func FuzzTextStaysText(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(staysText)
+}
+
+func TestStepsWithinAMillisecondFollowTheirCauses(t *testing.T) {
+	at := time.UnixMicro
+	call := report.Call{
+		Events: []trace.Event{
+			{Kind: trace.TCAP, Direction: trace.Sent, Time: at(300)}, {Kind: trace.TCAP, Direction: trace.Received, Time: at(600)},
+		},
+		Actions: []report.Action{{Time: at(100), Who: "caller", What: "dials"}},
+		Records: []ccf.Record{
+			{Leg: 1, Direction: ccf.Incoming, SetupTime: at(0), AlertingTime: at(0), ReleaseTime: at(1000), ReleasedBy: ccf.ByParty},
+			{Leg: 2, Called: "2", SetupTime: at(0), ReleaseTime: at(0), ReleasedBy: ccf.ByParty},
+			{Leg: 3, Called: "3", SetupTime: at(0), AlertingTime: at(0), ReleaseTime: at(1000)},
+		},
+	}
+	var rows []string
+	for _, r := range call.Ladder().Rows {
+		rows = append(rows, r.From.String()+": "+strings.Fields(r.Summary)[0])
+	}
+	equal(t, rows, "caller: caller", "caller: set-up", "switch: Not", "SCP: Not", "switch: set-up", "called 2: release",
+		"switch: set-up", "called 3: alerting", "switch: alerting", "caller: release", "switch: release")
 }

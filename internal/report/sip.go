@@ -3,6 +3,7 @@ package report
 import (
 	"bytes"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/camelswitch/camelswitch/internal/dissect"
@@ -99,7 +100,7 @@ func (m *sipMessage) summary() string {
 }
 
 func (m *sipMessage) tree() dissect.Node {
-	n := dissect.Node{Name: m.start, Children: m.headers[:len(m.headers):len(m.headers)]}
+	n := dissect.Node{Name: m.start, Children: slices.Clip(m.headers)}
 	if m.body != "" {
 		body := dissect.Node{Name: "body"}
 		for line := range strings.Lines(m.body) {

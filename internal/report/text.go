@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -76,13 +77,9 @@ func grade(f monitor.Finding) string {
 
 // describe returns a finding in one printable line.
 func describe(f monitor.Finding) string {
-	line := fmt.Sprintf("%s %s (%s)", grade(f), f.Rule.ID, f.Clause)
-	for _, part := range [...]string{f.Operation, f.Detail} {
-		if part != "" {
-			line += ": " + part
-		}
-	}
-	return printable(line + ". " + f.Rule.Advice)
+	parts := []string{fmt.Sprintf("%s %s (%s)", grade(f), f.Rule.ID, f.Clause), f.Operation, f.Detail}
+	parts = slices.DeleteFunc(parts, func(part string) bool { return part == "" })
+	return printable(strings.Join(parts, ": ") + ". " + f.Rule.Advice)
 }
 
 // printable spells out, as Go escapes, whatever a terminal would obey, XML

@@ -121,7 +121,7 @@ func (d *decoder) decode(n *yaml.Node, v reflect.Value, key string) {
 		}
 		v = v.Elem()
 	}
-	if placed, ok := v.Addr().Interface().(interface{ setPlace(Place) }); ok {
+	if placed, ok := reflect.TypeAssert[interface{ setPlace(Place) }](v.Addr()); ok {
 		placed.setPlace(d.file.At(n.Line))
 	}
 	if err := d.decodeValue(n, v, key); err != nil {
@@ -143,7 +143,7 @@ func (d *decoder) decodeValue(n *yaml.Node, v reflect.Value, key string) error {
 			return n.Decode(into)
 		})
 	}
-	custom, isText := v.Addr().Interface().(encoding.TextUnmarshaler)
+	custom, isText := reflect.TypeAssert[encoding.TextUnmarshaler](v.Addr())
 	switch kind := v.Kind(); {
 	case isText && n.Kind == yaml.ScalarNode:
 		return custom.UnmarshalText([]byte(strings.TrimSpace(n.Value)))

@@ -1,0 +1,204 @@
+//go:build interop
+
+package interop
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/netip"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus/testutil/promlint"
+
+	"github.com/camelswitch/camelswitch/internal/sim/phone"
+	"github.com/camelswitch/camelswitch/internal/testkit/story"
+	"github.com/camelswitch/camelswitch/media"
+	"github.com/camelswitch/camelswitch/trunks/sip"
+)
+
+const operatorToken = "only-for-this-test"
+
+// operatedConfig lacks the addresses of the SCP and of the two trunks' phones.
+const operatedConfig = `
+node: {address: "491710000001", point_code: 1, country_code: "49"}
+links: [{name: scp, connect: %q, point_code: 2}]
+sip: {listen: "127.0.0.1:0"}
+media: {ports: any}
+trunks: [{name: phones, peer: %q, role: access}, {name: "<b>pstn</b>", peer: %q}]
+routes: [{trunk: "<b>pstn</b>"}]
+subscribers: [{msisdn: "491711000001", imsi: "001010000000001", count: 10, o_csi: {scf: "491710000099", service_key: 100}}]
+admin: {listen: "127.0.0.1:0", token: ` + operatorToken + `}
+`
+
+// operated is the program's switch and SCP, with phones that answer at once.
+type operated struct {
+	*runningSwitch
+	scp    *process
+	url    string
+	phones *phone.Phones
+}
+
+// bound returns the address that the switch has logged after some words.
+func (o *operated) bound(words string) string {
+	o.says(words, 1)
+	return regexp.MustCompile(words + `.*?(127\.0\.0\.1:\d+)`).FindStringSubmatch(o.said())[1]
+}
+
+func (o *operated) must(err error) {
+	o.t.Helper()
+	if err != nil {
+		o.t.Fatal(err)
+	}
+}
+
+func operate(t *testing.T) *operated {
+	var sockets [2]net.PacketConn
+	for i := range sockets {
+		var err error
+		if sockets[i], err = net.ListenPacket("udp", "127.0.0.1:0"); err != nil {
+			t.Fatal(err)
+		}
+	}
+	scp := ownHost() + ":2905"
+	o := &operated{scp: startSCP(t, "tcp://"+scp, "--balance", "5m", "--period", "10m")}
+	o.runningSwitch = startSwitch(t, fmt.Sprintf(operatedConfig, scp, sockets[0].LocalAddr(), sockets[1].LocalAddr()))
+	o.url = "http://" + o.bound("the admin server listens") + "/"
+
+	audio, err := media.NewPool(media.Config{Address: netip.MustParseAddr("127.0.0.1")})
+	o.must(err)
+	for _, socket := range slices.Backward(sockets[:]) {
+		o.phones = &phone.Phones{Incoming: func(c *phone.Call) { go func() { c.Ring(); c.Answer() }() }}
+		server, err := sip.Listen(sip.Config{
+			Listen: socket.LocalAddr().String(), ListenPacket: func(string, string) (net.PacketConn, error) { return socket, nil },
+			Media: audio, Accept: o.phones.Accept, Trunks: []sip.TrunkConfig{{Name: "switch", Peer: o.bound("the switch is running"), Trusted: true}},
+		})
+		o.must(err)
+		t.Cleanup(func() { server.Close() })
+		o.phones.Trunk = server.Trunk("switch")
+	}
+	return o
+}
+
+// dial returns a call once it is answered or released.
+func (o *operated) dial(from, to string) *phone.Call {
+	call := o.phones.Dial(phone.Between(story.Number(from), story.Number(to)))
+	o.await(call, func(s phone.State) bool { return !s.Answered.IsZero() || s.Ended() })
+	return call
+}
+
+func (o *operated) await(call *phone.Call, reached func(phone.State) bool) {
+	o.t.Helper()
+	ctx, cancel := context.WithTimeout(o.t.Context(), 20*time.Second)
+	defer cancel()
+	if !call.Await(ctx, reached) {
+		o.t.Fatalf("the call is %+v", call.State())
+	}
+}
+
+func (o *operated) get(path string) string {
+	o.t.Helper()
+	request, err := http.NewRequest(http.MethodGet, o.url+path, nil)
+	o.must(err)
+	request.Header.Set("Authorization", "Bearer "+operatorToken)
+	request.Close = true
+	response, err := http.DefaultClient.Do(request)
+	o.must(err)
+	defer response.Body.Close()
+	body, err := io.ReadAll(response.Body)
+	if o.must(err); response.StatusCode != http.StatusOK {
+		o.t.Fatalf("%s: %s: %s", path, response.Status, body)
+	}
+	return string(body)
+}
+
+func TestChromiumOperatesALiveSwitch(t *testing.T) {
+	o, b := operate(t), openBrowser(t)
+	b.visit(o.url)
+	b.shows(`texts("#ready")`, "locked")
+	for _, attempt := range [][2]string{{"a guess", "locked|That is not the token."}, {operatorToken, "ready"}} {
+		b.enter("#login input", attempt[0])
+		b.click("#login button")
+		b.shows(`texts("#ready, #notice")`, attempt[1])
+	}
+	b.shows(`texts(".panels li > :is(.badge, b)")`, "active|scp|up|phones|up|<b>pstn</b>")
+
+	alice := o.dial(story.Alice, story.Bob)
+	o.dial("+491711000002", story.Carol)
+	b.click(".panels summary")
+	b.enter(`#gap [name="called"]`, "49900")
+	b.enter(`#gap [name="interval_ms"]`, "-1")
+	b.click("#gap button")
+	b.shows(`texts("#gaps b")`, "called 49900")
+	b.click(".panels summary")
+	o.dial("+491711000003", "+49900123")
+	b.shows(`texts("#calls_active, .scenario > summary :is(.badge, b)")`,
+		"2|active|+491711000002 → +49405678|active|+491711000001 → +49301234|gapped|+491711000003 → +49900123")
+
+	b.click("#call-1 summary")
+	b.shows(`/^[1-4]:\d\d left, last period$/.test(texts("#call-1 .relationships .credit").replaceAll("|", ""))`, "true")
+	b.shows(`texts("#call-1 .armed").includes("oDisconnect R")`, "true")
+	b.shows(`texts("#call-1 .lane b") + " " + texts("#call-1 .arrow").split("|")[0]`, "caller|switch|SCP|called INVITE +49301234")
+	b.shoot("live")
+	b.click("#call-1 .tcap summary")
+	b.fits()
+
+	// The call moves to the recent ones and its ladder grows, with the opened message still open.
+	b.run(`window.confirm = () => true`)
+	b.click("#call-1 .release")
+	o.await(alice, phone.State.Ended)
+	b.shows(`texts("#recent #call-1 .phrase").includes("applyChargingReport") && texts("#call-1 .fields").includes("serviceKey 100")`, "true")
+	b.shows(`texts("#call-1 .sip .phrase").split("200 OK BYE").length > 2`, "true")
+	b.click("#gaps button")
+	b.shows(`texts("#gaps b")`, "")
+
+	b.call("Browser.setDownloadBehavior", fmt.Sprintf(`{"behavior": "allow", "downloadPath": %q}`, o.dir))
+	b.click("#call-1 .pcap")
+	o.checkCapture(filepath.Join(o.dir, "call-1.pcap"))
+	o.checkMetrics(`calls_active 1`, `calls_total{outcome="answered"} 1`, `calls_gapped_total 1`, `scp_latency_seconds_count 2`, `trunk_legs_active{trunk="phones"} 1`)
+
+	o.scp.kill()
+	b.shows(`texts("#ready, #links .badge")`, "no link is active|down")
+	if strings.Contains(o.said(), operatorToken) {
+		t.Error("the token is in the log")
+	}
+}
+
+// checkCapture has tshark read the first call's trace, which must hold nothing of the others.
+func (o *operated) checkCapture(path string) {
+	eventually(o.t, "the download", func() bool {
+		info, err := os.Stat(path)
+		return err == nil && info.Size() > 0
+	})
+	var methods, subscribers []string
+	for _, packet := range dissect(o.t, path) {
+		methods, subscribers = append(methods, packet.values("sip.Method")...), append(subscribers, packet.values("e212.imsi")...)
+		if warnings := packet.warnings(); len(warnings) > 0 {
+			o.t.Errorf("tshark warns: %q", warnings)
+		}
+	}
+	if slices.Sort(methods); !slices.Contains(methods, "INVITE") || !slices.Contains(methods, "BYE") || !slices.Equal(subscribers, []string{"001010000000001"}) {
+		o.t.Errorf("tshark found the requests %q and the IMSIs %q", methods, subscribers)
+	}
+}
+
+func (o *operated) checkMetrics(lines ...string) {
+	text := o.get("metrics")
+	problems, err := promlint.New(strings.NewReader(text)).Lint()
+	if o.must(err); len(problems) > 0 {
+		o.t.Errorf("Prometheus's linter says %v", problems)
+	}
+	for _, line := range lines {
+		if !strings.Contains(text, "\ncamelswitch_"+line+"\n") {
+			o.t.Errorf("no metric %s in:\n%s", line, text)
+		}
+	}
+}
