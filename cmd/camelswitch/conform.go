@@ -41,6 +41,7 @@ func testCommand() *cobra.Command {
 		if plan.Scenarios, err = suite.Select(args); err != nil {
 			return err
 		}
+		tellNotices(cmd, plan.Scenarios)
 		if *list {
 			return failed(listScenarios(out, plan.Scenarios))
 		}
@@ -68,6 +69,14 @@ func testCommand() *cobra.Command {
 		return failed(errors.Join(err, files.write(out, run)))
 	}
 	return cmd
+}
+
+func tellNotices(cmd *cobra.Command, all []*scenario.Scenario) {
+	for i, s := range all {
+		if s.Notice != "" && (i == 0 || s.File != all[i-1].File) {
+			cmd.PrintErrln("note:", s.Notice)
+		}
+	}
 }
 
 func showScenario(out io.Writer, name string) error {

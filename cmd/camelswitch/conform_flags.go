@@ -115,6 +115,9 @@ func testerFlags(cmd *cobra.Command) func() (*tester.Tester, error) {
 		if err != nil {
 			return nil, err
 		}
+		for _, notice := range cfg.Notices {
+			cmd.PrintErrln("note:", notice)
+		}
 		if *number != "" {
 			n, err := tel.ParseNumber(*number)
 			if err != nil {

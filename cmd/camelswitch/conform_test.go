@@ -136,6 +136,7 @@ func TestTestUsage(t *testing.T) {
 	bare := fileWith(t, dir, "bare.yaml", "{links: {name: a, listen: '127.0.0.1:0', point_code: 2}, subscribers: {msisdn: 4917}}")
 	scp := " --link " + prepaidAt(t) + " --scf 4917 "
 	expectRun(t, "test --list", 0, "basic/answered-call ", "faults/unknown-context")
+	expectRun(t, "test --list "+fileWith(t, dir, "old.yaml", "{description: caf\xe9, steps: dial}"), 0, "café", "old.yaml is not UTF-8")
 	expectRun(t, "test --show basic/busy", 0, "  - busy\n")
 	for line, want := range map[string]string{
 		"test":                               "name the SCP with -c FILE",

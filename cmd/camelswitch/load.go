@@ -46,6 +46,9 @@ func loadCommand() *cobra.Command {
 		if plan.Mix, err = shares(args); err != nil {
 			return err
 		}
+		for _, share := range plan.Mix {
+			tellNotices(cmd, share.Scenarios)
+		}
 		t, err := newTester()
 		if err != nil {
 			return err

@@ -60,6 +60,9 @@ func decode(f *userfile.File, root *yaml.Node) *Scenario {
 		s.Place = f.At(0)
 		s.check(f)
 	}
+	if f.Guessed {
+		s.Notice = f.Name + " is not UTF-8, and was read as Windows-1252"
+	}
 	s.Name = cmp.Or(s.Name, strings.TrimSuffix(name, filepath.Ext(name)))
 	if expect := entry(root, "expect"); expect != nil && expect.Kind == yaml.MappingNode {
 		s.Expect.lines = map[string]int{}

@@ -41,6 +41,8 @@ type Scenario struct {
 
 	// File is where the scenario was read.
 	File string
+	// Notice is what the user should know about the file, though it is no error.
+	Notice string
 }
 
 // Case is the kind of call that a scenario places.
