@@ -7,6 +7,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/camelswitch/camelswitch/internal/trace"
 	"github.com/camelswitch/camelswitch/internal/wire/m3ua"
 )
 
@@ -32,8 +33,17 @@ func (a *association) request() {
 
 func (a *association) receive(message []byte) {
 	m, err := m3ua.Decode(message)
+	if err == nil && m.Data.SI == m3ua.ISUP {
+		a.untraced = message
+	} else {
+		a.trace(trace.Received, message, 0)
+	}
 	if err == nil {
 		err = a.handle(&m)
+	}
+	if a.untraced != nil {
+		a.trace(trace.Received, message, 0)
+		a.untraced = nil
 	}
 	if fault, ok := errors.AsType[*m3ua.Error](err); ok {
 		a.link.log.Warn("M3UA message refused", zap.Error(err))

@@ -38,6 +38,8 @@ type association struct {
 	heard atomic.Bool
 	// standby is set while another ASP has taken over our traffic.
 	standby atomic.Bool
+	// untraced is the reader's: the ISUP message in hand, until its user part takes it.
+	untraced []byte
 
 	// Stack.mu guards these.
 	state       LinkState
@@ -125,7 +127,6 @@ func (a *association) readLoop() error {
 			return err
 		}
 		a.heard.Store(true)
-		a.trace(trace.Received, message)
 		a.receive(message)
 	}
 }
@@ -141,8 +142,10 @@ func (a *association) writeLoop() error {
 		if len(batch) == 0 {
 			continue
 		}
-		for message := range m3ua.Split(batch) {
-			a.trace(trace.Sent, message)
+		if s := a.link.stack; s.config.Trace != nil {
+			for message := range m3ua.Split(batch) {
+				a.trace(trace.Sent, message, s.callOf(message))
+			}
 		}
 		if err := a.framer.write(batch); err != nil {
 			return err
@@ -155,11 +158,11 @@ func (a *association) writeLoop() error {
 	return a.conn.Close()
 }
 
-func (a *association) trace(direction trace.Direction, message []byte) {
+func (a *association) trace(direction trace.Direction, message []byte, call trace.CallID) {
 	if sink := a.link.stack.config.Trace; sink != nil {
 		sink.Emit(trace.Event{
 			Kind: trace.M3UA, Direction: direction, Peer: a.link.Name, Local: a.local, Remote: a.remote, Bytes: message,
-			Call: a.link.stack.callOf(message, direction),
+			Call: call,
 		})
 	}
 }

@@ -98,9 +98,9 @@ func TestCongestionHoldsBackNewDialoguesInSteps(t *testing.T) {
 
 type userPart chan string
 
-func (u userPart) Transfer(message []byte)                 { u <- string(message) }
-func (u userPart) Reachable(reachable bool)                { u <- fmt.Sprint(reachable) }
-func (userPart) Call([]byte, trace.Direction) trace.CallID { return 0 }
+func (u userPart) Transfer(message []byte, _ func(trace.CallID)) { u <- string(message) }
+func (u userPart) Reachable(reachable bool)                      { u <- fmt.Sprint(reachable) }
+func (userPart) Call([]byte) trace.CallID                        { return 0 }
 
 func TestRelationIsSharedOverTwoSTPsAndOutlivesEither(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {

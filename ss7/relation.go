@@ -1,6 +1,7 @@
 package ss7
 
 import (
+	"bytes"
 	"fmt"
 	"sync"
 
@@ -13,12 +14,13 @@ import (
 // UserPart is the ISDN user part at our end of a [Relation]. Its methods are
 // called from the links' goroutines, must not block, and must not keep a message.
 type UserPart interface {
-	// Transfer delivers a message of the peer's.
-	Transfer(message []byte)
+	// Transfer delivers a message of the peer's. It enters the trace when the user,
+	// from any goroutine, first calls traceAs with its call or 0.
+	Transfer(message []byte, traceAs func(trace.CallID))
 	// Reachable is MTP-RESUME and MTP-PAUSE (Q.701 8). The peer starts unreachable.
 	Reachable(bool)
-	// Call names the call that a message belongs to, for the trace, or returns 0.
-	Call(message []byte, direction trace.Direction) trace.CallID
+	// Call names the call that a message of ours belongs to, for the trace, or returns 0.
+	Call(message []byte) trace.CallID
 }
 
 // Relation carries ISUP between this signalling point and one other. It is safe
@@ -90,27 +92,32 @@ func (s *Stack) updateRelations() {
 	}
 }
 
-// callOf returns the call of an M3UA message that carries ISUP, or 0.
-func (s *Stack) callOf(message []byte, direction trace.Direction) trace.CallID {
-	m, err := m3ua.Decode(message)
-	if err != nil || m.Data.SI != m3ua.ISUP {
-		return 0
-	}
-	peer := m.Data.OPC
-	if direction == trace.Sent {
-		peer = m.Data.DPC
-	}
-	if r := s.relation(PointCode(peer)); r != nil {
-		return r.user.Call(m.Data.Payload, direction)
+// callOf returns the call of an M3UA message of ours that carries ISUP, or 0.
+func (s *Stack) callOf(message []byte) trace.CallID {
+	if m, err := m3ua.Decode(message); err == nil && m.Data.SI == m3ua.ISUP {
+		if r := s.relation(PointCode(m.Data.DPC)); r != nil {
+			return r.user.Call(m.Data.Payload)
+		}
 	}
 	return 0
+}
+
+// handOverTrace returns what traces the message being received, in the reader's stead.
+func (a *association) handOverTrace() func(trace.CallID) {
+	if a.link.stack.config.Trace == nil {
+		return func(trace.CallID) {}
+	}
+	message := bytes.Clone(a.untraced)
+	a.untraced = nil
+	var once sync.Once
+	return func(call trace.CallID) { once.Do(func() { a.trace(trace.Received, message, call) }) }
 }
 
 // receiveOther takes DATA that is not for SCCP.
 func (a *association) receiveOther(m *m3ua.Message) {
 	data, from := &m.Data, PointCode(m.Data.OPC)
 	if r := a.link.stack.relation(from); r != nil && data.SI == m3ua.ISUP {
-		r.user.Transfer(data.Payload)
+		r.user.Transfer(data.Payload, a.handOverTrace())
 		return
 	}
 	a.link.log.Warn("DATA for an unequipped user part discarded", zap.Uint8("service_indicator", uint8(data.SI)), zap.Stringer("from", from))

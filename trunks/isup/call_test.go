@@ -4,7 +4,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/camelswitch/camelswitch/internal/trace"
 	"github.com/camelswitch/camelswitch/internal/wire/m3ua"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/trunks"
@@ -29,11 +28,7 @@ func TestOutgoingCall(t *testing.T) {
 		l.says(1, rlc)
 		l.counts(4, 0, 0, 0)
 		c.hears()
-		for i, want := range []trace.CallID{0, 0, 7, 7, 7, 7, 7, 7, 7, 7} {
-			if got := <-l.traced; got != want {
-				t.Errorf("message %d is traced to call %d, want %d", i, got, want)
-			}
-		}
+		l.tracedAs(0, 0, 7, 7, 7, 7, 7, 7, 7, 7)
 	})
 }
 
@@ -58,6 +53,9 @@ func TestIncomingCall(t *testing.T) {
 		l.says(2, iam)
 		l.offered().Send(trunks.Answered{})
 		l.gets(2, "07 1604 00")
+		l.says(9, iam)
+		l.gets(9, "2e")
+		l.tracedAs(0, 0, 7, 7, 7, 7, 7, 7, 7, 7, 0, 0)
 	})
 }
 

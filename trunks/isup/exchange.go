@@ -26,6 +26,8 @@ type exchange struct {
 	reachable, closed bool
 	// releases counts the times that a circuit has become idle.
 	releases uint64
+	// traceIAM is set while an IAM is handled, whose call is not yet known.
+	traceIAM func(trace.CallID)
 }
 
 func newExchange(server *Config, peer ss7.PointCode) *exchange {
@@ -100,28 +102,45 @@ func (t *Trunk) resume() {
 }
 
 // Call implements [ss7.UserPart].
-func (x *exchange) Call(message []byte, direction trace.Direction) trace.CallID {
+func (x *exchange) Call(message []byte) trace.CallID {
 	m, _ := wire.Decode(message)
-	c := x.circuits[m.CIC&wire.MaxCIC]
-	if c == nil || supervision[m.Type] != nil || m.Type == wire.IAM && direction == trace.Received {
+	return x.callOf(m)
+}
+
+func (x *exchange) callOf(m wire.Message) trace.CallID {
+	c := x.circuits[m.CIC]
+	if c == nil || supervision[m.Type] != nil || groupSupervision[m.Type] != nil {
 		return 0
 	}
 	return trace.CallID(c.call.Load())
 }
 
 // Transfer implements [ss7.UserPart].
-func (x *exchange) Transfer(message []byte) {
-	message = bytes.Clone(message)
+func (x *exchange) Transfer(message []byte, traceAs func(trace.CallID)) {
+	m, err := wire.Decode(bytes.Clone(message))
+	m.CIC &= wire.MaxCIC
 	x.Post(func() {
+		if m.Type == wire.IAM {
+			x.traceIAM = traceAs
+			defer x.traceStrayIAM()
+		} else {
+			traceAs(x.callOf(m))
+		}
 		if !x.closed {
-			x.receive(message)
+			x.receive(m, err)
 		}
 	})
 }
 
-func (x *exchange) receive(message []byte) {
-	m, err := wire.Decode(message)
-	m.CIC &= wire.MaxCIC
+// traceStrayIAM traces the IAM in hand, if no call has claimed it.
+func (x *exchange) traceStrayIAM() {
+	if x.traceIAM != nil {
+		x.traceIAM(0)
+		x.traceIAM = nil
+	}
+}
+
+func (x *exchange) receive(m wire.Message, err error) {
 	switch c := x.circuits[m.CIC]; {
 	case err != nil: // Q.764 2.9.5
 		x.log.Warn("ISUP message discarded", zap.Error(err), zap.Uint16("cic", uint16(m.CIC)))
@@ -140,6 +159,7 @@ func (x *exchange) receive(message []byte) {
 // send takes a message, or the error from building it. One that no link takes is
 // left to the timers, ours and the peer's.
 func (x *exchange) send(cic CIC, m wire.Message, err error) (sent bool) {
+	x.traceStrayIAM()
 	var message []byte
 	if m.CIC = cic; err == nil {
 		message, err = m.Append(nil)

@@ -3,6 +3,7 @@ package isup
 import (
 	"go.uber.org/zap"
 
+	"github.com/camelswitch/camelswitch/internal/trace"
 	wire "github.com/camelswitch/camelswitch/internal/wire/isup"
 	"github.com/camelswitch/camelswitch/media"
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -86,8 +87,17 @@ func (l *leg) overlaps() bool { return !l.call.Called.EndOfPulsing && l.trunk.co
 func (c *circuit) offer() {
 	l, t := c.leg, c.trunk
 	c.awaitProgress()
+	l.traceIAM = t.exchange.traceIAM
 	l.owner = t.exchange.server.Accept(t.config.Name, trunks.Setup{CallData: l.call, Codec: t.config.Codec, Overlap: l.overlaps()}, l)
 	c.call.Store(uint64(l.owner.Call))
+	l.TraceAs(l.owner.Call)
+}
+
+// TraceAs implements [trunks.Traced]. An IAM that had to wait for more has been traced by now.
+func (l *leg) TraceAs(call trace.CallID) {
+	if l.traceIAM != nil {
+		l.traceIAM(call)
+	}
 }
 
 // awaitProgress sends an early ACM before the caller's T7 runs out.

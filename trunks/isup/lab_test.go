@@ -122,6 +122,16 @@ func (l *lab) trace(e trace.Event) {
 	}
 }
 
+// tracedAs checks the call of each DATA so far.
+func (l *lab) tracedAs(want ...trace.CallID) {
+	l.Helper()
+	var got []trace.CallID
+	for len(l.traced) > 0 {
+		got = append(got, <-l.traced)
+	}
+	equal(l, "calls in the trace", got, want)
+}
+
 func (l *lab) accept(_ string, setup trunks.Setup, leg trunks.Leg) trunks.Owner {
 	c, owner := newCall(l.T)
 	c.setup, c.Leg = setup, leg

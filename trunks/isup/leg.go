@@ -3,6 +3,7 @@ package isup
 import (
 	"go.uber.org/zap"
 
+	"github.com/camelswitch/camelswitch/internal/trace"
 	wire "github.com/camelswitch/camelswitch/internal/wire/isup"
 	"github.com/camelswitch/camelswitch/media"
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -14,6 +15,8 @@ type leg struct {
 	trunk  *Trunk
 	bearer *bearer
 	audio  *media.Endpoint
+	// traceIAM does not change once the leg is offered.
+	traceIAM func(trace.CallID)
 
 	// The exchange owns the rest.
 	owner   trunks.Owner
