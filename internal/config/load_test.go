@@ -238,7 +238,7 @@ func FuzzParse(f *testing.F) {
 		f.Add(example)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if strings.Contains(strings.ToLower(text), "files") {
+		if strings.Contains(strings.ToLower(text), "files") || strings.Contains(text, "/") {
 			t.Skip("it could name any file")
 		}
 		cfg, err := config.Parse("switch.yaml", []byte(text))
