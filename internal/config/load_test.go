@@ -15,6 +15,7 @@ import (
 	"github.com/camelswitch/camelswitch/hlrclient"
 	"github.com/camelswitch/camelswitch/internal/config"
 	"github.com/camelswitch/camelswitch/internal/testkit"
+	"github.com/camelswitch/camelswitch/internal/userfile"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
 
@@ -238,7 +239,7 @@ func FuzzParse(f *testing.F) {
 		f.Add(example)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if strings.Contains(strings.ToLower(text), "files") || strings.Contains(text, "/") {
+		if strings.Contains(userfile.Fold(text), "subscriberfiles") || strings.Contains(text, "/") {
 			t.Skip("it could name any file")
 		}
 		cfg, err := config.Parse("switch.yaml", []byte(text))
