@@ -93,6 +93,9 @@ func (a *association) handle(m *m3ua.Message) error {
 
 func (a *association) peerError(m *m3ua.Message) error {
 	if m.ErrorCode == m3ua.InvalidRoutingContext || m.ErrorCode == m3ua.NoConfiguredAS {
+		if m.RoutingContexts == nil {
+			return fmt.Errorf("the peer sent ERR: %v: the link has routing context %v", m.ErrorCode, a.link.contexts)
+		}
 		return fmt.Errorf("the peer sent ERR: %v: it names routing context %v, and the link has %v", m.ErrorCode, m.RoutingContexts, a.link.contexts)
 	}
 	return fmt.Errorf("the peer sent ERR: %v", m.ErrorCode)

@@ -183,6 +183,9 @@ func (kernelSCTP) frame(c net.Conn) (framer, error) {
 	f := &sctpFramer{raw: raw, buffer: make([]byte, m3ua.MaxLength)}
 	return f, control(raw, func(fd int) error {
 		status, err := sctp.NewSCTPConn(fd, nil).GetStatus()
+		if errors.Is(err, syscall.EINVAL) { // there is no association any more
+			return errPeerClosed
+		}
 		if err == nil {
 			f.streams = status.Ostreams
 		}
