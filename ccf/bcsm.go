@@ -7,6 +7,7 @@ import (
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf"
 	"github.com/camelswitch/camelswitch/ssf/camel"
+	"github.com/camelswitch/camelswitch/trunks"
 )
 
 // bcsm is one basic call state model, originating or terminating, with the
@@ -232,6 +233,11 @@ func (l *leg) backwardCause() tel.Cause {
 
 // releaseAll ends every leg with no detection point.
 func (b *bcsm) releaseAll(cause tel.Cause) {
+	// All hear the cause first, lest the gsmSSF release the last with one of its own.
+	for _, l := range b.legs {
+		l.send(trunks.Released{Cause: cause})
+		l.detach(cause)
+	}
 	for len(b.legs) > 0 {
 		b.legs[0].end(cause)
 	}

@@ -3,14 +3,18 @@ package ccf
 import (
 	"encoding/binary"
 	"slices"
+	"time"
 
 	"go.uber.org/zap"
 
 	"github.com/camelswitch/camelswitch/internal/inbox"
+	"github.com/camelswitch/camelswitch/internal/rules"
 	"github.com/camelswitch/camelswitch/internal/trace"
 	"github.com/camelswitch/camelswitch/media"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
+
+const desertedTime = time.Minute
 
 // call owns everything that one incoming call leads to: a chain of BCSMs, one
 // for each CAMEL subscription that it passes, and the parties at the chain's ends.
@@ -32,6 +36,8 @@ type call struct {
 	numbered, attempts int
 	audioChanged       bool
 	over               bool
+	// deserted runs while the call has no party.
+	deserted inbox.Timer
 }
 
 // Post queues f for the call's owner.
@@ -52,13 +58,29 @@ func (c *call) settle() {
 		c.joinAudio()
 	}
 	c.writeRecords()
-	if len(c.bcsms) == 0 && len(c.parties) == 0 {
+	switch {
+	case len(c.parties) > 0:
+		c.deserted.Stop()
+	case len(c.bcsms) == 0:
 		c.end()
+	case !c.deserted.Running():
+		c.deserted.Start(c, desertedTime, c.releaseDeserted)
+	}
+}
+
+// releaseDeserted ends a call whose services have left only each other's legs
+// in it. Nobody could ever hang up, and no timer of a gsmSSF runs.
+func (c *call) releaseDeserted() {
+	suspended := func(b *bcsm) bool { return b.controlled() && b.csa.Status().State != string(rules.Monitoring) }
+	if !slices.ContainsFunc(c.bcsms, suspended) {
+		c.log().Warn("call released: no party is left in it")
+		c.release(tel.LocalCause(tel.NormalUnspecified))
 	}
 }
 
 func (c *call) end() {
 	c.over = true
+	c.deserted.Stop()
 	c.sw.cfg.Trace.Emit(trace.Event{Kind: trace.Ended, Call: c.id})
 	c.sw.forget(c)
 }

@@ -121,9 +121,6 @@ func (l *leg) end(cause tel.Cause) {
 	// These may have been requested for a follow-on call.
 	l.meter.finish()
 	l.reportInformation(l.cause)
-	if len(l.segment.legs) == 1 {
-		l.segment.meter.finish()
-	}
 	l.remove()
 }
 
@@ -150,7 +147,7 @@ func (l *leg) leaveSegment() {
 	s.legs = slices.DeleteFunc(s.legs, func(other *leg) bool { return other == l })
 	if len(s.legs) == 0 {
 		s.disconnectResource()
-		s.meter.cancel()
+		s.meter.finish()
 		s.tssf.Stop()
 		a.segments = slices.DeleteFunc(a.segments, func(other *segment) bool { return other == s })
 	}

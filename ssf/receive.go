@@ -21,7 +21,7 @@ func (s *SSF) Serve(newCall func(*CSA) (CallControl, trace.CallID)) {
 	s.cfg.Stack.Listen(s.cfg.SSN, func(tc *ss7.Dialogue) ss7.Handler {
 		if !bytes.Equal(tc.Context(), context) {
 			s.cfg.Log.Warn("dialogue refused: its context is not that of a gsmSCF-initiated call", zap.Binary("context", tc.Context()))
-			tc.Refuse(context)
+			tc.Refuse(tc.Context()) // TS 29.078 14.1.1.3.6
 			return nil
 		}
 		// TS 29.078 10.2.1.2

@@ -72,7 +72,7 @@ func (s *SCP) accept(tc *ss7.Dialogue) ss7.Handler {
 	context, ok := camel.ContextNamed(tc.Context())
 	if !ok || context.Role == camel.SCFToSSF || context.Role != camel.SSFToSCF && s.cfg.Assist == nil {
 		s.cfg.Log.Warn("dialogue refused: unknown application context", zap.Binary("context", tc.Context()))
-		tc.Refuse(camel.ApplicationContext{Phase: tel.Phase4}.Name())
+		tc.Refuse(tc.Context()) // TS 29.078 14.1.1.3.6
 		return nil
 	}
 	d := s.newDialogue(context.Phase)

@@ -173,6 +173,12 @@ func (s *Story) Finish() {
 	s.Wait(6 * time.Minute)
 	s.hangUp()
 	s.Wait(time.Minute)
+	s.NothingLeft()
+}
+
+// NothingLeft checks that the switch holds no call, dialogue, port or timer, and has logged no error.
+func (s *Story) NothingLeft() {
+	s.T.Helper()
 	for _, entry := range s.Logs.FilterLevelExact(zap.ErrorLevel).All() {
 		s.T.Errorf("the switch logged an error: %s %v", entry.Message, entry.ContextMap())
 	}
