@@ -70,7 +70,7 @@ func (a *agent) halt() {
 
 func (a *agent) receive(m *message) {
 	if a.halted { // it finished while m was on its way
-		a.server.dispatch(m, 0)
+		a.server.dispatch(m, false)
 		return
 	}
 	a.step(func() {

@@ -13,11 +13,8 @@ import (
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
 
-// overloadWait is how long a datagram may have waited before new calls are refused.
-const overloadWait = 15 * time.Millisecond
-
 // receive takes a message to its agent, or answers it without keeping any state.
-func (s *Server) receive(raw []byte, source flow, waited time.Duration) {
+func (s *Server) receive(raw []byte, source flow, overloaded bool) {
 	defer inbox.Recover(func(p *inbox.Panic) {
 		s.cfg.Log.Error("SIP message dropped by an internal error", zap.Error(p), zap.ByteString("stack", p.Stack))
 	})
@@ -32,7 +29,7 @@ func (s *Server) receive(raw []byte, source flow, waited time.Duration) {
 	}
 	m.source = source
 	if err == nil {
-		s.dispatch(m, waited)
+		s.dispatch(m, overloaded)
 		return
 	}
 	t := s.peers.Load().of(m)
@@ -40,7 +37,7 @@ func (s *Server) receive(raw []byte, source flow, waited time.Duration) {
 	s.refuse(m, t, err)
 }
 
-func (s *Server) dispatch(m *message, waited time.Duration) {
+func (s *Server) dispatch(m *message, overloaded bool) {
 	a, left := s.agents.find(m)
 	if a != nil {
 		a.inbox.Do(func() { a.receive(m) })
@@ -48,13 +45,15 @@ func (s *Server) dispatch(m *message, waited time.Duration) {
 	}
 	t := s.peers.Load().of(m)
 	if t != nil && m.method == methodInvite && m.uri != nil && m.toTag == "" && (left == nil || m.cseq > left.cseq) {
-		s.invited(m, t, waited)
+		s.invited(m, t, overloaded)
 		return
 	}
 	s.trace(trace.Received, m.raw, m.source, t, 0)
 	switch {
 	case m.uri == nil:
 		s.lateResponse(m, t, left)
+	case left != nil && left.shed && m.method == methodInvite:
+		s.refuse(m, t, errOverloaded)
 	case m.method == methodAck, left != nil && m.method == methodInvite && m.toTag == "":
 	case left != nil && (m.method == methodBye || m.method == methodCancel):
 		s.answer(m, t, statusOK, content{})

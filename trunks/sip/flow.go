@@ -72,9 +72,10 @@ func (s *Server) readDatagrams(queue chan<- datagram) {
 }
 
 func (s *Server) handleDatagrams(queue <-chan datagram) {
+	var load loadGauge
 	for d := range queue {
 		s.queuedOctets.Add(-int64(len(d.raw)))
-		s.receive(d.raw, flow{transport: UDP, remote: d.source}, time.Since(d.arrived))
+		s.receive(d.raw, flow{transport: UDP, remote: d.source}, load.overloaded(d.arrived, time.Now()))
 	}
 }
 

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"math/rand/v2"
 	"sync"
-	"time"
 
 	"github.com/camelswitch/camelswitch/internal/trace"
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -51,15 +50,19 @@ func (in *incoming) TraceAs(call trace.CallID) {
 var errOverloaded = refusal{statusServiceUnavailable, "the switch is overloaded"}
 
 // invited takes an INVITE that begins a call.
-func (s *Server) invited(m *message, t *trunk, waited time.Duration) {
-	l := t.newLeg(m.keys()[0])
-	l.invitation = &invitation{message: m, back: m.wayBack(t), first: true, rseq: rand.Uint32N(1 << 30)}
+func (s *Server) invited(m *message, t *trunk, overloaded bool) {
+	var l *leg
 	var setup trunks.Setup
 	err := error(errOverloaded)
-	if waited < overloadWait && s.cfg.Accept != nil {
+	if !overloaded && s.cfg.Accept != nil {
+		l = t.newLeg(m.keys()[0])
+		l.invitation = &invitation{message: m, back: m.wayBack(t), first: true, rseq: rand.Uint32N(1 << 30)}
 		setup, err = l.admit(m)
 	}
 	if err != nil {
+		if errors.Is(err, errOverloaded) {
+			s.agents.shed(m)
+		}
 		s.trace(trace.Received, m.raw, m.source, t, 0)
 		s.turnAway(m, t, err)
 		return

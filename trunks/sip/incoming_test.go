@@ -263,12 +263,14 @@ func TestRunningOutOfPortsFailsOneCall(t *testing.T) {
 		must(t, err)
 	}, func(l *lab) {
 		_, d := l.talking()
-		l.dialog("sip:1@h").request("INVITE", audioSDP)
+		refused := l.dialog("sip:1@h").request("INVITE", audioSDP)
 		l.has(l.gets("503"), "cause=42")
 		l.logged("no free RTP port")
 		l.dial(trunks.Setup{}).told("Released 47")
 		d.request("BYE")
 		d.gets("200")
+		l.send(refused) // its caller has given up, so it must not begin a call now
+		l.gets("503")
 		l.talking()
 	})
 }

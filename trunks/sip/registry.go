@@ -28,6 +28,8 @@ type remains struct {
 	cseq uint32
 	// ack answers a failure that is sent again.
 	ack *acknowledgement
+	// shed says that the INVITE was refused for overload, as its copies must be too.
+	shed bool
 }
 
 // registry holds a server's agents, and the remains of those that have finished.
@@ -72,9 +74,19 @@ func (r *registry) bury(a *agent, left remains) {
 	if r.agents[a.key] == a {
 		delete(r.agents, a.key)
 		r.count(a, -1)
-		r.age()
-		r.recent[maphash.Comparable(r.seed, a.key)] = left
+		r.keep(a.key, left)
 	}
+}
+
+func (r *registry) shed(m *message) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.keep(m.keys()[0], remains{cseq: m.cseq, shed: true})
+}
+
+func (r *registry) keep(key dialogKey, left remains) {
+	r.age()
+	r.recent[maphash.Comparable(r.seed, key)] = left
 }
 
 func (r *registry) age() {

@@ -102,7 +102,7 @@ func (l *leg) invitedAgain(m *message) {
 		l.server.answer(m, l.trunk, statusNoSuchDialog, content{})
 	case l.over && !l.established && m.cseq > l.dialog.remoteCSeq: // a new attempt, which has overtaken the ACK
 		l.halt()
-		l.server.dispatch(m, 0)
+		l.server.dispatch(m, false)
 	case l.invitation != nil || m.cseq > l.dialog.remoteCSeq: // RFC 3261 8.2.2.2
 		l.server.answer(m, l.trunk, statusLoopDetected, content{})
 	}

@@ -200,7 +200,7 @@ func (ss *streams) read(c *stream, conn net.Conn) error {
 		_ = conn.SetReadDeadline(time.Now().Add(streamPatience)) // the read fails if this does
 		raw, err := frame(r)
 		if raw != nil {
-			ss.server.receive(raw, source, 0)
+			ss.server.receive(raw, source, false)
 		}
 		if err != nil {
 			return err

@@ -1,0 +1,24 @@
+package sip
+
+import (
+	"testing"
+	"time"
+)
+
+func TestOnlyAStandingQueueIsOverload(t *testing.T) {
+	var g loadGauge
+	began := time.Now()
+	for _, step := range []struct {
+		at, waited time.Duration // in milliseconds
+		want       bool
+	}{
+		{500, 500, false}, {505, 200, false}, {510, 1, false}, // the process was held up
+		{600, 20, false}, {740, 60, false}, {760, 70, true}, {800, 5, false}, {810, 12, true},
+		{1900, 5, false}, {1910, 30, false},
+	} {
+		now := began.Add(step.at * time.Millisecond)
+		if got := g.overloaded(now.Add(-step.waited*time.Millisecond), now); got != step.want {
+			t.Errorf("at %d ms after a wait of %d ms: %v", step.at, step.waited, got)
+		}
+	}
+}
