@@ -19,7 +19,7 @@ func (n *Node) Reload(next *config.Config) error {
 	defer n.reloading.Unlock()
 	old := n.Config()
 	if !reflect.DeepEqual(isupTrunks(old), isupTrunks(next)) {
-		return errors.New("the ISUP trunks have changed, which needs a restart")
+		return errors.New("the ISUP trunks have changed in more than their blocked circuits, which needs a restart")
 	}
 	prompts := n.opts.Prompts
 	if prompts == nil {
@@ -31,6 +31,11 @@ func (n *Node) Reload(next *config.Config) error {
 	if n.trunks.sip != nil {
 		if err := n.trunks.sip.SetTrunks(sipTrunks(next)); err != nil {
 			return fmt.Errorf("sip: %w", err)
+		}
+	}
+	for i := range next.Trunks {
+		if trunk, ok := n.trunks.byName[next.Trunks[i].Name].(*isup.Trunk); ok {
+			trunk.SetBlocked(next.Trunks[i].ISUPConfig().Blocked)
 		}
 	}
 	cfg, kept := old.Reloaded(next)
@@ -45,10 +50,13 @@ func (n *Node) Reload(next *config.Config) error {
 	return nil
 }
 
+// isupTrunks returns all that cannot change about the ISUP trunks.
 func isupTrunks(cfg *config.Config) (all []isup.TrunkConfig) {
 	for i := range cfg.Trunks {
 		if t := &cfg.Trunks[i]; t.Type == config.ISUPTrunk {
-			all = append(all, t.ISUPConfig())
+			c := t.ISUPConfig()
+			c.Blocked = nil
+			all = append(all, c)
 		}
 	}
 	return all
