@@ -1,0 +1,43 @@
+SOAK ?= 30m
+FUZZ ?= 5m
+
+.PHONY: build test race lint generated interop random fuzz soak bench dist
+
+build:
+	CGO_ENABLED=0 go build -o bin/ ./cmd/camelswitch
+
+test:
+	go test ./...
+
+race:
+	go test -race -short ./...
+
+lint:
+	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "gofmt would change: $$unformatted"; exit 1; }
+	go vet -tags interop,bench ./...
+	golangci-lint run --build-tags interop,bench ./...
+	go mod tidy -diff
+
+# Fails if generated code is not current.
+generated:
+	@sums() { find . -name '*_gen.go' | sort | xargs cksum; }; \
+	before=$$(sums) && go generate ./... && [ "$$before" = "$$(sums)" ] || { echo "generated code was not current"; exit 1; }
+
+# Most of these tests wait for real time, so more run at once than there are cores.
+interop:
+	go test -tags interop -count=1 -parallel 4 -timeout 15m ./internal/interop
+
+random:
+	go test ./ssf -count=1 -timeout 30m -run RandomSequences -sequences 100000
+
+fuzz:
+	scripts/fuzz $(FUZZ)
+
+soak:
+	go test -tags interop -count=1 -timeout 0 -v -run TestSoak ./internal/interop -soak $(SOAK)
+
+bench:
+	go test -tags interop,bench -count=1 -timeout 1h -v -run '^TestBench' ./internal/interop
+
+dist:
+	scripts/dist
