@@ -3,6 +3,8 @@ package main
 import (
 	"fmt"
 	"net"
+	"os"
+	"runtime/pprof"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -59,4 +61,25 @@ func (a *linkAddress) Set(text string) error {
 	}
 	a.transport, a.hostPort = transport.Value, hostPort
 	return nil
+}
+
+// profileFlag adds --cpu-profile to every command, and returns what finishes the profile.
+func profileFlag(root *cobra.Command) (finish func()) {
+	path := root.PersistentFlags().String("cpu-profile", "", "write a CPU profile for go tool pprof to this `file`")
+	var file *os.File
+	root.PersistentPreRunE = func(*cobra.Command, []string) (err error) {
+		if *path == "" {
+			return nil
+		}
+		if file, err = os.Create(*path); err != nil {
+			return err
+		}
+		return pprof.StartCPUProfile(file)
+	}
+	return func() {
+		if file != nil {
+			pprof.StopCPUProfile()
+			file.Close()
+		}
+	}
 }

@@ -40,6 +40,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		demoCommand(), runCommand(), checkCommand(), scfCommand(), hlrCommand(),
 		testCommand(), loadCommand(), decodeCommand(), versionCommand(),
 	)
+	defer profileFlag(root)()
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

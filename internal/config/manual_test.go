@@ -61,7 +61,10 @@ func TestEveryKeyIsInTheManual(t *testing.T) {
 }
 
 func TestTheManualsExamplesLoad(t *testing.T) {
-	if last := parse(t, examples(t, "yaml")[0]).Directory.Subscriber("491711001000"); last == nil || last.IMSI != "001010000001000" || last.OCSI == nil {
+	if rules := parse(t, examples(t, "yaml")[0]).Trunks[0].Rewrite.CalledOut; len(rules) != 2 || rules[1].From != "+" {
+		t.Errorf("the rules are %+v", rules)
+	}
+	if last := parse(t, examples(t, "yaml")[1]).Directory.Subscriber("491711001000"); last == nil || last.IMSI != "001010000001000" || last.OCSI == nil {
 		t.Errorf("the last of the range is %+v", last)
 	}
 	if entries, err := withFile(t, "s.csv", examples(t, "csv")[0]); err != nil || entries[0].Subscriber.Forwarding.Busy.String() != "+49301234" {

@@ -13,14 +13,19 @@ import (
 
 func startKamailio(t *testing.T, host string) *process {
 	t.Helper()
+	dir := t.TempDir()
+	saveFile(t, dir, "dispatcher.list", example(t, "kamailio/dispatcher.list", host))
+	return runKamailio(t, host, dir, example(t, "kamailio/kamailio.cfg", host))
+}
+
+func runKamailio(t *testing.T, host, dir, configuration string, flags ...string) *process {
+	t.Helper()
 	program, err := exec.LookPath("kamailio")
 	if err != nil {
 		program = "/usr/sbin/kamailio" // not on an ordinary user's path
 	}
-	dir := t.TempDir()
-	saveFile(t, dir, "dispatcher.list", example(t, "kamailio/dispatcher.list", host))
 	// One worker keeps a call's messages in order, as SIPp needs them.
-	p := startProcess(t, dir, program, "-DD", "-n", "1", "-w", dir, "-Y", dir, "-f", saveFile(t, dir, "kamailio.cfg", example(t, "kamailio/kamailio.cfg", host)))
+	p := startProcess(t, dir, program, append(flags, "-DD", "-n", "1", "-w", dir, "-Y", dir, "-f", saveFile(t, dir, "kamailio.cfg", configuration))...)
 	eventually(t, "Kamailio to listen", func() bool { return listens(p.cmd.Process.Pid, host+":5060") })
 	return p
 }

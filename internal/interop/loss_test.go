@@ -4,8 +4,6 @@ package interop
 
 import (
 	"fmt"
-	"io"
-	"net/http"
 	"os/exec"
 	"regexp"
 	"strconv"
@@ -31,16 +29,7 @@ func lastNumber(t *testing.T, pattern, text string) int {
 // gauge returns a metric of the switch whose admin server is at host:port.
 func gauge(t *testing.T, admin, name string) int {
 	t.Helper()
-	response, err := http.Get("http://" + admin + "/metrics")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer response.Body.Close()
-	text, err := io.ReadAll(response.Body)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return lastNumber(t, `\ncamelswitch_`+regexp.QuoteMeta(name)+` (\d+)\n`, string(text))
+	return int(metric(t, admin, "camelswitch_"+name))
 }
 
 // successes returns how many calls SIPp has completed, once it has ended.

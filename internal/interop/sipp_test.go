@@ -110,6 +110,8 @@ type sippPhone struct {
 	voice float64
 	calls int
 	flags []string
+	// unlogged keeps no messages, for a run of many calls.
+	unlogged bool
 }
 
 // runningSIPp is a SIPp phone, and what it hears.
@@ -144,9 +146,12 @@ func (p sippPhone) start(t *testing.T) *runningSIPp {
 	saveFile(t, s.dir, "scenario.xml", `<?xml version="1.0"?>`+"\n"+`<scenario name="test">`+p.steps+"</scenario>\n")
 	args := append([]string{
 		"-sf", "scenario.xml", "-i", host, "-p", port, "-bind_local", "-mi", host, "-mp", "1" + port[1:] + "0", "-ci", host, "-nostdin",
-		"-m", fmt.Sprint(cmp.Or(p.calls, 1)), "-trace_msg", "-message_file", "messages.log", "-trace_err", "-error_file", "/dev/stderr",
+		"-m", fmt.Sprint(cmp.Or(p.calls, 1)),
 		"-key", "ear", fmt.Sprint(ear.LocalAddr().(*net.UDPAddr).Port), "-key", "caller", cmp.Or(p.caller, "+491711000001"),
 	}, p.flags...)
+	if !p.unlogged {
+		args = append(args, "-trace_msg", "-message_file", "messages.log", "-trace_err", "-error_file", "/dev/stderr")
+	}
 	if p.via != "" {
 		args = append(args, "-s", cmp.Or(p.number, "+49301234"), p.via)
 	}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"math/rand/v2"
 	"net"
+	"net/netip"
 	"slices"
 	"strings"
 	"sync"
@@ -16,6 +17,7 @@ import (
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/wire/m3ua"
+	"github.com/camelswitch/camelswitch/media"
 )
 
 var soakTime = flag.Duration("soak", 20*time.Second, "how long TestSoak keeps calls flowing")
@@ -116,7 +118,8 @@ func TestSoak(t *testing.T) {
 		before[name] = figure(name)
 	}
 
-	c, talk, random := gather(t, host, true), rand.New(rand.NewPCG(1, 2)), rand.New(rand.NewPCG(3, 4))
+	audio := check(media.NewPool(media.Config{Address: netip.MustParseAddr(host), Ports: media.PortRange{First: 10000, Last: 19999}}))(t)
+	c, talk, random := gather(t, host, audio), rand.New(rand.NewPCG(1, 2)), rand.New(rand.NewPCG(3, 4))
 	var flowing sync.WaitGroup
 	flowing.Go(func() {
 		c.offer(rate, *soakTime, func() time.Duration { return time.Duration(talk.IntN(2500)) * time.Millisecond })

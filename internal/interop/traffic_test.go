@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"net/netip"
 	"regexp"
 	"strconv"
 	"sync"
@@ -17,10 +16,11 @@ import (
 	"github.com/camelswitch/camelswitch/internal/sim/phone"
 	"github.com/camelswitch/camelswitch/media"
 	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/trunks"
 	"github.com/camelswitch/camelswitch/trunks/sip"
 )
 
-// metric returns a figure without labels of the switch whose admin server is at host:port.
+// metric returns a figure of the switch whose admin server is at host:port.
 func metric(t *testing.T, admin, name string) float64 {
 	t.Helper()
 	response := check(http.Get("http://" + admin + "/metrics"))(t)
@@ -45,21 +45,22 @@ type crowd struct {
 	refused  map[tel.CauseValue]int
 }
 
-func gather(t *testing.T, host string, audio bool) *crowd {
-	c := &crowd{t: t, callers: &phone.Phones{}, refused: map[tel.CauseValue]int{}}
-	var pool *media.Pool
-	if audio {
-		pool = check(media.NewPool(media.Config{Address: netip.MustParseAddr(host), Ports: media.PortRange{First: 10000, Last: 19999}}))(t)
-	}
-	called := &phone.Phones{Incoming: func(call *phone.Call) { call.Ring(); call.Answer() }}
-	listen := func(port string) *sip.Server {
-		s := check(sip.Listen(sip.Config{Listen: host + port, Media: pool, Accept: called.Accept, Trunks: []sip.TrunkConfig{{Peer: host + ":5060"}}}))(t)
-		t.Cleanup(func() { s.Close() })
-		return s
-	}
-	listen(":5072")
-	c.callers.Trunk = listen(":5071").Trunk("")
-	return c
+// sipPeer is the project's own SIP, at a port of the switch's host.
+func sipPeer(t *testing.T, host, port string, pool *media.Pool, accept trunks.Acceptor) *sip.Server {
+	s := check(sip.Listen(sip.Config{Listen: host + port, Media: pool, Accept: accept, Trunks: []sip.TrunkConfig{{Peer: host + ":5060"}}}))(t)
+	t.Cleanup(func() { s.Close() })
+	return s
+}
+
+// gather returns a crowd, whose SDP names the discard port if it has no pool.
+func gather(t *testing.T, host string, pool *media.Pool) *crowd {
+	return gatherAt(t, host, ":5071", ":5072", pool)
+}
+
+func gatherAt(t *testing.T, host, callers, called string, pool *media.Pool) *crowd {
+	answering := &phone.Phones{Incoming: func(call *phone.Call) { call.Ring(); call.Answer() }}
+	sipPeer(t, host, called, pool, answering.Accept)
+	return &crowd{t: t, callers: &phone.Phones{Trunk: sipPeer(t, host, callers, pool, nil).Trunk("")}, refused: map[tel.CauseValue]int{}}
 }
 
 // call has the subscriber call a number that no other call has, and talk for a while.
@@ -99,7 +100,7 @@ func TestPastItsCallRateTheSwitchRefusesAndGoesOn(t *testing.T) {
 	startSCP(t, "tcp://"+host+":2905")
 	s := startSwitch(t, example(t, "lab.yaml", host, "admin:", fmt.Sprintf("limits: {call_rate: %d}\nadmin:", limit)))
 	s.says(linkActive, 1)
-	c := gather(t, host, false)
+	c := gather(t, host, nil)
 	c.offer(3*limit, seconds*time.Second, func() time.Duration { return 0 })
 	answered, congested := len(c.answered), c.refused[tel.SwitchingEquipmentCongestion]
 	if answered < limit*seconds*8/10 || congested == 0 || answered+congested != int(c.dialled.Load()) {

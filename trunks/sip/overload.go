@@ -4,10 +4,10 @@ import "time"
 
 const (
 	// tolerableWait is how long a datagram may wait for its turn in a switch that keeps up.
-	tolerableWait = 10 * time.Millisecond
+	tolerableWait = 20 * time.Millisecond
 	// A queue that stays longer than that for onset is overload, and not a hiccup.
 	// The switch then takes any long wait for overload, until there has been none for calm.
-	onset = 150 * time.Millisecond
+	onset = 250 * time.Millisecond
 	calm  = time.Second
 )
 

@@ -13,7 +13,7 @@ func TestOnlyAStandingQueueIsOverload(t *testing.T) {
 		want       bool
 	}{
 		{500, 500, false}, {505, 200, false}, {510, 1, false}, // the process was held up
-		{600, 20, false}, {740, 60, false}, {760, 70, true}, {800, 5, false}, {810, 12, true},
+		{600, 30, false}, {840, 60, false}, {860, 70, true}, {880, 5, false}, {890, 22, true},
 		{1900, 5, false}, {1910, 30, false},
 	} {
 		now := began.Add(step.at * time.Millisecond)

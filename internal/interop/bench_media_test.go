@@ -1,0 +1,169 @@
+//go:build interop && bench
+
+package interop
+
+import (
+	"encoding/binary"
+	"flag"
+	"fmt"
+	"net"
+	"net/netip"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/camelswitch/camelswitch/internal/sim/phone"
+	"github.com/camelswitch/camelswitch/internal/sim/scf"
+	"github.com/camelswitch/camelswitch/media"
+	"github.com/camelswitch/camelswitch/ss7"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+)
+
+// talker sends a PCMA packet every 20 ms to each of some ports, and counts those that come to the discard port.
+type talker struct {
+	conn           *net.UDPConn
+	sent, received atomic.Int64
+}
+
+func newTalker(t *testing.T, host string) *talker {
+	k := &talker{conn: check(net.ListenUDP("udp", net.UDPAddrFromAddrPort(netip.MustParseAddrPort(host+":9"))))(t)}
+	t.Cleanup(func() { k.conn.Close() })
+	_ = k.conn.SetReadBuffer(8 << 20) // losses are reported
+	go func() {
+		for b := make([]byte, 2048); ; k.received.Add(1) {
+			if _, err := k.conn.Read(b); err != nil {
+				return
+			}
+		}
+	}()
+	return k
+}
+
+// talk spreads the packets over each 20 ms, a millisecond's worth at a time.
+func (k *talker) talk(host string, ports []int, length time.Duration) {
+	const slots = 20
+	addr, packet := netip.MustParseAddr(host), append([]byte{0x80, 8}, make([]byte, 170)...)
+	for began, tick := time.Now(), 0; tick < int(length.Milliseconds()); tick++ {
+		time.Sleep(time.Until(began.Add(time.Duration(tick) * time.Millisecond)))
+		binary.BigEndian.PutUint16(packet[2:], uint16(tick/slots))
+		binary.BigEndian.PutUint32(packet[4:], uint32(tick/slots*160))
+		for i := tick % slots; i < len(ports); i += slots {
+			binary.BigEndian.PutUint32(packet[8:], uint32(1+i))
+			if _, err := k.conn.WriteToUDPAddrPort(packet, netip.AddrPortFrom(addr, uint16(ports[i]))); err == nil {
+				k.sent.Add(1)
+			}
+		}
+	}
+}
+
+// firstPorts are those that a new switch gives its first calls.
+func firstPorts(calls int) (ports []int) {
+	for i := range 2 * calls {
+		ports = append(ports, 20000+2*i)
+	}
+	return ports
+}
+
+// rtpengineCalls sets up calls by rtpengine's control protocol, and returns their ports.
+func rtpengineCalls(t *testing.T, host string, calls int) (ports []int) {
+	control := check(net.Dial("udp", host+":2223"))(t)
+	defer control.Close()
+	sdp := fmt.Sprintf("v=0\r\no=- 1 1 IN IP4 %[1]s\r\ns=-\r\nc=IN IP4 %[1]s\r\nt=0 0\r\nm=audio 9 RTP/AVP 8\r\n", host)
+	reply := make([]byte, 4096)
+	for i := range calls {
+		for _, command := range []string{"5:offer", "6:answer6:to-tag1:b"} {
+			check(fmt.Fprintf(control, "%d d7:call-id6:%06d7:command%s8:from-tag1:a3:sdp%d:%se", len(ports), i, command, len(sdp), sdp))(t)
+			_ = control.SetReadDeadline(time.Now().Add(10 * time.Second)) // the read fails if this does
+			ports = append(ports, lastNumber(t, `m=audio (\d+)`, string(reply[:check(control.Read(reply))(t)])))
+		}
+	}
+	return ports
+}
+
+func TestBenchRelay(t *testing.T) {
+	const calls = 1000
+	measure := func(t *testing.T, host string, p *process, ports []int) float64 {
+		k := newTalker(t, host)
+		k.talk(host, ports, 2*time.Second)
+		before, received, sent := p.cpu(), k.received.Load(), k.sent.Load()
+		k.talk(host, ports, *benchTime/2)
+		received, sent = k.received.Load()-received, k.sent.Load()-sent
+		cost := microseconds(p.cpu()-before, int(received))
+		result("%s: %.2f us a packet, %.1f%% of %d came back", t.Name(), cost, 100*float64(received)/float64(sent), sent)
+		return cost
+	}
+	var theirs, ours float64
+	t.Run("rtpengine", func(t *testing.T) {
+		host := ownHost()
+		p := startProcess(t, t.TempDir(), "rtpengine", "--config-file=none", "--foreground", "--log-stderr", "--log-level=3", "--table=-1",
+			"--interface="+host, "--listen-ng="+host+":2223", "--port-min=20000", "--port-max=30000")
+		eventually(t, "rtpengine to listen", func() bool { return listens(p.cmd.Process.Pid, host+":2223") })
+		theirs = measure(t, host, p, rtpengineCalls(t, host, calls))
+	})
+	t.Run("switch", func(t *testing.T) {
+		host := ownHost()
+		s := prepaidSwitch(t, host)
+		gather(t, host, nil).hold(host, calls)
+		ours = measure(t, host, s, firstPorts(calls))
+	})
+	result("RTP relay for %d calls: %.2f times rtpengine's CPU a packet", calls, ours/theirs)
+}
+
+var busyRate = flag.Int("bench.busy", 1500, "the calls a second beside which timing is measured: half the highest rate")
+
+// TestBenchTiming measures at the callers' phones, so their own delays count too.
+func TestBenchTiming(t *testing.T) {
+	const talking, probeRate, credit, warning = 500, 10, 4 * time.Second, 3 * time.Second
+	host := ownHost()
+	ample := &scf.Prepaid{Accounts: scf.NewAccounts(1000 * time.Hour), Period: time.Hour}
+	scarce := &scf.Prepaid{Accounts: scf.NewAccounts(credit), Period: time.Hour, Warning: warning}
+	defer check(scf.Listen(ss7.LinkConfig{Listen: host + ":2905"}, scf.Config{
+		Default: ample.Serve, Services: map[tel.ServiceKey]scf.Service{200: scarce.Serve},
+	}))(t).Close()
+	benchSwitch(t, host, append(asideTrunks(),
+		"subscribers:\n", "subscribers:\n  - {msisdn: '491712000000', count: 100000, o_csi: {scf: '491710000099', service_key: 200}}\n")...)
+	c, k := gatherAt(t, host, ":5073", ":5074", nil), newTalker(t, host)
+	c.hold(host, talking)
+	probes := probeCrowd(t, host)
+
+	var busy sync.WaitGroup
+	busy.Go(func() { k.talk(host, firstPorts(talking), *benchTime) })
+	var mu sync.Mutex
+	var tones, cuts []time.Duration
+	busy.Go(func() {
+		for i := range probeRate * int((*benchTime - credit).Seconds()) {
+			time.Sleep(time.Second / probeRate)
+			call := probes.Dial(phone.Between(tel.International(tel.Digits(fmt.Sprint(491712000000+i))), tel.International("49405678")))
+			busy.Go(func() {
+				call.Await(t.Context(), phone.State.Ended)
+				state := call.State()
+				mu.Lock()
+				defer mu.Unlock()
+				if state.Answered.IsZero() || call.Ear.Start().IsZero() {
+					t.Errorf("a call heard no tone: %+v", state)
+					return
+				}
+				// The called phone is silent, so the first packet is the tone's.
+				tones = append(tones, (call.Ear.Start().Sub(state.Answered) - (credit - warning)).Abs())
+				cuts = append(cuts, (state.Released.Sub(state.Answered) - credit).Abs())
+			})
+		}
+	})
+	_, sustained := sippCalls(t, host, *busyRate, *benchTime)
+	busy.Wait()
+	slices.Sort(tones)
+	slices.Sort(cuts)
+	p99 := len(cuts) * 99 / 100
+	result("beside %d calls a second (sustained: %v) and %d with audio, 99%% of %d tones start within %v, and of cut-offs come within %v",
+		*busyRate, sustained, talking, len(cuts), tones[p99].Round(100*time.Microsecond), cuts[p99].Round(100*time.Microsecond))
+}
+
+// probeCrowd returns phones that listen, on a trunk of their own.
+func probeCrowd(t *testing.T, host string) *phone.Phones {
+	p := &phone.Phones{Ears: &phone.Ears{}}
+	pool := check(media.NewPool(media.Config{Address: netip.MustParseAddr(host), Ports: media.PortRange{First: 12000, Last: 19999}, ListenPacket: p.Ears.ListenPacket}))(t)
+	p.Trunk = sipPeer(t, host, ":5075", pool, nil).Trunk("")
+	return p
+}
