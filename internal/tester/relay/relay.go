@@ -8,6 +8,7 @@ package relay
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net"
 	"slices"
 	"sync"
@@ -46,10 +47,14 @@ type link struct {
 func Open(c ss7.Config) (*Relay, error) {
 	r := &Relay{ports: map[*Port]bool{}, owners: map[tcap.TransactionID]*Port{}, retired: map[tcap.TransactionID]bool{}}
 	for _, lc := range c.Links {
-		r.links = append(r.links, &link{LinkConfig: lc, network: c.Network})
-		if c.Network == nil {
-			r.links[len(r.links)-1].network = sockets{lc}
+		network := c.Network
+		if network == nil {
+			var err error
+			if network, err = lc.Network(); err != nil {
+				return nil, fmt.Errorf("link %q: %w", lc.Name, err)
+			}
 		}
+		r.links = append(r.links, &link{LinkConfig: lc, network: network})
 	}
 	c.Network = taps{r}
 	var err error
