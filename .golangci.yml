@@ -19,10 +19,13 @@ linters:
     gocyclo:
       min-complexity: 22
     misspell:
-      ignore-rules: [analyse, analysed, dialled, dialling, dialogue, dialogues, cancelled, signalling, routeing]
+      ignore-rules: [analyse, analysed, dialled, dialling, dialogue, dialogues, cancelled, signalling, routeing, addres]
   exclusions:
     generated: strict
     presets: [std-error-handling]
+    rules:
+      # A story reads best in package story's own words.
+      - {path: _test\.go, linters: [revive], text: dot-imports, source: testkit/story}
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

@@ -102,9 +102,9 @@ func (l *leg) playTone(t ssf.PlayTone) {
 	l.openEarlyMedia()
 	bursts := media.Bursts{
 		Frequency:     ssf.ToneFrequency,
-		Bursts:        int(t.Burst.NumberOfBursts),
+		Bursts:        t.Burst.NumberOfBursts,
 		BurstInterval: t.Burst.BurstInterval.Duration(),
-		Tones:         int(t.Burst.NumberOfTonesInBurst),
+		Tones:         t.Burst.NumberOfTonesInBurst,
 		ToneDuration:  t.Burst.ToneDuration.Duration(),
 		ToneInterval:  t.Burst.ToneInterval.Duration(),
 	}

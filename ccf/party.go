@@ -37,14 +37,14 @@ func (c *call) admit(p *party, direction Direction, data *tel.CallData) {
 		CallReference: c.reference(),
 		Leg:           c.numbered,
 		Direction:     direction,
-		Called:        data.Called.Number.String(),
+		Called:        data.Called.String(),
 		SetupTime:     wallClock(),
 	}
 	if data.Calling != nil {
-		p.record.Calling = data.Calling.Number.String()
+		p.record.Calling = data.Calling.String()
 	}
 	if data.Redirecting != nil {
-		p.record.Redirecting = data.Redirecting.Number.String()
+		p.record.Redirecting = data.Redirecting.String()
 	}
 	c.parties = append(c.parties, p)
 }

@@ -55,10 +55,10 @@ func TestEachConditionForwardsAndIsReported(t *testing.T) {
 		event  string
 		reason tel.RedirectionReason
 	}{
-		"busy":          {func(_ *Story, c *Call) { c.Release(tel.UserBusy) }, "tBusy leg 2 request cause 17", tel.RedirectedBusy},
-		"no_reply":      {func(s *Story, c *Call) { c.Ring(); s.Wait(20 * time.Second) }, "tNoAnswer leg 2 request", tel.RedirectedNoReply},
-		"not_reachable": {func(_ *Story, c *Call) { c.Release(tel.NoUserResponding) }, "tBusy leg 2 request cause 20", tel.RedirectedNotReachable},
-		"deflected":     {func(_ *Story, c *Call) { c.Send(deflection) }, "tBusy leg 2 request cause 21", tel.DeflectedImmediately},
+		"busy":           {func(_ *Story, c *Call) { c.Release(tel.UserBusy) }, "tBusy leg 2 request cause 17", tel.RedirectedBusy},
+		"no_reply":       {func(s *Story, c *Call) { c.Ring(); s.Wait(20 * time.Second) }, "tNoAnswer leg 2 request", tel.RedirectedNoReply},
+		"not_reachable":  {func(_ *Story, c *Call) { c.Release(tel.NoUserResponding) }, "tBusy leg 2 request cause 20", tel.RedirectedNotReachable},
+		"deflected":      {func(_ *Story, c *Call) { c.Send(deflection) }, "tBusy leg 2 request cause 21", tel.DeflectedImmediately},
 		"deflected late": {func(_ *Story, c *Call) { c.Ring().Send(deflection) }, "tBusy leg 2 request cause 21", tel.DeflectedDuringAlerting},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -31,8 +31,10 @@ var errNotRTCP = errors.New("not RTCP")
 // reporter is an endpoint's RTCP. The endpoint's lock guards it.
 type reporter struct {
 	socket socket // nil unless it has a port of its own
-	timer  *time.Timer
-	cname  string
+	// portless says that its port could not be had.
+	portless bool
+	timer    *time.Timer
+	cname    string
 	// source is where a symmetric party's RTCP comes from, once it is known.
 	source netip.AddrPort
 	held   bool
@@ -69,24 +71,30 @@ func (e *Endpoint) negotiateRTCP(mode RTCPMode) {
 			e.mu.Lock()
 			defer e.mu.Unlock()
 			if e.reporter == c {
+				e.openRTCP()
 				e.sendReport()
 				c.timer.Reset(reportInterval)
 			}
 		})
 	}
 	c.held = false
-	if mode == RTCPNextPort && c.socket == nil {
-		e.openRTCP()
-	}
+	e.openRTCP()
 }
 
+// openRTCP opens the port for RTCP, if one is needed. That is not before there is
+// audio, so a call that has none takes half the descriptors.
 func (e *Endpoint) openRTCP() {
+	c := e.reporter
+	if c == nil || c.socket != nil || c.portless || e.out.remote.Load().RTCP != RTCPNextPort || e.in.total+e.out.packets == 0 {
+		return
+	}
 	s, _, err := e.pool.listen(e.local.Port() + 1)
 	if err != nil {
+		c.portless = true
 		e.pool.config.Log.Warn("a party gets no RTCP", zap.Stringer("port", e.local), zap.Error(err))
 		return
 	}
-	e.reporter.socket = s
+	c.socket = s
 	go e.listen(s, func(datagram []byte, sender netip.AddrPort) error {
 		return e.receiveRTCP(datagram, sender, RTCPNextPort)
 	})

@@ -69,14 +69,19 @@ func TestMuxedReports(t *testing.T) {
 	})
 }
 
-func TestThePortForRTCPIsOpenOnlyWhileAskedFor(t *testing.T) {
+func TestThePortForRTCPIsOpenOnlyWhileAskedForAndOnceThereIsAudio(t *testing.T) {
 	inLab(t, func(l *lab) {
 		a := l.phone(media.PCMA)
-		for _, mode := range []media.RTCPMode{media.NoRTCP, media.RTCPNextPort, media.RTCPMuxed, media.RTCPNextPort, media.NoRTCP, media.RTCPNextPort} {
+		for i, mode := range []media.RTCPMode{media.RTCPNextPort, media.NoRTCP, media.RTCPNextPort, media.RTCPMuxed, media.RTCPNextPort, media.NoRTCP, media.RTCPNextPort} {
+			heard := i > 0
+			if heard {
+				a.Play(media.Clip(make([]int16, 160)))
+				time.Sleep(time.Second)
+			}
 			a.remote.RTCP = mode
 			a.SetRemote(a.remote)
 			conn, err := l.network.Listen(above(a.LocalAddr()))
-			if (err != nil) != (mode == media.RTCPNextPort) {
+			if (err != nil) != (mode == media.RTCPNextPort && heard) {
 				l.Fatalf("in mode %d, taking the port gives %v", mode, err)
 			} else if err == nil {
 				conn.Close()

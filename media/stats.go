@@ -78,7 +78,9 @@ func (e *Endpoint) count(p *packet) {
 	case step > 0:
 		run.highest += uint32(step)
 	}
-	r.total, r.alive = r.total+1, p.arrival
+	if r.total, r.alive = r.total+1, p.arrival; r.total == 1 {
+		e.openRTCP()
+	}
 	run.received++
 	if p.codec == 0 {
 		return // an event's timestamp stands still

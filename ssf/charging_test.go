@@ -33,9 +33,9 @@ func TestLastPeriodWarnsTheCallerAloneAndReleases(t *testing.T) {
 		alice.Is("released 31")
 		bob.Is("released 31")
 		scp.Got("End: ACR leg 1 70 inactive expired; CIR leg 2 attempt 2 stopped 00:09 connected 70 cause 31")
-		for i, want := range []time.Duration{3000, 3400, 4700, 5100} {
+		for i, want := range []int{3000, 3400, 4700, 5100} {
 			tone := alice.Tones(900)[i]
-			if late := tone.Start.Sub(answered) - want*time.Millisecond; late.Abs() > 21*time.Millisecond || tone.Duration.Round(20*time.Millisecond) != 300*time.Millisecond {
+			if late := tone.Start.Sub(answered) - time.Duration(want)*time.Millisecond; late.Abs() > 21*time.Millisecond || tone.Duration.Round(20*time.Millisecond) != 300*time.Millisecond {
 				t.Errorf("tone %d is %v late and lasts %v", i, late, tone.Duration)
 			}
 		}

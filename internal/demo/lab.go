@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/netip"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/config"
@@ -45,8 +46,8 @@ type lab struct {
 }
 
 func (l *lab) close() (err error) {
-	for i := len(l.closers) - 1; i >= 0; i-- {
-		err = errors.Join(err, l.closers[i]())
+	for _, closer := range slices.Backward(l.closers) {
+		err = errors.Join(err, closer())
 	}
 	l.closers = nil
 	return err

@@ -13,7 +13,7 @@ type Panic struct {
 
 func (p *Panic) Error() string { return "panic: " + p.Value }
 
-// Recover, when deferred, stops a panic and hands it to handle.
+// Recover stops a panic and hands it to handle. It must be deferred.
 func Recover(handle func(*Panic)) {
 	if v := recover(); v != nil {
 		handle(&Panic{Value: fmt.Sprint(v), Stack: debug.Stack()})

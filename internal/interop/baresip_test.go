@@ -77,8 +77,8 @@ func TestBaresipWithOnlyGSMHearsTheWarningTone(t *testing.T) {
 	if t.Logf("baresip decoded 900 Hz at %v", tones); len(tones) != 6 {
 		t.Fatal("want two bursts of three tones")
 	}
-	for i, start := range []time.Duration{0, 400, 800, 1500, 1900, 2300} {
-		expectNear(t, "a tone's start after the first", tones[i].Start-tones[0].Start, start*time.Millisecond)
+	for i, start := range []int{0, 400, 800, 1500, 1900, 2300} {
+		expectNear(t, "a tone's start after the first", tones[i].Start-tones[0].Start, time.Duration(start)*time.Millisecond)
 		if (tones[i].Duration - 200*time.Millisecond).Abs() > 60*time.Millisecond {
 			t.Errorf("tone %d lasts %v", i+1, tones[i].Duration)
 		}

@@ -205,12 +205,12 @@ func startSwitch(t *testing.T, configuration string) *runningSwitch {
 }
 
 // startLab runs the reference SCP and the switch of configs/lab.yaml on a host, and waits for their link.
-func startLab(t *testing.T, host string, scpFlags ...string) (*runningSwitch, *process) {
+func startLab(t *testing.T, host string, scpFlags ...string) *runningSwitch {
 	t.Helper()
-	scp := startSCP(t, "tcp://"+host+":2905", scpFlags...)
+	startSCP(t, "tcp://"+host+":2905", scpFlags...)
 	s := startSwitch(t, example(t, "lab.yaml", host))
 	s.says(linkActive, 1)
-	return s, scp
+	return s
 }
 
 // records returns the call records on disk, by call and leg.

@@ -18,7 +18,7 @@ import (
 // If there is a meanwhile, it runs then too, and has the switch's RTP port.
 func expectVoucherAccepted(t *testing.T, host, code, invites, steps string, meanwhile func(rtp string)) {
 	t.Helper()
-	s, _ := startLab(t, host, "--service", "topup", "--balance", "1s", "--warning", "0s", "--voucher", strings.TrimSuffix(code, "#")+"=3s")
+	s := startLab(t, host, "--service", "topup", "--balance", "1s", "--warning", "0s", "--voucher", strings.TrimSuffix(code, "#")+"=3s")
 	callee := sippPhone{at: host + ":5072", steps: sippAnswers(0) + sippIsHungUp}.start(t)
 	caller := sippPhone{at: host + ":5071", via: host + ":5060", steps: invites + `<recv response="183" rrs="true"/>` +
 		sippPause(time.Second) + steps + sippConnects + sippIsHungUp}.start(t)

@@ -42,7 +42,7 @@ func expectNoWarning(t *testing.T, capture string) {
 func TestPrepaidCallRunsOutBetweenSIPps(t *testing.T) {
 	t.Parallel()
 	host := ownHost()
-	s, _ := startLab(t, host, "--service", "prepaid", "--balance", "7s", "--warning", "4s")
+	s := startLab(t, host, "--service", "prepaid", "--balance", "7s", "--warning", "4s")
 	callee := sippPhone{at: host + ":5072", voice: 440, steps: sippAnswers(2*time.Second) + sippHum + sippIsHungUp}.start(t)
 	caller := sippPhone{at: host + ":5071", via: host + ":5060", voice: 600, steps: sippInvites + sippConnects + sippHum + sippIsHungUp}.start(t)
 	caller.succeeds()
@@ -59,12 +59,12 @@ func TestPrepaidCallRunsOutBetweenSIPps(t *testing.T) {
 	}
 
 	// Two bursts of three tones, each 200 ms with 200 ms between, and 500 ms between the bursts.
-	tones, starts := caller.tones(900, answered), []time.Duration{3000, 3400, 3800, 4500, 4900, 5300}
+	tones, starts := caller.tones(900, answered), []int{3000, 3400, 3800, 4500, 4900, 5300}
 	if len(tones) != len(starts) {
 		t.Fatalf("the caller heard 900 Hz at %v", tones)
 	}
 	for i, tone := range tones {
-		expectNear(t, "a tone's start", tone.Start, starts[i]*time.Millisecond)
+		expectNear(t, "a tone's start", tone.Start, time.Duration(starts[i])*time.Millisecond)
 		if (tone.Duration - 200*time.Millisecond).Abs() > 40*time.Millisecond {
 			t.Errorf("tone %d lasts %v", i+1, tone.Duration)
 		}
@@ -108,7 +108,7 @@ func TestPrepaidCallRunsOutBetweenSIPps(t *testing.T) {
 func TestGappedCallsNeverReachTheSCPUntilTheGapExpires(t *testing.T) {
 	t.Parallel()
 	host := ownHost()
-	s, _ := startLab(t, host, "--capacity", "1", "--gap", "4s")
+	s := startLab(t, host, "--capacity", "1", "--gap", "4s")
 	callee := sippPhone{at: host + ":5072", calls: 2, steps: sippAnswers(0) + sippIsHungUp}.start(t)
 	call := func(steps string) *runningSIPp {
 		caller := sippPhone{at: host + ":5071", via: host + ":5060", steps: sippInvites + steps}.start(t)

@@ -11,7 +11,7 @@ import (
 func TestReloadSparesCallsAndABadFileChangesNothing(t *testing.T) {
 	t.Parallel()
 	host := ownHost()
-	s, _ := startLab(t, host)
+	s := startLab(t, host)
 	old := sippPhone{at: host + ":5072", calls: 2, steps: sippAnswers(0) + sippIsHungUp}.start(t)
 	held := sippPhone{at: host + ":5071", via: host + ":5060", steps: sippInvites + sippConnects + sippIsHungUp}.start(t)
 	eventually(t, "the call", func() bool { return gauge(t, host+":8080", "calls_active") == 1 })
@@ -41,7 +41,7 @@ func TestReloadSparesCallsAndABadFileChangesNothing(t *testing.T) {
 func TestRecordsSurviveKill9(t *testing.T) {
 	t.Parallel()
 	host := ownHost()
-	s, _ := startLab(t, host)
+	s := startLab(t, host)
 	sippPhone{at: host + ":5072", steps: sippAnswers(0) + sippIsHungUp}.start(t)
 	caller := sippPhone{at: host + ":5071", via: host + ":5060", steps: sippInvites + sippConnects + sippHangsUp}.start(t)
 	caller.succeeds()

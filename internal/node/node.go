@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"slices"
 	"sync"
 	"time"
 
@@ -157,8 +158,8 @@ func (n *Node) Close() error {
 	if n.Switch != nil {
 		n.releaseCalls()
 	}
-	for i := len(n.closers) - 1; i >= 0; i-- {
-		n.closers[i]()
+	for _, closer := range slices.Backward(n.closers) {
+		closer()
 	}
 	n.closers = nil
 	if w := n.records; w != nil {

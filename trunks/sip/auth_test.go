@@ -102,7 +102,7 @@ func TestAPhoneRegistersAndIsCalledWhereItIs(t *testing.T) {
 		l.reply(l.has(l.gets("INVITE"), "INVITE sip:me@127.0.9.9 "), "100")
 		l.dial(trunks.Setup{}).told("Released 20")
 
-		for _, user := range strings.Fields("+49171 0171 0049171 49-171") {
+		for user := range strings.FieldsSeq("+49171 0171 0049171 49-171") {
 			l.dialog("sip:1@h").request("INVITE", "From: <sip:"+user+"@h>;tag=1")
 			l.gets("401")
 		}

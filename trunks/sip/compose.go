@@ -21,11 +21,11 @@ type draft []byte
 
 // add appends a header whose value is the parts joined.
 func (d *draft) add(name string, parts ...string) {
-	b := append(append(*d, name...), ": "...)
+	*d = append(append(*d, name...), ": "...)
 	for _, part := range parts {
-		b = append(b, part...)
+		*d = append(*d, part...)
 	}
-	*d = append(b, "\r\n"...)
+	*d = append(*d, "\r\n"...)
 }
 
 // content is what a message has beyond the headers that route it.

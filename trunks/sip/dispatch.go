@@ -49,9 +49,16 @@ func (s *Server) dispatch(m *message, overloaded bool) {
 		return
 	}
 	s.trace(trace.Received, m.raw, m.source, t, 0)
-	switch {
-	case m.uri == nil:
+	if m.uri == nil {
 		s.lateResponse(m, t, left)
+	} else {
+		s.answerAlone(m, t, left)
+	}
+}
+
+// answerAlone takes a request that has no agent and begins no call.
+func (s *Server) answerAlone(m *message, t *trunk, left *remains) {
+	switch {
 	case left != nil && left.shed && m.method == methodInvite:
 		s.refuse(m, t, errOverloaded)
 	case m.method == methodAck, left != nil && m.method == methodInvite && m.toTag == "":

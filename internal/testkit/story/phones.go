@@ -90,7 +90,7 @@ func (s *Story) Called(number string) *Call {
 	s.T.Helper()
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	i := slices.IndexFunc(s.arrived, func(c *Call) bool { return c.Setup.Called.Number.String() == number })
+	i := slices.IndexFunc(s.arrived, func(c *Call) bool { return c.Setup.Called.String() == number })
 	if i < 0 {
 		s.T.Fatalf("no call has reached %s; the log has %v", number, s.Logs.All())
 	}

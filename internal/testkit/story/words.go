@@ -95,20 +95,20 @@ func chargingWords(r *camel.TimeDurationChargingResult) string {
 }
 
 func informationWords(op *camel.CallInformationReport) string {
-	text := fmt.Sprint("CIR leg ", op.LegID)
+	words := []string{fmt.Sprint("CIR leg ", op.LegID)}
 	for _, item := range op.RequestedInformationList {
 		switch v := item.RequestedInformationValue; item.RequestedInformationType {
 		case camel.CallAttemptElapsedTime:
-			text += fmt.Sprint(" attempt ", *v.CallAttemptElapsedTimeValue)
+			words = append(words, fmt.Sprint("attempt ", *v.CallAttemptElapsedTimeValue))
 		case camel.CallConnectedElapsedTime:
-			text += fmt.Sprint(" connected ", *v.CallConnectedElapsedTimeValue)
+			words = append(words, fmt.Sprint("connected ", *v.CallConnectedElapsedTimeValue))
 		case camel.CallStopTime:
-			text += " stopped " + v.CallStopTimeValue.Time.Format("04:05")
+			words = append(words, "stopped "+v.CallStopTimeValue.Time.Format("04:05"))
 		case camel.ReleaseCause:
-			text += fmt.Sprintf(" cause %d", v.ReleaseCauseValue.Value)
+			words = append(words, fmt.Sprintf("cause %d", v.ReleaseCauseValue.Value))
 		}
 	}
-	return text
+	return strings.Join(words, " ")
 }
 
 // eventWords gives the cause, the digits or the forwarding of an event. A story reads the rest for itself.
