@@ -76,6 +76,9 @@ func (a *alphabet) code(signal byte) (byte, error) {
 
 // pack appends d, and then the ST signal if st is set.
 func (a *alphabet) pack(b []byte, d Digits, st bool) ([]byte, error) {
+	for ; len(d) >= 2 && d[0]-'0' <= 9 && d[1]-'0' <= 9; d = d[2:] { // nearly all are decimal
+		b = append(b, (d[1]-'0')<<4|(d[0]-'0'))
+	}
 	for i := range len(d) + int(bit(st)) {
 		code := byte(code15)
 		if i < len(d) {
@@ -101,18 +104,19 @@ var errDigitAfterEnd = errors.New("a digit follows code 15, which ends the digit
 // unpack reads b, less its last half octet if odd is set, and reports whether
 // code 15 ended the digits.
 func (a *alphabet) unpack(b []byte, odd bool) (d Digits, ended bool, err error) {
-	count := max(0, 2*len(b)-int(bit(odd)))
-	var digits strings.Builder
-	digits.Grow(count)
-	for i := range count {
+	digits := make([]byte, 0, 32)
+	for len(b) > 1 && b[0]&0xf != code15 && b[0]>>4 != code15 {
+		digits, b = append(digits, a.signals[b[0]&0xf], a.signals[b[0]>>4]), b[1:]
+	}
+	for i := range max(0, 2*len(b)-int(bit(odd))) {
 		switch code := nibble(b, i); {
 		case code == code15:
 			ended = true
 		case ended:
 			return "", false, errDigitAfterEnd
 		default:
-			digits.WriteByte(a.signals[code])
+			digits = append(digits, a.signals[code])
 		}
 	}
-	return Digits(digits.String()), ended, nil
+	return Digits(digits), ended, nil
 }

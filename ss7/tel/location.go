@@ -3,6 +3,7 @@ package tel
 import (
 	"encoding/binary"
 	"fmt"
+	"slices"
 )
 
 // LocationArea is a location area identification (TS 23.003 4.1).
@@ -49,16 +50,39 @@ func (a *LocationArea) UnmarshalBinary(b []byte) error {
 	if err := exactly("location area", b, locationAreaOctets); err != nil {
 		return err
 	}
-	var inOrder [3]byte
+	var codes [6]byte
 	for i, half := range plmnOrder {
-		inOrder[i/2] |= nibble(b, half) << (i % 2 * 4)
+		codes[i] = nibble(b, half)
 	}
-	plmn, _, err := tbcd.unpack(inOrder[:], false)
-	if err != nil || len(plmn) < 5 {
+	mnc := codes[3:]
+	if mnc[2] == code15 {
+		mnc = mnc[:2]
+	}
+	if slices.Contains(codes[:5], code15) {
 		return fmt.Errorf("MCC and MNC %x have a filler in place of a digit", b[:3])
 	}
-	*a = LocationArea{MCC: plmn[:3], MNC: plmn[3:], LAC: binary.BigEndian.Uint16(b[3:])}
+	*a = LocationArea{MCC: networkCode(codes[:3]), MNC: networkCode(mnc), LAC: binary.BigEndian.Uint16(b[3:])}
 	return nil
+}
+
+// networkCodes is "000" to "999", so that decoding a cell allocates nothing.
+var networkCodes = func() Digits {
+	var all []byte
+	for n := range 1000 {
+		all = fmt.Appendf(all, "%03d", n)
+	}
+	return Digits(all)
+}()
+
+func networkCode(codes []byte) Digits {
+	n, signals := 0, make([]byte, 0, 3)
+	for _, code := range codes {
+		n, signals = 10*n+int(code), append(signals, tbcd.signals[code])
+	}
+	if slices.Max(codes) > 9 {
+		return Digits(signals)
+	}
+	return networkCodes[3*n+3-len(codes) : 3*n+3]
 }
 
 // String returns the cell as MCC-MNC-LAC-CI.

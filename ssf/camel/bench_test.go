@@ -53,9 +53,10 @@ func mobileOriginated(b *testing.B) []byte {
 func BenchmarkBeginWithInitialDP(b *testing.B) {
 	in := mobileOriginated(b)
 	var parameter, out []byte
+	var room [1]tcap.Component // as the stack has
 	b.ReportAllocs()
 	for b.Loop() {
-		m, err := tcap.Decode(in)
+		m, err := tcap.DecodeInto(room[:], in)
 		if err != nil {
 			b.Fatal(err)
 		}

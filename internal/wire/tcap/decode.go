@@ -40,7 +40,10 @@ func (t MessageType) known() bool { return int(t) < len(layouts) && layouts[t].m
 
 // Decode reads one message, whose byte slices alias b. Any error is a
 // [*DecodeError], and the message then holds what could be derived.
-func Decode(b []byte) (Message, error) {
+func Decode(b []byte) (Message, error) { return DecodeInto(nil, b) }
+
+// DecodeInto is [Decode] that puts the components into the caller's array, as far as they fit.
+func DecodeInto(room []Component, b []byte) (Message, error) {
 	var m Message
 	var outer ber.Element
 	rest, err := outer.Parse(b)
@@ -69,7 +72,7 @@ func Decode(b []byte) (Message, error) {
 			return m, &DecodeError{Portion: DialoguePortion, Err: err}
 		}
 	}
-	m.Components, err = decodeComponents(t.components)
+	m.Components, err = decodeComponents(room[:0], t.components)
 	return m, err
 }
 

@@ -9,9 +9,7 @@ import (
 
 const tagLinkedID = ber.Context // [0]
 
-func decodeComponents(b []byte) ([]Component, error) {
-	n, _ := ber.Count(b)
-	var all []Component
+func decodeComponents(all []Component, b []byte) ([]Component, error) {
 	for len(b) > 0 {
 		var el ber.Element
 		var c Component
@@ -29,7 +27,8 @@ func decodeComponents(b []byte) ([]Component, error) {
 			return all, &DecodeError{Portion: ComponentPortion, Reject: reject, Broken: c.Type, Err: r.err}
 		}
 		if all == nil {
-			all = make([]Component, 0, min(n, 16))
+			more, _ := ber.Count(b)
+			all = make([]Component, 0, min(1+more, 16))
 		}
 		all = append(all, c)
 	}
