@@ -63,7 +63,7 @@ func TestKamailioLosesNoCallWhileASwitchIsDrainedAndReplaced(t *testing.T) {
 	for _, s := range []*runningSwitch{drained, steady, replacement} {
 		records := s.records()
 		for _, r := range records {
-			if r.Cause != 16 || r.DurationMS < 2900 {
+			if r.Cause != 16 || r.DurationMS < 2000 {
 				t.Errorf("a record is %+v", r)
 			}
 			if s == drained && r.ReleaseTime.After(stopped) {

@@ -37,9 +37,9 @@ func expectVoucherAccepted(t *testing.T, host, code, invites, steps string, mean
 		octets += ":" + digits[i+1:i+2] + digits[i:i+1]
 	}
 	expectFields(t, dissect(t, s.capture, "-Y", "camel"), "camel.digitsResponse="+octets, "camel.maxCallPeriodDuration=40")
-	_, answered := caller.message("ACK")
-	_, ended := caller.message("BYE")
-	expectNear(t, "the call's length", ended.Sub(answered), 4*time.Second)
+	if r := s.records(); len(r) != 2 || r[0].DurationMS < 3500 || r[0].CAMEL[0].Outcome != "duration_exceeded" {
+		t.Errorf("want a call that uses up its 4 s: %+v", r)
+	}
 }
 
 // sippInforms sends each body in an INFO request of the early dialog.

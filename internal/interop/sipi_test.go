@@ -59,11 +59,12 @@ func TestPrepaidCallCrossesSIPIBetweenTwoSwitches(t *testing.T) {
 	mobile.stop()
 	gateway.stop()
 
-	var ever time.Time
-	if len(caller.tones(900, ever)) != 6 || callee.tones(900, ever) != nil {
-		t.Error("want six warning tones, for the caller alone")
+	_, answered := caller.message("SIP/2.0 200")
+	expectWarningTones(t, caller.tones(900, answered))
+	if callee.tones(900, answered) != nil {
+		t.Error("the called party heard the warning")
 	}
-	if caller.tones(440, ever) == nil || callee.tones(600, ever) == nil {
+	if caller.tones(440, answered) == nil || callee.tones(600, answered) == nil {
 		t.Error("the parties did not hear each other")
 	}
 	callee.saw("INVITE", "Content-Type: application/sdp")
