@@ -56,10 +56,10 @@ func (c *Client) user(user tel.Digits) (Entry, bool) {
 	return d.FindIMSI(tel.IMSI(user))
 }
 
-// Password implements [trunks.Registrar].
-func (c *Client) Password(user tel.Digits) (password string, known bool) {
-	e, known := c.user(user)
-	return e.Password, known
+// Account implements [trunks.Registrar].
+func (c *Client) Account(user tel.Digits) (msisdn tel.Digits, password string) {
+	e, _ := c.user(user)
+	return e.Subscriber.MSISDN, e.Password
 }
 
 // Register implements [trunks.Registrar]. A subscriber has one phone: the last to register.

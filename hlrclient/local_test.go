@@ -88,8 +88,8 @@ func expectContact(t *testing.T, c *Client, want string) {
 func TestARegistrationAttachesUntilItExpires(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		c := start(t, Config{}, Entry{Subscriber: tel.Subscriber{MSISDN: alice, IMSI: aliceIMSI}, Password: "secret"})
-		if password, known := c.Password(aliceIMSI); password != "secret" || !known {
-			t.Errorf("password %q, known %t", password, known)
+		if msisdn, password := c.Account(aliceIMSI); password != "secret" || msisdn == "" {
+			t.Errorf("password %q, known %q", password, msisdn)
 		}
 		if refusal := <-register(c, "4930", "sip:x", time.Minute); refusal != tel.UnallocatedNumber {
 			t.Errorf("a stranger gets cause %d", refusal)

@@ -15,6 +15,7 @@ import (
 
 	"github.com/camelswitch/camelswitch/internal/trace"
 	"github.com/camelswitch/camelswitch/internal/wire/m3ua"
+	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 )
 
 const (
@@ -40,6 +41,8 @@ type association struct {
 	standby atomic.Bool
 	// untraced is the reader's: the ISUP message in hand, until its user part takes it.
 	untraced []byte
+	// components is the reader's room for those of the TCAP message in hand.
+	components [8]tcap.Component
 
 	// Stack.mu guards these.
 	state       LinkState

@@ -135,8 +135,7 @@ func (s *Stack) traceTCAP(direction trace.Direction, p *path, call trace.CallID,
 
 // receiveTCAP is the transaction sub-layer's reception (Q.774 3.3.3 and 3.3.4).
 func (s *Stack) receiveTCAP(back *path, data []byte) {
-	var room [6]tcap.Component
-	m, err := tcap.DecodeInto(room[:], data)
+	m, err := tcap.DecodeInto(back.via.components[:], data)
 	fault, _ := errors.AsType[*tcap.DecodeError](err)
 	var d *Dialogue
 	var call trace.CallID

@@ -56,9 +56,9 @@ type Access struct {
 
 // Registrar knows the phones that may register on an access trunk. Its methods do not block.
 type Registrar interface {
-	// Password returns what a user, who is an MSISDN or an IMSI, must prove to know.
-	// It is empty for a user who need not.
-	Password(user tel.Digits) (password string, known bool)
+	// Account finds the subscriber whose MSISDN or IMSI user is. Her MSISDN is empty
+	// if there is none, and her password if she need prove none.
+	Account(user tel.Digits) (msisdn tel.Digits, password string)
 	// Register calls done once, from any goroutine, with zero or the cause of a refusal.
 	Register(r Registration, done func(refusal tel.CauseValue))
 }

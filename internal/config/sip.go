@@ -38,15 +38,16 @@ type SIPTLS struct {
 
 // SIPPeer is the keys that only a SIP or SIP-I trunk has.
 type SIPPeer struct {
-	Transport   SIPTransport  `yaml:"transport"`
-	CA          Path          `yaml:"ca"`
-	NAT         bool          `yaml:"nat"`
-	Codecs      []Codec       `yaml:"codecs"`
-	DTMF        DTMF          `yaml:"dtmf"`
-	Challenge   *Account      `yaml:"challenge"`
-	Credentials *Account      `yaml:"credentials"`
-	Register    time.Duration `yaml:"register"`
-	KeepAlive   time.Duration `yaml:"keepalive"`
+	Transport       SIPTransport  `yaml:"transport"`
+	CA              Path          `yaml:"ca"`
+	SubscribersOnly bool          `yaml:"subscribers_only"`
+	NAT             bool          `yaml:"nat"`
+	Codecs          []Codec       `yaml:"codecs"`
+	DTMF            DTMF          `yaml:"dtmf"`
+	Challenge       *Account      `yaml:"challenge"`
+	Credentials     *Account      `yaml:"credentials"`
+	Register        time.Duration `yaml:"register"`
+	KeepAlive       time.Duration `yaml:"keepalive"`
 
 	roots *x509.CertPool
 }
@@ -94,6 +95,7 @@ func (t *Trunk) SIPConfig() sip.TrunkConfig {
 	c := sip.TrunkConfig{
 		Name: t.Name, Peer: string(t.Peer), Transport: k.Transport.value,
 		Trusted: t.IsTrusted(), Access: t.Role == Access, ISUP: t.Type == SIPITrunk, NAT: k.NAT, InfoDTMF: k.DTMF.info,
+		SubscribersOnly: k.SubscribersOnly, CallingIn: Rules(t.Rewrite.CallingIn),
 		Challenge: k.Challenge.reveal(), Credentials: k.Credentials.reveal(), Register: k.Register, KeepAlive: k.KeepAlive,
 	}
 	if k.roots != nil {
@@ -138,6 +140,8 @@ func (l *loader) sipPeerFault(t *Trunk) error {
 		return errors.New("it needs a peer, such as 192.0.2.1:5060")
 	case t.Type == SIPITrunk && !t.IsTrusted():
 		return errors.New("ISUP tells who calls, so type: sip-i needs trusted: true")
+	case k.SubscribersOnly && t.Role != Access:
+		return errors.New("subscribers_only goes with role: access")
 	case k.Register > 0 && k.Credentials == nil:
 		return errors.New("register needs credentials")
 	case k.Credentials != nil && strings.ContainsFunc(k.Credentials.User, unicode.IsControl):

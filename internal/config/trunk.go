@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/camelswitch/camelswitch/internal/userfile"
+	"github.com/camelswitch/camelswitch/ss7/tel"
 )
 
 // Trunk is a peer that calls come from and go to.
@@ -42,6 +43,14 @@ type Rewrites struct {
 type Rewrite struct {
 	From Beginning `yaml:"from"`
 	To   Beginning `yaml:"to"`
+}
+
+// Rules converts a list.
+func Rules(list []Rewrite) (rules tel.Rewrites) {
+	for _, r := range list {
+		rules = append(rules, tel.Rewrite{From: string(r.From), To: string(r.To)})
+	}
+	return rules
 }
 
 // Beginning is a number's leading digits, after a plus sign if it is international. It may be empty.

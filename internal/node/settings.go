@@ -55,8 +55,8 @@ func (n *Node) plan() *ccf.Plan {
 	for _, t := range cfg.Trunks {
 		p.Trunks[t.Name] = &ccf.Trunk{
 			Trunk: n.trunks.named(t.Name), Name: t.Name, Access: t.Role == config.Access, TOCSI: t.TOCSI.As(config.TOCSI),
-			In:  ccf.Rewriting{Called: rewrites(t.Rewrite.CalledIn), Calling: rewrites(t.Rewrite.CallingIn)},
-			Out: ccf.Rewriting{Called: rewrites(t.Rewrite.CalledOut), Calling: rewrites(t.Rewrite.CallingOut)},
+			In:  ccf.Rewriting{Called: config.Rules(t.Rewrite.CalledIn), Calling: config.Rules(t.Rewrite.CallingIn)},
+			Out: ccf.Rewriting{Called: config.Rules(t.Rewrite.CalledOut), Calling: config.Rules(t.Rewrite.CallingOut)},
 		}
 	}
 	for _, r := range cfg.Routes {
@@ -69,11 +69,4 @@ func (n *Node) plan() *ccf.Plan {
 		p.Assist = append(p.Assist, ccf.Assist{Prefix: tel.Digits(a.Prefix), Service: service})
 	}
 	return p
-}
-
-func rewrites(list []config.Rewrite) (all []ccf.Rewrite) {
-	for _, r := range list {
-		all = append(all, ccf.Rewrite{From: string(r.From), To: string(r.To)})
-	}
-	return all
 }

@@ -16,6 +16,7 @@ type agent struct {
 	inbox  inbox.Inbox
 
 	call    trace.CallID
+	attempt attempt
 	pending []*transaction
 	acks    []*acknowledgement
 	halted  bool
@@ -28,8 +29,8 @@ type role interface {
 	// release begins an orderly end, and finished tells when only transactions are left.
 	release()
 	finished() bool
-	// abandon stops everything at once, and returns the peer's last CSeq.
-	abandon() uint32
+	// abandon stops everything at once.
+	abandon()
 }
 
 func (a *agent) init(t *trunk, key dialogKey, r role) {
@@ -60,12 +61,12 @@ func (a *agent) halt() {
 	for _, tx := range a.pending {
 		tx.stop()
 	}
-	var left remains
+	left := remains{attempt: a.attempt}
 	defer func() { a.server.agents.bury(a, left) }()
 	if n := len(a.acks); n > 0 && a.acks[n-1].failure {
 		left.ack = a.acks[n-1]
 	}
-	left.cseq = a.role.abandon()
+	a.role.abandon()
 }
 
 func (a *agent) receive(m *message) {

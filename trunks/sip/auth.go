@@ -51,10 +51,10 @@ func (a *Account) authorize(tx *transaction, m *message) draft {
 	return nil
 }
 
-// nonce serves one host for one Call-ID, so that it need not be stored.
+// nonce serves one host for one Call-ID and number, so that it need not be stored.
 func (s *Server) nonce(m *message, issued int64) string {
 	mac := hmac.New(sha256.New, []byte(s.secret))
-	fmt.Fprintln(mac, issued, m.source.remote.Addr(), m.callID)
+	fmt.Fprintln(mac, issued, m.source.remote.Addr(), m.callID, m.uri.User, m.uri.Raw())
 	return strconv.FormatInt(issued, 16) + "." + hex.EncodeToString(mac.Sum(nil)[:16])
 }
 
@@ -65,8 +65,11 @@ var (
 )
 
 // authenticate checks that a request proves to know an account's password
-// (RFC 3261 22.4). Any user will do if the account names none.
-func (s *Server) authenticate(m *message, account Account) error {
+// (RFC 3261 22.4). Any user will do if the account names none, and anybody if it is nil.
+func (s *Server) authenticate(m *message, account *Account) error {
+	if account == nil {
+		return nil
+	}
 	for line := range m.lines("Authorization") {
 		given, err := digest.ParseCredentials(line)
 		if err != nil || given.Realm != realm {

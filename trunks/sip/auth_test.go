@@ -4,7 +4,6 @@ import (
 	"crypto/md5"
 	"fmt"
 	"regexp"
-	"strings"
 	"testing"
 	"time"
 
@@ -70,11 +69,11 @@ func TestTheSwitchRegistersAndProvesItsPassword(t *testing.T) {
 // oneSubscriber is a registrar who knows 49171.
 type oneSubscriber struct{ trunks.Registration }
 
-func (*oneSubscriber) Password(user tel.Digits) (string, bool) {
-	if user == "49171" {
-		return "secret", true
+func (*oneSubscriber) Account(user tel.Digits) (msisdn tel.Digits, password string) {
+	if user == "49171" || user == "00101" {
+		return "49171", "secret"
 	}
-	return "", false
+	return "", ""
 }
 
 func (s *oneSubscriber) Register(r trunks.Registration, done func(tel.CauseValue)) {
@@ -102,13 +101,44 @@ func TestAPhoneRegistersAndIsCalledWhereItIs(t *testing.T) {
 		l.reply(l.has(l.gets("INVITE"), "INVITE sip:me@127.0.9.9 "), "100")
 		l.dial(trunks.Setup{}).told("Released 20")
 
-		for user := range strings.FieldsSeq("+49171 0171 0049171 49-171") {
-			l.dialog("sip:1@h").request("INVITE", "From: <sip:"+user+"@h>;tag=1")
-			l.gets("401")
-		}
 		d.request("REGISTER", proof, "Contact: *", "Expires: 0")
 		if d.gets("200"); registrar.Expires != 0 {
 			t.Error("it is still registered")
 		}
+	})
+}
+
+func TestHoweverAPhoneNamesASubscriberItMustProveHerPassword(t *testing.T) {
+	inLab(t, func(c *Config) {
+		c.Registrar = &oneSubscriber{}
+		c.Trunks[0] = TrunkConfig{Peer: peerAt, Access: true, SubscribersOnly: true, CallingIn: tel.Rewrites{{From: "7", To: "+4917"}}}
+	}, func(l *lab) {
+		for user, want := range map[string]string{"+49171": "+49171", "0171": "0171", "00101": "+49171", "71": "71", "anonymous": "+49171"} {
+			d := l.dialog("sip:1@h")
+			d.from = "<sip:" + user + "@h>;tag=1"
+			const contact = "Contact: <sip:+49171@127.0.0.2>"
+			d.request("INVITE", contact)
+			proof := d.proof(d.gets("401"), "INVITE", user, "secret")
+			d.request("INVITE", contact, proof)
+			d.gets("100")
+			if caller := l.arrived().setup.Calling; caller.String() != want || shown(caller) == (user == "anonymous") {
+				t.Errorf("%s calls as %+v", user, caller)
+			}
+			d.uri, d.from = "sip:2@h", d.from+"2"
+			d.request("INVITE", contact, proof) // it was for another number
+			d.gets("401")
+		}
+		l.dialog("sip:1@h").request("INVITE", "From: <sip:+49999@h>;tag=1")
+		l.gets("403")
+	})
+}
+
+// RFC 3261 10.2.8.
+func TestARegistrationThatIsTooBriefIsMadeLonger(t *testing.T) {
+	inLab(t, withTrunk(func(c *TrunkConfig) { c.Credentials, c.Register = &Account{"lab", "secret"}, time.Minute }), func(l *lab) {
+		l.reply(l.gets("REGISTER"), "423", "Min-Expires: 3600")
+		wait(t1)
+		l.reply(l.has(l.gets("REGISTER"), "Expires: 3600"), "200")
+		l.dialling()
 	})
 }

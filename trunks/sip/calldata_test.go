@@ -90,6 +90,11 @@ func TestAnUntrustedPeerIsNeitherBelievedNorToldSecrets(t *testing.T) {
 		if p.setup.Access.Cell != nil {
 			t.Error("its cell was believed")
 		}
+		l.dial(p.setup)
+		l.has(l.gets("INVITE"), "From: <sip:+49171@", "!P-Asserted-Identity")
+		if p, _ = l.called("Privacy: history\nPrivacy: id"); shown(p.setup.Calling) {
+			t.Error("a withheld number is shown")
+		}
 	})
 }
 

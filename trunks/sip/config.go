@@ -61,6 +61,10 @@ type TrunkConfig struct {
 	Trusted bool
 	// Access says that the peer is subscribers' phones, which may register.
 	Access bool
+	// SubscribersOnly refuses the calls of anybody else on such a trunk.
+	SubscribersOnly bool
+	// CallingIn is what the acceptor will do to a caller's number, and so tells which subscriber she is.
+	CallingIn tel.Rewrites
 	// ISUP says that the peer speaks SIP-I.
 	ISUP bool
 	// NAT says that the addresses inside the peer's messages cannot be reached:

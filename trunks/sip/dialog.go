@@ -21,6 +21,8 @@ type dialog struct {
 	// rseq is that of the last reliable provisional response, and early the SDP that came before answer.
 	rseq  uint32
 	early *description
+	// useless is such SDP that the switch cannot serve.
+	useless []byte
 }
 
 func (d *dialog) request(m method, cseq uint32) request {

@@ -44,7 +44,7 @@ func (s *Server) dispatch(m *message, overloaded bool) {
 		return
 	}
 	t := s.peers.Load().of(m)
-	if t != nil && m.method == methodInvite && m.uri != nil && m.toTag == "" && (left == nil || m.cseq > left.cseq) {
+	if t != nil && m.method == methodInvite && m.uri != nil && m.toTag == "" && (left == nil || s.agents.follows(m, left.attempt)) {
 		s.invited(m, t, overloaded)
 		return
 	}

@@ -52,8 +52,12 @@ func categoryNamed(name, language string) tel.Category {
 
 // private reports whether m asks that its sender is not shown (RFC 3323 4.2, RFC 3325 9.3).
 func (m *message) private() bool {
-	privacy := params(strings.ReplaceAll(m.get("Privacy"), ",", ";"))
-	return privacy.has("id") || privacy.has("header") || privacy.has("user")
+	for item := range m.list("Privacy") {
+		if privacy := params(item); privacy.has("id") || privacy.has("header") || privacy.has("user") {
+			return true
+		}
+	}
+	return false
 }
 
 func presentation(private bool) tel.Presentation {
@@ -88,21 +92,26 @@ func (t *trunk) readCaller(m *message, data *tel.CallData) {
 	data.Category = tel.CategoryOrdinary
 	uri := parseAddress(m.from).parsed()
 	n, ok := numberIn(uri)
-	if !ok && t.Access { // a phone that hides its From: RFC 3325 9.2
-		n, ok = numberIn(parseAddress(m.first("P-Preferred-Identity")).parsed())
+	hidden := !ok && t.Access
+	for _, name := range [...]string{"P-Preferred-Identity", "Contact"} { // where a phone that hides its From has its number
+		if hidden && !ok {
+			n, ok = numberIn(parseAddress(m.first(name)).parsed())
+		}
 	}
 	var own *tel.CallingPartyNumber
 	if ok {
-		own = &tel.CallingPartyNumber{Number: n, Presentation: presentation(m.private())}
+		own = &tel.CallingPartyNumber{Number: n, Presentation: presentation(hidden || m.private())}
 	}
-	data.Calling = own
-	if !t.Trusted {
+	if data.Calling = own; !t.Trusted {
 		return
+	}
+	if own != nil {
+		own.Screening = tel.UserProvidedPassed
 	}
 	if asserted, plan := t.asserted(m), t.server.cfg.DialPlan; asserted != nil {
 		data.Calling, uri = asserted, t.assertedURI(m)
-		if own != nil && plan.Normalise(own.Number).Digits != plan.Normalise(asserted.Number).Digits {
-			own.Presentation = tel.PresentationAllowed // it stands in From for all to see
+		if own != nil && !hidden && plan.Normalise(own.Number).Digits != plan.Normalise(asserted.Number).Digits {
+			own.Presentation, own.Screening = tel.PresentationAllowed, tel.UserProvidedNotVerified // it stands in From for all to see
 			data.GenericNumbers = []tel.GenericNumber{{Qualifier: tel.AdditionalCallingPartyNumber, CallingPartyNumber: *own}}
 		}
 	}
@@ -147,12 +156,13 @@ func (t *trunk) addCaller(d *draft, data *tel.CallData) (from string) {
 	return anonymous
 }
 
-// assert adds a party's identity, which leaves the trust domain only if it may be shown (RFC 3325 7).
+// assert adds a party's identity if it has been verified. It leaves the trust
+// domain only if it may be shown (RFC 3325 5, 7).
 func (t *trunk) assert(d *draft, n *tel.CallingPartyNumber, parameters string) {
 	if n == nil || n.Digits == "" {
 		return
 	}
-	if shown(n) || t.Trusted {
+	if verified := n.Screening == tel.NetworkProvided || n.Screening == tel.UserProvidedPassed; verified && (shown(n) || t.Trusted) {
 		d.add("P-Asserted-Identity", "<", t.numberURI(n.Number, parameters, t.server.host), ">")
 	}
 	if !shown(n) {

@@ -24,6 +24,8 @@ type invitation struct {
 	// offer is the INVITE's, and described says that a reliable response has carried the switch's SDP.
 	offer     *description
 	described bool
+	// offering says that the 2xx response has an offer, which the ACK answers.
+	offering bool
 	// rseq numbers reliable provisional responses. While one is unacknowledged, later events wait (RFC 3262 3).
 	rseq           uint32
 	unacknowledged bool
@@ -47,6 +49,8 @@ func (in *incoming) TraceAs(call trace.CallID) {
 	})
 }
 
+const maxRefusals = 10_000
+
 var errOverloaded = refusal{statusServiceUnavailable, "the switch is overloaded"}
 
 // invited takes an INVITE that begins a call.
@@ -54,7 +58,7 @@ func (s *Server) invited(m *message, t *trunk, overloaded bool) {
 	var l *leg
 	var setup trunks.Setup
 	err := error(errOverloaded)
-	if !overloaded && s.cfg.Accept != nil {
+	if !overloaded && s.cfg.Accept != nil && s.refusals.Load() < maxRefusals {
 		l = t.newLeg(m.keys()[0])
 		l.invitation = &invitation{message: m, back: m.wayBack(t), first: true, rseq: rand.Uint32N(1 << 30)}
 		setup, err = l.admit(m)
@@ -67,7 +71,7 @@ func (s *Server) invited(m *message, t *trunk, overloaded bool) {
 		s.turnAway(m, t, err)
 		return
 	}
-	l.localTag, l.host = token(), m.source.remote.Addr()
+	l.localTag, l.host, l.attempt = token(), m.source.remote.Addr(), s.agents.attemptOf(m)
 	l.dialog = &dialog{
 		callID: m.callID, local: m.to + ";tag=" + l.localTag, remote: m.from, remoteTag: m.fromTag,
 		target: parseAddress(m.from).uri, hop: l.invitation.back, remoteCSeq: m.cseq,
@@ -102,10 +106,8 @@ func (l *leg) admit(m *message) (setup trunks.Setup, err error) {
 	if setup, err = t.setupFrom(m, b); err != nil {
 		return setup, err
 	}
-	if account := t.accountOf(setup.Calling); account != nil {
-		if err := l.server.authenticate(m, *account); err != nil {
-			return setup, err
-		}
+	if err := t.identify(m, setup.Calling); err != nil {
+		return setup, err
 	}
 	if b.sdp != nil {
 		if l.invitation.offer, err = parseSDP(b.sdp, t.codecs()); err != nil {
@@ -119,24 +121,13 @@ func (l *leg) admit(m *message) (setup trunks.Setup, err error) {
 	return setup, nil
 }
 
-// accountOf returns what a caller must prove, if anything. A subscriber's number
-// is not taken from an untrusted phone that lacks her password.
-func (t *trunk) accountOf(caller *tel.CallingPartyNumber) *Account {
-	cfg := &t.server.cfg
-	if caller != nil && t.Access && !t.Trusted && cfg.Registrar != nil {
-		if password, _ := cfg.Registrar.Password(cfg.DialPlan.Normalise(caller.Number).Digits); password != "" {
-			return &Account{Password: password}
-		}
-	}
-	return t.Challenge
-}
-
 // respond sends the invitation's next response.
 func (l *leg) respond(code status, c content) {
 	i := l.invitation
 	if code > statusTrying && code < statusRedirection {
 		l.addContact(&c.headers, i.source.transport)
 	}
+	i.offering = code.success() && c.body.sdp != nil && l.session.offered
 	i.latest, i.final = i.response(code, l.localTag, c), code.final()
 	l.send(i.latest, i.back)
 	if !i.final {
@@ -253,7 +244,9 @@ func (l *leg) reject(e trunks.Released) {
 // terminate sends a failure, if the invitation has had no final response.
 func (l *leg) terminate(code status, c content) {
 	if i := l.invitation; i != nil && !i.final {
-		i.unacknowledged = false
+		if i.unacknowledged, l.refused = false, i.first; l.refused {
+			l.server.refusals.Add(1)
+		}
 		l.respond(code, c)
 	}
 }

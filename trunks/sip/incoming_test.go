@@ -22,7 +22,7 @@ func TestIncomingCall(t *testing.T) {
 		d.has(d.gets("180"), "!v=0", "Record-Route: <sip:127.0.0.2;lr>, <sip:far;lr>")
 		d.send(invite)
 		d.gets("180")
-		p.send(trunks.Answered{Connected: &tel.CallingPartyNumber{Number: tel.International("49405678")}})
+		p.send(trunks.Answered{Connected: &tel.CallingPartyNumber{Number: tel.International("49405678"), Screening: tel.NetworkProvided}})
 		d.has(d.gets("200"), " RTP/AVP 8 96\n", "a=rtpmap:96 telephone-event/8000", "P-Asserted-Identity: <sip:+49405678@127.0.0.1;user=phone>")
 		wait(1500 * time.Millisecond)
 		d.gets("200 200")
@@ -144,7 +144,7 @@ func TestNumbersInEveryForm(t *testing.T) {
 	inLab(t, nil, func(l *lab) {
 		for uri, want := range map[string]string{
 			"sip:+49301234@h;user=phone": "+49301234", "sip:0049301234@h": "+49301234", "sip:0301234@h": "+49301234",
-			"tel:+49-30-(12).34": "+49301234", "sip:%2B49301234;npdi@h": "+49301234", "tel:1234;phone-context=+49-30": "+49301234",
+			"tel:+49-30-(12).34": "+49301234", "sip:%2B49301234;npdi@h": "+49301234", "tel:112;phone-context=+49": "112",
 			"sip:*100%23@h": "*100#", "sip:*100#@h": "*100#",
 		} {
 			l.dialog(uri).request("INVITE", audioSDP)
@@ -284,5 +284,34 @@ func TestDrainingFailsOptionsAndClosingReleasesLegs(t *testing.T) {
 		must(t, l.server.Close())
 		d.has(d.take()[0], "BYE sip:", "cause=41")
 		p.told("Released 41")
+	})
+}
+
+func TestAProxyMayTryAgainByAnotherBranch(t *testing.T) {
+	inLab(t, nil, func(l *lab) {
+		p, d := l.called(audioSDP)
+		d.cseq--
+		d.request("INVITE", audioSDP)
+		d.request("CANCEL")
+		d.gets("482 200")
+		p.told()
+		for _, acknowledged := range []bool{false, true} {
+			p.release(tel.UserBusy)
+			if to := d.gets("486").header("To"); acknowledged {
+				d.request("ACK", "To: "+to)
+			}
+			d.cseq--
+			d.request("INVITE", audioSDP)
+			d.gets("100")
+			p = l.arrived()
+		}
+	})
+}
+
+func TestSDPFromTheField(t *testing.T) {
+	inLab(t, nil, func(l *lab) {
+		p, d := l.called("v=0\nt=0 0\nc=IN IP4 127.0.0.2\nm=image 5000 udptl t38\nm=audio 4000 RTP/AVP 18 0 97\na=rtpmap:97 telephone-event/8000/1\n\n")
+		p.send(trunks.Answered{})
+		d.has(d.gets("200"), "m=image 0 udptl t38\nm=audio ", " RTP/AVP 0 97\n")
 	})
 }

@@ -30,6 +30,8 @@ type leg struct {
 
 	// established says that the first INVITE has succeeded.
 	established bool
+	// refused says that it has failed instead, and counts among the server's refusals.
+	refused bool
 	// over says that the owner is done with the leg, which then only finishes clearing.
 	over bool
 	// deferred waits for the ACK: a request may not overtake it (RFC 3261 15).
@@ -173,13 +175,12 @@ func (l *leg) release() {
 
 func (l *leg) finished() bool { return l.over && l.invitation == nil }
 
-func (l *leg) abandon() (cseq uint32) {
+func (l *leg) abandon() {
 	l.released(trunks.Released{Cause: tel.LocalCause(tel.TemporaryFailure)})
 	if l.invitation != nil {
 		l.invitation.stop()
 	}
-	if l.dialog != nil {
-		cseq = l.dialog.remoteCSeq
+	if l.refused {
+		l.server.refusals.Add(-1)
 	}
-	return cseq
 }

@@ -36,12 +36,17 @@ func (m *message) sessionExpires() (interval time.Duration, refresher string, ok
 	return max(time.Duration(n)*time.Second, minSessionExpires), strings.ToLower(params(m.get("Session-Expires")).get("refresher")), ok
 }
 
+// minSE reads the header of that name. No peer may put supervision off for longer than half a day.
+func (m *message) minSE() time.Duration {
+	n, _ := m.number("Min-SE")
+	return min(time.Duration(n)*time.Second, 12*time.Hour)
+}
+
 // grantSession settles the session interval in the 2xx response to m (RFC 4028 9).
 func (l *leg) grantSession(m *message, headers *draft) {
 	interval, refresher, asked := m.sessionExpires()
-	if !asked {
-		least, _ := m.number("Min-SE")
-		interval = max(l.server.cfg.SessionExpires, time.Duration(least)*time.Second)
+	if own := max(l.server.cfg.SessionExpires, m.minSE()); !asked || interval > own {
+		interval = own
 	}
 	switch {
 	case !m.supports("timer"):
@@ -59,7 +64,7 @@ func (l *leg) grantSession(m *message, headers *draft) {
 // sessionGranted takes the 2xx response to a request of the switch's (RFC 4028 7.2).
 func (l *leg) sessionGranted(m *message) {
 	interval, refresher, granted := m.sessionExpires()
-	if !granted {
+	if !granted || interval > l.liveness.interval {
 		interval = l.liveness.interval
 	}
 	l.supervise(m, interval, !granted || refresher != "uas")
@@ -91,6 +96,9 @@ func (l *leg) refresh() {
 	l.addContact(&c.headers, l.dialog.hop.transport)
 	c.headers.add("Supported", "timer")
 	c.headers.add("Session-Expires", seconds(v.interval), ";refresher=uac")
+	if v.interval > l.server.cfg.SessionExpires { // the peer has raised it
+		c.headers.add("Min-SE", seconds(v.interval))
+	}
 	if v.byUpdate {
 		l.ask(l.dialog, methodUpdate, c, l.refreshed)
 		return
@@ -132,9 +140,8 @@ func (l *leg) refreshed(tx *transaction, m *message) {
 		}
 		v.session.Start(l, wait, l.refresh)
 	default: // it is there, whatever it dislikes
-		least, _ := m.number("Min-SE")
 		v.session.Start(l, v.interval/4, l.refresh)
-		v.interval = max(v.interval, time.Duration(least)*time.Second)
+		v.interval = max(v.interval, m.minSE())
 	}
 }
 

@@ -28,6 +28,7 @@ const (
 const (
 	maxMessage = 65535
 	maxHeaders = 256
+	maxHead    = 16 << 10
 )
 
 // parser leaves every header as text. Most are only ever copied, and a request
@@ -83,8 +84,8 @@ func parse(raw []byte) (*message, error) {
 	default:
 		return nil, cmp.Or(err, errors.New("it is empty"))
 	}
-	if len(m.headers) > maxHeaders {
-		return nil, fmt.Errorf("it has more than %d headers", maxHeaders)
+	if len(m.headers) > maxHeaders || len(raw)-len(m.body) > maxHead {
+		return nil, fmt.Errorf("it has more than %d headers, or %d octets of them", maxHeaders, maxHead)
 	}
 	// Headers are copied into other messages, where a line feed would begin a new one.
 	for _, h := range m.headers {

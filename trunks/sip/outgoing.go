@@ -85,8 +85,7 @@ func (l *leg) dial(raised bool) {
 func (l *leg) dialled(tx *transaction, m *message) {
 	d := l.dialling
 	b, _ := m.parts() // a response cannot be refused
-	least, _ := m.number("Min-SE")
-	switch raised := time.Duration(least) * time.Second; {
+	switch raised := m.minSE(); {
 	case !m.status.final():
 		l.proceeding(tx, m, b)
 	case m.status.success():
@@ -137,12 +136,13 @@ func (l *leg) proceeding(tx *transaction, m *message, b body) {
 		return
 	}
 	if b.sdp != nil && fork.early == nil { // only the first counts: RFC 3261 13.2.1
-		var ok bool
-		if fork.early, ok = l.readAnswer(b.sdp); !ok {
-			return
+		// One that is of no use is no reason to fail, while another fork may answer.
+		if fork.early, _ = parseSDP(b.sdp, l.trunk.codecs()); fork.early != nil {
+			l.session.offered = fork.rseq == 0
+			l.apply(fork.early)
+		} else {
+			fork.useless = b.sdp
 		}
-		l.session.offered = fork.rseq == 0
-		l.apply(fork.early)
 	}
 	e := trunks.Progress{Alerting: m.status == statusRinging, InBand: fork.early != nil && m.get("P-Early-Media") != string(inactive)}
 	if told, ok := l.backwardIn(b); ok {
@@ -179,8 +179,10 @@ func (l *leg) succeeded(tx *transaction, m *message, b body) {
 	if early := fork.early; early != nil && b.sdp == nil {
 		l.session.offered = false
 		l.apply(early)
-	} else {
+	} else if b.sdp != nil {
 		l.takeAnswer(b.sdp)
+	} else {
+		l.takeAnswer(fork.useless)
 	}
 	if fork.early = nil; l.over {
 		return

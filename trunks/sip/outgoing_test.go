@@ -122,11 +122,12 @@ func TestSDPInRingingIsEarlyMediaAndTheAnsweringForkWins(t *testing.T) {
 			t.Error("no early media")
 		}
 		l.reply(invite, "183 b", strings.Replace(audioSDP, "4000", "4002", 1))
+		l.reply(invite, "183 mute", strings.Replace(audioSDP, "4000", "0", 1))
 		l.reply(invite, "200 a")
 		l.gets("ACK")
 		l.reply(invite, "200 b", strings.Replace(audioSDP, "4000", "4002", 1))
 		l.reply(l.has(l.gets("ACK BYE"), "tag=b\n"), "200")
-		p.told("Progress alerting in-band", "Progress in-band", "Answered")
+		p.told("Progress alerting in-band", "Progress in-band", "Progress", "Answered")
 		if !p.sounds(first) || p.sounds(second) {
 			t.Error("the audio does not go to the fork that answered first")
 		}

@@ -25,6 +25,8 @@ type probe struct {
 	// failed is the trunk's flag for this request.
 	failed *atomic.Bool
 
+	// length is what a REGISTER asks for.
+	length         time.Duration
 	next, patience inbox.Timer
 	released       bool
 }
@@ -33,7 +35,7 @@ func (t *trunk) startProbes() []*probe {
 	var probes []*probe
 	start := func(m method, user string, failed *atomic.Bool) {
 		tag, record := token(), "<sip:"+url.PathEscape(user)+"@"+t.domain()+">"
-		p := &probe{method: m, failed: failed, dialog: dialog{callID: token(), local: record + ";tag=" + tag, remote: record, target: "sip:" + t.domain()}}
+		p := &probe{method: m, length: t.Register, failed: failed, dialog: dialog{callID: token(), local: record + ";tag=" + tag, remote: record, target: "sip:" + t.domain()}}
 		if m == methodOptions {
 			p.dialog.remote = "<" + p.dialog.target + ">"
 		}
@@ -58,7 +60,7 @@ func (p *probe) send() {
 	case !ok:
 		p.next.Start(p, resolveInterval, p.send)
 	case p.method == methodRegister:
-		p.ask(&p.dialog, methodRegister, p.binding(p.trunk.Register), p.registered)
+		p.ask(&p.dialog, methodRegister, p.binding(), p.registered)
 	default:
 		tx := p.ask(&p.dialog, methodOptions, content{}, p.probed)
 		p.patience.Start(p, probePatience, func() { p.conclude(tx, &message{status: statusRequestTimeout}) })
@@ -77,16 +79,21 @@ func (p *probe) contact() string {
 	return "sip:" + url.PathEscape(p.trunk.Credentials.User) + "@" + p.server.contact[p.trunk.Transport]
 }
 
-func (p *probe) binding(length time.Duration) content {
+func (p *probe) binding() content {
 	var c content
 	c.headers.add("Contact", "<", p.contact(), ">")
-	c.headers.add("Expires", seconds(length))
+	c.headers.add("Expires", seconds(p.length))
 	return c
 }
 
 // registered renews half way through the time that the peer has granted (RFC 3261 10.2.4).
 func (p *probe) registered(_ *transaction, m *message) {
 	if !m.status.final() {
+		return
+	}
+	if least, _ := m.number("Min-Expires"); m.status == statusIntervalTooBrief && time.Duration(least)*time.Second > p.length && !p.released {
+		p.length = time.Duration(least) * time.Second // RFC 3261 10.2.8
+		p.next.Start(p, t1, p.send)
 		return
 	}
 	if !m.status.success() {
@@ -99,7 +106,7 @@ func (p *probe) registered(_ *transaction, m *message) {
 			own = contact
 		}
 	}
-	p.learn(m, true, max(m.expires(own, p.trunk.Register)/2, time.Second))
+	p.learn(m, true, max(m.expires(own, p.length)/2, time.Second))
 }
 
 func (p *probe) learn(m *message, well bool, again time.Duration) {
@@ -124,8 +131,7 @@ func (p *probe) release() {
 
 func (p *probe) finished() bool { return p.released }
 
-func (p *probe) abandon() uint32 {
+func (p *probe) abandon() {
 	p.release()
 	p.patience.Stop()
-	return 0
 }

@@ -50,19 +50,45 @@ func (s *Server) register(m *message, t *trunk) {
 // registrant returns the subscriber whom a REGISTER is for, if it may speak for her.
 func (s *Server) registrant(m *message, t *trunk) (tel.Digits, error) {
 	number, _ := numberIn(parseAddress(m.to).parsed())
-	// An IMSI may begin as an international prefix does, so the digits as given come first.
-	for _, user := range [...]tel.Digits{number.Digits, s.cfg.DialPlan.Normalise(number).Digits} {
-		switch password, known := s.cfg.Registrar.Password(user); {
-		case !known:
+	msisdn, account := t.subscriber(number)
+	if msisdn == "" {
+		return "", refusal{statusNotFound, "its user is no subscriber"}
+	}
+	return msisdn, s.authenticate(m, account)
+}
+
+// subscriber returns the subscriber whom a phone's user stands for, if any, and what the phone must prove.
+func (t *trunk) subscriber(user tel.Number) (tel.Digits, *Account) {
+	cfg := &t.server.cfg
+	// An IMSI may begin as an international prefix does, so the digits as given count too.
+	for _, digits := range [...]tel.Digits{cfg.DialPlan.Normalise(t.CallingIn.Apply(user)).Digits, user.Digits} {
+		switch msisdn, password := cfg.Registrar.Account(digits); {
 		case password != "":
-			return user, s.authenticate(m, Account{Password: password})
-		case t.Challenge != nil:
-			return user, s.authenticate(m, *t.Challenge)
-		default:
-			return user, nil
+			return msisdn, &Account{Password: password}
+		case msisdn != "":
+			return msisdn, t.Challenge
 		}
 	}
-	return "", refusal{statusNotFound, "its user is no subscriber"}
+	return "", t.Challenge
+}
+
+// identify checks that a caller is who she says. On an access trunk it gives a
+// subscriber her MSISDN, however her phone names her, so that none escapes her services.
+func (t *trunk) identify(m *message, caller *tel.CallingPartyNumber) error {
+	account, msisdn := t.Challenge, tel.Digits("")
+	if caller != nil && t.Access && t.server.cfg.Registrar != nil {
+		msisdn, account = t.subscriber(caller.Number)
+	}
+	switch {
+	case msisdn == "" && t.SubscribersOnly:
+		return refusal{statusForbidden, "its caller is no subscriber"}
+	case msisdn != "" && msisdn != t.server.cfg.DialPlan.Normalise(t.CallingIn.Apply(caller.Number)).Digits:
+		caller.Number = tel.International(msisdn)
+	}
+	if t.Trusted { // its word will do
+		account = t.Challenge
+	}
+	return t.server.authenticate(m, account)
 }
 
 // expires returns how long a contact is to be, or has been, registered for.

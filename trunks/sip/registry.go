@@ -22,10 +22,24 @@ func (m *message) keys() [2]dialogKey {
 	return [2]dialogKey{{m.callID, m.fromTag, request}, {m.callID, m.toTag, !request}}
 }
 
+// attempt tells a peer's first INVITE from others with its Call-ID and tag.
+type attempt struct {
+	cseq   uint32
+	branch uint32 // a hash
+}
+
+func (r *registry) attemptOf(m *message) attempt {
+	return attempt{m.cseq, uint32(maphash.String(r.seed, m.branch))}
+}
+
+// follows reports whether the INVITE m is another try: the caller's, or a proxy's by another branch.
+func (r *registry) follows(m *message, former attempt) bool {
+	return m.cseq >= former.cseq && r.attemptOf(m) != former
+}
+
 // remains is all that is kept of a finished leg, for as long as its messages may be repeated.
 type remains struct {
-	// cseq is the peer's last.
-	cseq uint32
+	attempt attempt
 	// ack answers a failure that is sent again.
 	ack *acknowledgement
 	// shed says that the INVITE was refused for overload, as its copies must be too.
@@ -81,7 +95,7 @@ func (r *registry) bury(a *agent, left remains) {
 func (r *registry) shed(m *message) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.keep(m.keys()[0], remains{cseq: m.cseq, shed: true})
+	r.keep(m.keys()[0], remains{attempt: r.attemptOf(m), shed: true})
 }
 
 func (r *registry) keep(key dialogKey, left remains) {

@@ -100,16 +100,16 @@ func (l *leg) invitedAgain(m *message) {
 	switch {
 	case m.method != methodInvite:
 		l.server.answer(m, l.trunk, statusNoSuchDialog, content{})
-	case l.over && !l.established && m.cseq > l.dialog.remoteCSeq: // a new attempt, which has overtaken the ACK
+	case l.refused && l.server.agents.follows(m, l.attempt): // a new attempt, which has overtaken the ACK
 		l.halt()
 		l.server.dispatch(m, false)
-	case l.invitation != nil || m.cseq > l.dialog.remoteCSeq: // RFC 3261 8.2.2.2
+	case l.server.agents.follows(m, l.attempt): // RFC 3261 8.2.2.2
 		l.server.answer(m, l.trunk, statusLoopDetected, content{})
 	}
 }
 
 func (l *leg) takeAck(m *message) {
-	if l.session.offered && !l.over && len(l.pending) == 0 {
+	if l.invitation.offering && !l.over {
 		b, _ := m.parts() // an ACK cannot be refused
 		l.takeAnswer(b.sdp)
 	}
@@ -119,7 +119,7 @@ func (l *leg) takeAck(m *message) {
 // takeCancel is RFC 3261 9.2.
 func (l *leg) takeCancel(m *message) {
 	l.send(m.response(statusOK, l.localTag, content{}), m.wayBack(l.trunk))
-	if i := l.invitation; i != nil && !i.final && i.cseq == m.cseq {
+	if i := l.invitation; i != nil && !i.final && i.cseq == m.cseq && i.branch == m.branch {
 		l.hungUp(m, body{})
 	}
 }

@@ -1,13 +1,10 @@
 package sip
 
 import (
-	"cmp"
 	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
-
-	"github.com/pion/sdp/v3"
 
 	"github.com/camelswitch/camelswitch/media"
 )
@@ -32,7 +29,7 @@ type description struct {
 	codec     media.Codec
 	events    uint8
 	direction direction
-	rtcp      netip.AddrPort
+	rtcp      uint16
 	muxed     bool
 
 	// before and after are the refusals of the other streams (RFC 3264 6).
@@ -47,24 +44,22 @@ func (d *description) held() bool {
 
 var errNoCommonCodec = refusal{statusNotAcceptableHere, "its SDP has no RTP/AVP audio in a codec that the trunk allows"}
 
-// parseSDP fails with a [refusal].
+// parseSDP fails with a [refusal]. It reads only the lines that it needs, in any
+// order: peers' SDP is often outside the grammar, or has streams that libraries refuse.
 func parseSDP(raw []byte, allowed []media.Codec) (*description, error) {
-	var session sdp.SessionDescription
-	// Peers end the last line with nothing, or with blank lines.
-	if err := session.UnmarshalString(strings.TrimSpace(string(raw)) + "\r\n"); err != nil {
-		return nil, refusal{statusNotAcceptableHere, "its SDP cannot be read: " + err.Error()}
-	}
+	session, streams, _ := strings.Cut(string(raw), "\nm=")
 	d := &description{}
-	for _, stream := range session.MediaDescriptions {
-		name := &stream.MediaName
-		if d.codec == 0 && d.takeAudio(&session, stream, allowed) {
+	for stream := range strings.SplitSeq(streams, "\nm=") {
+		line, rest, _ := strings.Cut(stream, "\n")
+		words := strings.Fields(line) // media, port, protocol and formats: RFC 4566 5.14
+		if len(words) < 4 || slices.ContainsFunc(words[:4], hasControl) {
+			return nil, refusal{statusNotAcceptableHere, "its SDP cannot be read: a media line is missing or faulty"}
+		}
+		if d.codec == 0 && d.takeAudio(words, session, rest, allowed) {
 			continue
 		}
-		if len(name.Formats) == 0 || hasControl(name.Formats[0]) {
-			return nil, refusal{statusNotAcceptableHere, "its SDP has a stream with no format"}
-		}
-		d.video = d.video || name.Media == "video" && name.Port.Value != 0
-		refused := "m=" + name.Media + " 0 " + strings.Join(name.Protos, "/") + " " + name.Formats[0] + "\r\n"
+		d.video = d.video || words[0] == "video" && words[1] != "0"
+		refused := "m=" + words[0] + " 0 " + words[2] + " " + words[3] + "\r\n"
 		if d.codec == 0 {
 			d.before += refused
 		} else {
@@ -77,45 +72,53 @@ func parseSDP(raw []byte, allowed []media.Codec) (*description, error) {
 	return d, nil
 }
 
-func (d *description) takeAudio(session *sdp.SessionDescription, stream *sdp.MediaDescription, allowed []media.Codec) bool {
-	name, connection := &stream.MediaName, cmp.Or(stream.ConnectionInformation, session.ConnectionInformation)
-	if name.Media != "audio" || name.Port.Value == 0 || !slices.Equal(name.Protos, []string{"RTP", "AVP"}) || connection == nil || connection.Address == nil {
+// takeAudio reads a stream, whose own lines prevail over the session's, if the switch can serve it.
+func (d *description) takeAudio(words []string, session, stream string, allowed []media.Codec) bool {
+	first, _, _ := strings.Cut(words[1], "/")
+	port, err := strconv.ParseUint(first, 10, 16)
+	if words[0] != "audio" || words[2] != "RTP/AVP" || err != nil || port == 0 {
 		return false
 	}
-	host, err := netip.ParseAddr(connection.Address.Address)
-	if err != nil || host.IsMulticast() {
-		return false
-	}
-	for _, format := range name.Formats {
-		if n, err := strconv.ParseUint(format, 10, 7); err == nil && slices.Contains(allowed, media.CodecOf(uint8(n))) {
-			d.addr, d.codec, d.direction = netip.AddrPortFrom(host, uint16(name.Port.Value)), media.CodecOf(uint8(n)), sendRecv
-			for _, attributes := range [...][]sdp.Attribute{session.Attributes, stream.Attributes} {
-				for _, a := range attributes {
-					d.takeAttribute(a, name.Formats)
-				}
-			}
-			return true
+	audio, formats := description{before: d.before, video: d.video, direction: sendRecv}, words[3:]
+	for _, format := range formats {
+		if n, err := strconv.ParseUint(format, 10, 7); err == nil && audio.codec == 0 && slices.Contains(allowed, media.CodecOf(uint8(n))) {
+			audio.codec = media.CodecOf(uint8(n))
 		}
 	}
-	return false
+	var host netip.Addr
+	for _, lines := range [...]string{session, stream} {
+		for line := range strings.Lines(lines) {
+			switch kind, value, _ := strings.Cut(strings.TrimSpace(line), "="); kind {
+			case "c":
+				host, _ = netip.ParseAddr(value[strings.LastIndexByte(value, ' ')+1:]) // a name is no address
+			case "a":
+				audio.takeAttribute(value, formats)
+			}
+		}
+	}
+	if audio.codec == 0 || !host.IsValid() || host.IsMulticast() {
+		return false
+	}
+	audio.addr = netip.AddrPortFrom(host, uint16(port))
+	*d = audio
+	return true
 }
 
-func (d *description) takeAttribute(a sdp.Attribute, formats []string) {
-	first, rest := cutWord(a.Value)
-	switch a.Key {
+func (d *description) takeAttribute(attribute string, formats []string) {
+	name, value, _ := strings.Cut(attribute, ":")
+	switch first, rest := cutWord(value); name {
 	case "rtpmap":
-		if strings.EqualFold(rest, "telephone-event/8000") && slices.Contains(formats, first) {
+		if strings.EqualFold(strings.TrimSuffix(rest, "/1"), "telephone-event/8000") && slices.Contains(formats, first) {
 			n, _ := strconv.ParseUint(first, 10, 7)
 			d.events = uint8(n)
 		}
 	case "rtcp": // RFC 3605. Its host is left alone: reports go where the audio goes.
-		if port, err := strconv.ParseUint(first, 10, 16); err == nil {
-			d.rtcp = netip.AddrPortFrom(d.addr.Addr(), uint16(port))
-		}
+		port, _ := strconv.ParseUint(first, 10, 16)
+		d.rtcp = uint16(port)
 	case "rtcp-mux":
 		d.muxed = true
 	case string(sendRecv), string(sendOnly), string(recvOnly), string(inactive):
-		d.direction = direction(a.Key)
+		d.direction = direction(strings.Clone(name))
 	}
 }
 

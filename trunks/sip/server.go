@@ -44,7 +44,9 @@ type Server struct {
 	agents        registry
 	streams       streams
 	queuedOctets  atomic.Int64
-	draining      atomic.Bool
+	// refusals counts the legs that wait for the ACK of a failure, outside any limit on calls.
+	refusals atomic.Int64
+	draining atomic.Bool
 
 	closing context.Context
 	stop    context.CancelFunc

@@ -99,17 +99,11 @@ func (l *leg) takeAnswer(raw []byte) {
 	if raw == nil {
 		return // a peer that tests signalling alone
 	}
-	if answer, ok := l.readAnswer(raw); ok {
+	if answer, err := parseSDP(raw, l.trunk.codecs()); err == nil {
 		l.apply(answer)
+	} else {
+		l.fail(tel.IncompatibleDestination, "the peer's answer is of no use: "+err.Error())
 	}
-}
-
-func (l *leg) readAnswer(raw []byte) (*description, bool) {
-	answer, err := parseSDP(raw, l.trunk.codecs())
-	if err != nil {
-		l.fail(tel.IncompatibleDestination, "the peer's answer is of no use: "+brief(err))
-	}
-	return answer, err == nil
 }
 
 func (l *leg) apply(peer *description) {
@@ -119,7 +113,10 @@ func (l *leg) apply(peer *description) {
 	}
 	r := media.Remote{
 		Addr: peer.addr, Codec: peer.codec, EventPayloadType: peer.events, LocalEventPayloadType: l.session.events,
-		Send: !peer.held(), Symmetric: l.trunk.NAT, Behind: l.host, RTCP: media.RTCPNextPort, RTCPAddr: peer.rtcp,
+		Send: !peer.held(), Symmetric: l.trunk.NAT, Behind: l.host, RTCP: media.RTCPNextPort,
+	}
+	if peer.rtcp != 0 {
+		r.RTCPAddr = netip.AddrPortFrom(peer.addr.Addr(), peer.rtcp)
 	}
 	if peer.muxed {
 		r.RTCP = media.RTCPMuxed

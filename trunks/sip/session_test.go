@@ -154,3 +154,23 @@ func TestKeysAndAdviceByInfo(t *testing.T) {
 		d.has(d.gets("INFO"), "application/x-charge-advice", "\n\ne1=10\ne7=0\n")
 	})
 }
+
+func TestAnAnswerInAnAckCountsWhileARequestIsPending(t *testing.T) {
+	inLab(t, withTrunk(func(c *TrunkConfig) { c.InfoDTMF = true }), func(l *lab) {
+		ear := l.listen(l.t, "127.0.0.2:4002")
+		p, d := l.talking()
+		d.request("INVITE")
+		p.send(trunks.Digit{Key: '1'})
+		if d.request("ACK", strings.Replace(audioSDP, "4000", "4002", 1)); !p.sounds(ear) {
+			t.Error("no audio at the new address")
+		}
+	})
+}
+
+func TestAPeerCannotPutSupervisionOff(t *testing.T) {
+	inLab(t, nil, func(l *lab) {
+		p, _ := l.talking("Supported: timer", "Session-Expires: 4000000000")
+		wait(30 * time.Minute)
+		p.told("Released 102")
+	})
+}

@@ -29,6 +29,7 @@ const (
 	statusUnsupportedScheme    status = 416
 	statusBadExtension         status = 420
 	statusIntervalTooSmall     status = 422
+	statusIntervalTooBrief     status = 423
 	statusNoSuchDialog         status = 481
 	statusLoopDetected         status = 482
 	statusTooManyHops          status = 483

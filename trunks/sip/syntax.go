@@ -93,10 +93,7 @@ func subscriber(uri *sip.Uri) (string, params) {
 
 // numberIn returns the telephone number in a URI, if it has one.
 func numberIn(uri *sip.Uri) (tel.Number, bool) {
-	user, p := subscriber(uri)
-	if context := p.get("phone-context"); strings.HasPrefix(context, "+") && user != "" && !strings.ContainsAny(user[:1], "+0*#") {
-		user = context + user
-	}
+	user, _ := subscriber(uri)                    // a phone-context is no prefix: RFC 3966 5.1.5
 	if !strings.ContainsAny(user, "0123456789") { // a name may be all hexadecimal letters
 		return tel.Number{}, false
 	}
