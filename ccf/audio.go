@@ -8,6 +8,7 @@ import (
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf"
 	"github.com/camelswitch/camelswitch/ssf/camel"
+	"github.com/camelswitch/camelswitch/trunks"
 )
 
 // joinAudio makes the audio follow the call model: parties hear each other if
@@ -26,31 +27,38 @@ func (c *call) joinAudio() {
 		}
 		media.Connect(endpoints...)
 	}
+	c.ringBack()
+}
+
+// ringBack plays the ringing tone to the callers who need it.
+func (c *call) ringBack() {
+	var waiting []*party
 	for _, b := range c.bcsms {
-		b.ringBack()
+		if caller := b.leg(camel.Leg1); caller != nil && caller.needsRingingTone() {
+			waiting = caller.partiesBeyond(waiting)
+		}
+	}
+	for _, p := range c.parties {
+		switch wanted := slices.Contains(waiting, p); {
+		case wanted && p.ringing == nil:
+			p.ringing = p.play(media.Ringing)
+		case !wanted && p.ringing != nil:
+			p.ringing.Stop()
+			p.ringing = nil
+		}
 	}
 }
 
-// ringBack plays the ringing tone to a caller whose phone will not make it, because
-// it has been answered or given audio, for as long as that is all there is to hear.
-func (b *bcsm) ringBack() {
-	caller := b.leg(camel.Leg1)
-	if caller == nil || caller.party == nil {
-		return
-	}
-	ringing, heard := false, b.resource(caller.segment) != nil
-	for _, other := range b.legs {
-		if other != caller && other.segment == caller.segment {
+// needsRingingTone reports whether that is all there is to hear for a caller whose
+// phone will not make it, because it has been answered or given audio.
+func (l *leg) needsRingingTone() bool {
+	ringing, heard := false, l.bcsm.resource(l.segment) != nil
+	for _, other := range l.bcsm.legs {
+		if other != l && other.segment == l.segment {
 			ringing, heard = ringing || other.pic == alerting, heard || other.through || other.pic == active
 		}
 	}
-	switch p, wanted := caller.party, ringing && !heard && (caller.answerSent || caller.early); {
-	case wanted && p.ringing == nil:
-		p.ringing = p.play(media.Ringing)
-	case !wanted && p.ringing != nil:
-		p.ringing.Stop()
-		p.ringing = nil
-	}
+	return ringing && !heard && (l.answerSent || l.early)
 }
 
 // partiesWithin appends the parties that l hears through its call segment.
@@ -132,6 +140,16 @@ func (l *leg) listen() {
 	if called := l.bcsm.leg(camel.Leg2); l.bcsm.attempt.callCase == tel.TO && called != nil && called.pic == unrouted && !l.bcsm.call.overlap {
 		l.openEarlyMedia()
 	}
+	l.listening = true
+	l.detectKeys()
+	dialled := l.dialled
+	l.dialled = nil
+	for _, key := range dialled {
+		l.digit(trunks.Digit{Key: key, Carried: trunks.Address})
+	}
+}
+
+func (l *leg) detectKeys() {
 	for _, p := range l.partiesBeyond(nil) {
 		if audio := p.audio(); audio != nil {
 			audio.DetectInBand()

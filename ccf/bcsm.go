@@ -1,6 +1,7 @@
 package ccf
 
 import (
+	"bytes"
 	"slices"
 
 	"github.com/camelswitch/camelswitch/internal/rules"
@@ -115,8 +116,16 @@ func (b *bcsm) relate(csa *ssf.CSA, service tel.Service, a *attempt) {
 	if a.served != nil {
 		b.relationship.Subscriber = a.served.MSISDN
 	}
+	b.noteReference(a)
 	for _, member := range b.legs {
 		member.openLogicalRecord()
+	}
+}
+
+// noteReference records a call reference that another node gave, since the gsmSCF knows the call by it.
+func (b *bcsm) noteReference(a *attempt) {
+	if !bytes.Equal(a.reference, b.call.reference()) {
+		b.relationship.CallReference, b.relationship.GMSC = a.reference, a.gmsc
 	}
 }
 
@@ -184,7 +193,11 @@ func (l *leg) proceed(dp camel.EventTypeBCSM, setup *ssf.Setup) {
 	}
 	switch model, t := l.model(), l.terminal(); {
 	case dp == model.First, dp == camel.AnalyzedInformation:
-		l.route()
+		// A caller who has left waits at her own detection point, and will take l with her.
+		if others := l.others(); len(others) != 1 || others[0].pic != cleared {
+			l.completeNumber()
+			l.route()
+		}
 	case l.pic == cleared && t != nil && t.pending != nil && rules.Events[dp].Ends && l.wanted():
 		l.route()
 	case rules.Events[dp].Ends:

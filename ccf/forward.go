@@ -106,11 +106,11 @@ func (l *leg) forward(f *forwarding) {
 	a.Treatment = tel.Treatment{Conference: a.Treatment.Conference, Diversion: a.Treatment.Diversion}
 	a.Suppress.TCSI = false
 	if f.bySCF {
-		a.Suppress.OCSI = !a.OCSIApplicable
+		a.Suppress.OCSI, a.Suppress.Barring = !a.OCSIApplicable, t.hlr != nil // a GMSC bars nothing
 	} else {
 		a.redirect(t.msisdn, f.reason)
 	}
-	t.forwarded = f.destination()
+	t.forwarded, t.connected = f.destination(), f.bySCF
 	switch {
 	case a.forwardings > maxForwardings:
 		l.refuse(&a, tel.ExchangeRoutingError)

@@ -43,6 +43,10 @@ type leg struct {
 	answerSent bool
 	// early says that it has been told of audio before answer.
 	early bool
+	// listening says that the gsmSSF wants the keys in its audio.
+	listening bool
+	// dialled is overlap dialling that came while the gsmSCF was being asked.
+	dialled []byte
 	// advice waits for the answer.
 	advice   *tel.ChargeAdvice
 	noAnswer inbox.Timer
@@ -174,7 +178,7 @@ func (l *leg) progress(e trunks.Progress) {
 		l.pic = alerting
 		l.awaitReply()
 		l.detect(ssf.Event{DP: l.model().Alerting, Location: l.attempt.servedLocation()})
-	case opens || l.pic == routing:
+	case opens || l.pic == routing && !e.InBand:
 		l.tellCaller(trunks.Progress{InBand: l.through})
 	}
 }
@@ -205,7 +209,7 @@ func (l *leg) answered(e trunks.Answered) {
 	}
 	event := ssf.Event{DP: l.model().Answer, Forwarded: l.attempt.callCase == tel.MF}
 	if t := l.terminal(); t != nil && t.forwarded != nil {
-		event.Forwarded, event.Destination = true, t.forwarded
+		event.Forwarded, event.Destination = !t.connected, t.forwarded
 	}
 	l.detect(event)
 }
@@ -214,7 +218,9 @@ func (l *leg) passAnswer() {
 	if l.pic != active {
 		return
 	}
-	l.setThrough(true)
+	if l.setThrough(true); l.listening {
+		l.detectKeys()
+	}
 	l.passAdvice()
 	if caller := l.caller(); caller != nil {
 		caller.sendAnswer(trunks.Answered{Connected: l.connectedNumber()})

@@ -41,7 +41,6 @@ func (c *call) originate(caller *party, from *Trunk, setup trunks.Setup) {
 	a := attempt{Setup: ssf.Setup{CallData: from.In.apply(setup.CallData)}, callCase: tel.TO, reference: c.reference()}
 	first := role{name: "TO-CSI", point: tel.CollectedInfo, csi: from.TOCSI}
 	if from.Access {
-		a.callCase = tel.MO
 		c.identify(&a, setup.Access)
 		first = a.originatingRole()
 	}
@@ -71,7 +70,7 @@ func (a *attempt) originatingRole() role {
 }
 
 // identify finds a mobile originated call's subscriber, and completes the call
-// data as her visited MSC would.
+// data as her visited MSC would. Anybody else's call stays trunk originated.
 func (c *call) identify(a *attempt, access trunks.Access) {
 	if a.Calling == nil {
 		return
@@ -85,7 +84,7 @@ func (c *call) identify(a *attempt, access trunks.Access) {
 	if access.Cell != nil {
 		sub.Location.Cell, sub.Location.ServiceArea = access.Cell, access.ServiceArea
 	}
-	a.served = sub
+	a.served, a.callCase = sub, tel.MO
 
 	a.Calling = &tel.CallingPartyNumber{
 		Number: tel.International(sub.MSISDN), Presentation: a.Calling.Presentation, Screening: tel.NetworkProvided,

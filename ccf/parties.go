@@ -1,6 +1,9 @@
 package ccf
 
 import (
+	"cmp"
+	"strings"
+
 	"github.com/camelswitch/camelswitch/internal/rules"
 	"github.com/camelswitch/camelswitch/internal/trace"
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -11,9 +14,6 @@ import (
 
 // Functionalities is the phase 4 functionalities of this call control, for [ssf.Config].
 const Functionalities = rules.Offered
-
-// speech is the bearer of a call that no trunk brought: 64 kbit/s, A-law (TS 29.078 table A.6).
-var speech = tel.UserServiceInformation{0x80, 0x90, 0xa3}
 
 // Initiate begins a call for a gsmSCF that has opened a dialogue. It is for [ssf.SSF.Serve].
 func (s *Switch) Initiate(csa *ssf.CSA) (ssf.CallControl, trace.CallID) {
@@ -45,7 +45,13 @@ func (b *bcsm) create(i ssf.Create) {
 		if a.reference == nil {
 			a.reference = b.call.reference()
 		}
-		a.Bearer, a.Category = speech, tel.CategoryOrdinary
+		b.noteReference(&a)
+	}
+	if called := b.leg(camel.Leg2); called != nil && a.served == nil { // a GMSC learns of her on that leg
+		a.served = called.attempt.served
+	}
+	if a.callCase == tel.MF || a.callCase == tel.VT {
+		a.gmsc = cmp.Or(a.gmsc, b.call.sw.cfg.Address)
 	}
 	// Its dialled services see a new party in either case: TS 23.078 4.6.1.8.
 	a.callCase = tel.NP
@@ -86,10 +92,22 @@ func (l *leg) digit(e trunks.Digit) {
 	if b := l.bcsm; l.id != temporaryLeg && b.controlled() && b.csa.Digit(l.id, e.Key) {
 		return
 	}
+	const longest = 32
+	if called := l.bcsm.leg(camel.Leg2); e.Carried == trunks.Address && called != nil && called.pic == unrouted && len(l.dialled) < longest {
+		l.dialled = append(l.dialled, e.Key)
+	}
 	for _, other := range l.others() {
 		if l.joined(other) || e.Carried == trunks.Address && other.pic == routing {
 			other.send(e)
 		}
+	}
+}
+
+// completeNumber adds what the caller has dialled since the gsmSCF was last told.
+func (l *leg) completeNumber() {
+	if caller, called := l.caller(), &l.attempt.Called; caller != nil && caller.dialled != nil {
+		digits, _, ended := strings.Cut(string(caller.dialled), "#")
+		called.Digits, called.EndOfPulsing, caller.dialled = called.Digits+tel.Digits(digits), ended, nil
 	}
 }
 

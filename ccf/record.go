@@ -70,6 +70,9 @@ type RelationshipRecord struct {
 	SCF        tel.Digits     `json:"scf"`
 	ServiceKey tel.ServiceKey `json:"service_key"`
 	Phase      uint8          `json:"phase"`
+	// CallReference is set where the gsmSCF or another GMSC gave the call one.
+	CallReference Octets     `json:"call_reference,omitempty"`
+	GMSC          tel.Digits `json:"gmsc,omitempty"`
 	// LegID is the number by which the gsmSCF knows the leg.
 	LegID          uint8       `json:"leg_id"`
 	Outcome        ssf.Outcome `json:"outcome"`

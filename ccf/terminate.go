@@ -24,6 +24,8 @@ type terminal struct {
 	// the destination of the one that leg 2 follows.
 	pending   *forwarding
 	forwarded *tel.CalledPartyNumber
+	// connected says that the gsmSCF chose that destination, and no supplementary service.
+	connected bool
 }
 
 // terminal returns the terminating subscriber's state if l leads to her, and else nil.

@@ -114,9 +114,9 @@ func (l *leg) specificInformation(e *Event) *camel.EventSpecificInformationBCSM 
 			info.TNoAnswerSpecificInfo = &camel.TNoAnswerSpecificInfo{CallForwarded: true, ForwardingDestinationNumber: e.ForwardedTo}
 		}
 	case camel.OTermSeized:
-		info.OTermSeizedSpecificInfo = alertingInformation(e.Location)
+		info.OTermSeizedSpecificInfo = l.alertingInformation(e.Location)
 	case camel.CallAccepted:
-		info.CallAcceptedSpecificInfo = alertingInformation(e.Location)
+		info.CallAcceptedSpecificInfo = l.alertingInformation(e.Location)
 	case camel.OAnswer:
 		info.OAnswerSpecificInfo = l.answerInformation(e)
 	case camel.TAnswer:
@@ -143,15 +143,17 @@ func (l *leg) answerInformation(e *Event) *camel.AnswerSpecificInfo {
 	return info
 }
 
-func alertingInformation(l *tel.Location) *camel.AlertingSpecificInfo {
-	if l == nil {
+func (l *leg) alertingInformation(at *tel.Location) *camel.AlertingSpecificInfo {
+	if at == nil {
 		return nil
 	}
-	return &camel.AlertingSpecificInfo{LocationInformation: eventLocation(*l)}
+	return &camel.AlertingSpecificInfo{LocationInformation: l.csa().eventLocation(*at)}
 }
 
-// eventLocation is the location in an event report, which has no VLR number.
-func eventLocation(l tel.Location) *camel.LocationInformation {
-	l.VLR = ""
+// eventLocation is the location in an event report (TS 23.078 4.6.1.6.2).
+func (a *CSA) eventLocation(l tel.Location) *camel.LocationInformation {
+	if l.VLR = ""; a.trigger.Case == tel.MO {
+		l.Number = nil
+	}
 	return camel.NewLocationInformation(l)
 }

@@ -29,6 +29,9 @@ func (a *CSA) initiate(op *camel.InitiateCallAttempt) *rules.Rule {
 	l.setup = Setup{CallData: a.trigger.Setup.CallData, Suppress: Suppression{TCSI: op.SuppressTCSI}}
 	l.setup.Called = op.DestinationRoutingAddress[0]
 	l.setup.Calling = cmp.Or(op.CallingPartyNumber, l.setup.Calling)
+	if a.trigger.Case == tel.NC { // speech at 64 kbit/s, A-law: TS 29.078 table A.6
+		l.setup.Bearer, l.setup.Category = tel.UserServiceInformation{0x80, 0x90, 0xa3}, tel.CategoryOrdinary
+	}
 	if a.trigger.Case == tel.NC && a.firstParty == 0 {
 		a.firstParty, a.trigger.Setup.Calling = l.id, op.CallingPartyNumber
 		a.trigger.Reference = slices.Clone(op.CallReferenceNumber)

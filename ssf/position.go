@@ -19,7 +19,7 @@ func (a *CSA) Moved(to tel.Location) {
 	if !ok || !h.moved() {
 		return
 	}
-	specific := &camel.ChangeOfPositionSpecificInfo{LocationInformation: eventLocation(to)}
+	specific := &camel.ChangeOfPositionSpecificInfo{LocationInformation: a.eventLocation(to)}
 	if c := armed.DPSpecificCriteria; c != nil && c.DPSpecificCriteriaAlt != nil && c.DPSpecificCriteriaAlt.ChangeOfPositionControlInfo != nil {
 		for _, criterion := range c.DPSpecificCriteriaAlt.ChangeOfPositionControlInfo {
 			if met := h.meets(criterion); met != (camel.MetDPCriterion{}) {

@@ -79,7 +79,7 @@ func (a *CSA) ended() {
 	if a.assisting {
 		a.release(tel.LocalCause(tel.NormalCallClearing))
 	}
-	a.review()
+	a.settle() // call control may yet end the legs that look armed
 	a.lose("the gsmSCF ended the dialogue too early", zap.String("state", string(a.state())))
 }
 

@@ -145,6 +145,9 @@ func (a *CSA) connect(op *camel.Connect) *rules.Rule {
 		return rules.ConnectNotPossible
 	}
 	setup := l.setup
+	if l.model() == rules.TBCSM { // an earlier Connect's data was for its own forwarding: TS 29.078 11.9.1
+		setup = a.trigger.Setup
+	}
 	redirected := op.DestinationRoutingAddress[0].Digits != a.trigger.Setup.Called.Digits
 	if broken := connectChanges(op).apply(&setup, a.trigger.Case, redirected); broken != nil {
 		return broken

@@ -15,12 +15,13 @@ type tariff struct {
 	unreported bool
 }
 
-// schedule sets the next switch, unless one is pending.
+// schedule sets the next switch, unless another is pending.
 func (t *tariff) schedule(after time.Duration) bool {
 	now := time.Now()
 	t.reach(now)
 	if !t.due.IsZero() {
-		return false
+		// A renewal may name the same switch again, to the second.
+		return t.due.Sub(now.Add(after)).Abs() < time.Second
 	}
 	t.due = now.Add(after)
 	return true

@@ -3,6 +3,7 @@ package ssf
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/rules"
@@ -137,7 +138,8 @@ func (s *SSF) initialDP(t *Trigger) *camel.InitialDP {
 			CollectInformationAllowed:      t.Case == tel.TO && s.offers(camel.OffersCollectInformation) && !s.restricted(t),
 		},
 	}
-	if t.Case == tel.MO && t.Point != tel.RouteSelectFailure {
+	// A routing number from an earlier Connect may have signals that BCD lacks.
+	if t.Case == tel.MO && t.Point != tel.RouteSelectFailure && !strings.ContainsAny(string(data.Called.Digits), "de") {
 		idp.CalledPartyBCDNumber = &tel.BCDNumber{Number: data.Called.Number}
 	} else {
 		idp.CalledPartyNumber = &data.Called
@@ -192,6 +194,8 @@ func addSubscriber(idp *camel.InitialDP, t *Trigger) {
 			idp.LocationInformation = camel.NewLocationInformation(sub.Location)
 		}
 		idp.Carrier = sub.Carrier
+	case tel.MF:
+		idp.Carrier = cmp.Or(sub.Carrier, idp.Carrier)
 	}
 }
 

@@ -111,6 +111,9 @@ func (c *Call) Press(keys string) {
 	}
 }
 
+// Beep sends a key in the audio stream.
+func (c *Call) Beep(key byte) { c.leg.Audio().SendDigit(key, 0) }
+
 // Hum sends one frequency from now on, to tell this party's voice from the others'.
 func (c *Call) Hum(hertz float64) {
 	if endpoint := c.leg.Audio(); endpoint != nil {

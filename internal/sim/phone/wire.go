@@ -69,6 +69,11 @@ func (w wire) openAudio(near, far *wireLeg) (err error) {
 	to := func(addr netip.AddrPort) media.Remote { return media.Remote{Addr: addr, Codec: media.PCMA, Send: true} }
 	near.audio.SetRemote(to(far.audio.LocalAddr()))
 	far.audio.SetRemote(to(near.audio.LocalAddr()))
+	for _, l := range [...]*wireLeg{near, far} {
+		l.audio.OnDigit(func(d media.Digit) {
+			l.c.inbox.Post(func() { l.receive(trunks.Digit{Key: d.Key, Duration: d.Duration, Carried: trunks.InBand}) })
+		})
+	}
 	return nil
 }
 
