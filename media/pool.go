@@ -36,20 +36,15 @@ type PortRange struct {
 // String returns the range as in "20000-29999".
 func (r PortRange) String() string { return fmt.Sprintf("%d-%d", r.First, r.Last) }
 
-type socket interface {
-	net.PacketConn
-	ReadFromUDPAddrPort([]byte) (int, netip.AddrPort, error)
-	WriteToUDPAddrPort([]byte, netip.AddrPort) (int, error)
-}
-
 // Pool hands out endpoints. It is safe for concurrent use, and holds nothing
 // that needs closing besides them.
 type Pool struct {
 	config Config
 	// free is a queue, so that a port rests as long as it can and a call's last
 	// packets do not reach the next call. It is nil where the system chooses.
-	free  chan uint16
-	inUse atomic.Int64
+	free    chan uint16
+	inUse   atomic.Int64
+	pollers pollers
 
 	sent, received, lost atomic.Uint64
 }
@@ -62,9 +57,6 @@ func NewPool(c Config) (*Pool, error) {
 	}
 	if c.Log == nil {
 		c.Log = zap.NewNop()
-	}
-	if c.ListenPacket == nil {
-		c.ListenPacket = net.ListenPacket
 	}
 	p := &Pool{config: c}
 	if c.Ports == (PortRange{}) {
@@ -108,28 +100,17 @@ func (p *Pool) Open() (*Endpoint, error) {
 func (p *Pool) InUse() int { return int(p.inUse.Load()) }
 
 func (p *Pool) open(port uint16) (*Endpoint, error) {
-	s, local, err := p.listen(port)
+	e := newEndpoint(p, nil, netip.AddrPort{})
+	scratch := &packet{from: e}
+	s, port, err := p.listen(port, &reader{endpoint: e, receive: func(datagram []byte, sender netip.AddrPort) error {
+		return e.receive(scratch, datagram, sender)
+	}})
 	if err != nil {
 		return nil, fmt.Errorf("opening an RTP port: %w", err)
 	}
+	e.out.socket, e.local = s, netip.AddrPortFrom(p.config.Address, port)
 	p.inUse.Add(1)
-	e := newEndpoint(p, s, local)
-	scratch := &packet{from: e}
-	go e.listen(s, func(datagram []byte, sender netip.AddrPort) error { return e.receive(scratch, datagram, sender) })
 	return e, nil
-}
-
-func (p *Pool) listen(port uint16) (socket, netip.AddrPort, error) {
-	conn, err := p.config.ListenPacket("udp", netip.AddrPortFrom(p.config.Address, port).String())
-	if err != nil {
-		return nil, netip.AddrPort{}, err
-	}
-	s, isSocket := conn.(socket)
-	local, isUDP := conn.LocalAddr().(*net.UDPAddr)
-	if !isSocket || !isUDP {
-		return nil, netip.AddrPort{}, errors.Join(fmt.Errorf("%T is not like a UDP socket", conn), conn.Close())
-	}
-	return s, netip.AddrPortFrom(p.config.Address, uint16(local.Port)), nil
 }
 
 func (p *Pool) release(port uint16) {

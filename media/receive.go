@@ -2,12 +2,10 @@ package media
 
 import (
 	"errors"
-	"net"
 	"net/netip"
 	"time"
 
 	"github.com/pion/rtp"
-	"go.uber.org/zap"
 
 	"github.com/camelswitch/camelswitch/internal/audio/gsm"
 )
@@ -39,32 +37,6 @@ func (p *packet) samples() []int16 {
 	return p.decoded
 }
 
-// listen gives a socket's datagrams to receive until it is closed.
-func (e *Endpoint) listen(s socket, receive func(datagram []byte, sender netip.AddrPort) error) {
-	log := e.pool.config.Log
-	buffer := make([]byte, maxPacket)
-	warned := false
-	for {
-		n, sender, err := s.ReadFromUDPAddrPort(buffer)
-		switch {
-		case errors.Is(err, net.ErrClosed):
-			return
-		case err != nil:
-			log.Error("cannot read media", zap.Stringer("port", s.LocalAddr()), zap.Error(err))
-			return
-		case n == len(buffer):
-			err = errTooLong
-		default:
-			err = receive(buffer[:n], unmap(sender))
-		}
-		if err != nil && !warned {
-			warned = true
-			log.Info("dropped a media packet; further drops on this port are not logged",
-				zap.Stringer("port", s.LocalAddr()), zap.Stringer("from", sender), zap.Error(err))
-		}
-	}
-}
-
 var (
 	errStranger    = errors.New("not from the negotiated host")
 	errTooLong     = errors.New("too long")
@@ -77,8 +49,6 @@ var (
 func (e *Endpoint) receive(p *packet, datagram []byte, sender netip.AddrPort) error {
 	remote := e.out.remote.Load()
 	switch {
-	case !remote.Addr.IsValid():
-		return nil // audio often overtakes the answer
 	case isRTCP(datagram):
 		return e.receiveRTCP(datagram, sender, RTCPMuxed)
 	case p.Unmarshal(datagram) != nil || p.Version != rtpVersion:

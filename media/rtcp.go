@@ -88,16 +88,15 @@ func (e *Endpoint) openRTCP() {
 	if c == nil || c.socket != nil || c.portless || e.out.remote.Load().RTCP != RTCPNextPort || e.in.total+e.out.packets == 0 {
 		return
 	}
-	s, _, err := e.pool.listen(e.local.Port() + 1)
+	s, _, err := e.pool.listen(e.local.Port()+1, &reader{endpoint: e, receive: func(datagram []byte, sender netip.AddrPort) error {
+		return e.receiveRTCP(datagram, sender, RTCPNextPort)
+	}})
 	if err != nil {
 		c.portless = true
 		e.pool.config.Log.Warn("a party gets no RTCP", zap.Stringer("port", e.local), zap.Error(err))
 		return
 	}
 	c.socket = s
-	go e.listen(s, func(datagram []byte, sender netip.AddrPort) error {
-		return e.receiveRTCP(datagram, sender, RTCPNextPort)
-	})
 }
 
 // receiveRTCP takes a datagram that came the way that via says.

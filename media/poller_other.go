@@ -1,0 +1,17 @@
+//go:build !linux
+
+package media
+
+import (
+	"errors"
+	"net/netip"
+)
+
+// pollers is Linux's alone. Elsewhere each socket has a goroutine.
+type pollers struct{}
+
+func (*pollers) serves(netip.Addr) bool { return false }
+
+func (*pollers) listen(netip.AddrPort, *reader) (socket, uint16, error) {
+	return nil, 0, errors.ErrUnsupported
+}
