@@ -24,6 +24,9 @@ const (
 	eventBytes = 256
 	// maxNotes is for each of a call's records, findings and actions.
 	maxNotes = 64
+	// roomBytes holds the messages of an ordinary call, and maxSpare bounds the rooms that wait for one.
+	roomBytes = 8 << 10
+	maxSpare  = 256
 )
 
 // history keeps the traces of the calls in progress and of the last ones to end.
@@ -39,17 +42,27 @@ type history struct {
 	ended    []*callLog
 	bytes    int
 	carriers carriers
+	// spare is the room of forgotten calls, for the next ones.
+	spare []room
+}
+
+// room is where a call's first events and their messages go. Reusing it
+// spares a busy switch a third of all that it allocates.
+type room struct {
+	events   []trace.Event
+	messages []byte
 }
 
 // callLog is what is kept of one call.
 type callLog struct {
 	report.Call
 	// omitted counts the events for which there was no room.
-	omitted int
-	bytes   int
-	asked   []question
-	outcome outcome
-	over    bool
+	omitted  int
+	bytes    int
+	messages []byte
+	asked    []question
+	outcome  outcome
+	over     bool
 }
 
 func newHistory(m *metrics) *history {
@@ -72,7 +85,7 @@ func (h *history) trace(e trace.Event) {
 		return
 	case e.Kind == trace.SIP:
 		e.Bytes = report.WithoutCredentials(e.Bytes)
-	default:
+	case e.Call == 0 || e.Kind == trace.TCAP: // carriers keeps these
 		e.Bytes = bytes.Clone(e.Bytes)
 	}
 	var payload []byte
@@ -120,6 +133,15 @@ func (h *history) keep(c *callLog, e trace.Event) {
 		return
 	}
 	h.charge(c, size)
+	if last := len(h.spare) - 1; c.Events == nil && last >= 0 {
+		c.Events, c.messages, h.spare = h.spare[last].events, h.spare[last].messages, h.spare[:last]
+	}
+	if start := len(c.messages); start+len(e.Bytes) <= cap(c.messages) {
+		c.messages = append(c.messages, e.Bytes...)
+		e.Bytes = c.messages[start:len(c.messages):len(c.messages)]
+	} else {
+		e.Bytes = bytes.Clone(e.Bytes)
+	}
 	c.Events = append(c.Events, e)
 }
 
@@ -144,6 +166,10 @@ func (h *history) forgetOldest() {
 	h.ended[0], h.ended = nil, h.ended[1:]
 	h.bytes -= c.bytes
 	delete(h.calls, c.ID)
+	if len(h.spare) < maxSpare && cap(c.Events) <= keptEvents {
+		clear(c.Events)
+		h.spare = append(h.spare, room{c.Events[:0], slices.Grow(c.messages[:0], roomBytes)})
+	}
 }
 
 func (h *history) record(r *ccf.Record) {
@@ -192,6 +218,9 @@ func (h *history) find(id trace.CallID, events bool) (callLog, bool) {
 	found := c.summary()
 	if events {
 		found.Events, found.Actions = slices.Clone(c.Events), slices.Clone(c.Actions)
+		for i := range found.Events {
+			found.Events[i].Bytes = bytes.Clone(found.Events[i].Bytes)
+		}
 	}
 	if !c.over {
 		found.Now = time.Now()

@@ -13,8 +13,8 @@ import (
 // folded lines (RFC 3261 7.3.1, 20.6, 20.7, 20.28).
 var credentials = regexp.MustCompile(`(?im)^((?:Proxy-)?Authorization|Authentication-Info)[ \t]*:[^\r\n]*(?:\r?\n[ \t][^\r\n]*)*`)
 
-// WithoutCredentials returns a copy of a SIP message in which the values of the
-// authorization headers are replaced.
+// WithoutCredentials returns a SIP message with the values of its authorization
+// headers replaced. It copies only a message that has any.
 func WithoutCredentials(message []byte) []byte {
 	for line := range bytes.Lines(message) {
 		// Few lines get past this test, which is much cheaper than the pattern.
@@ -22,7 +22,7 @@ func WithoutCredentials(message []byte) []byte {
 			return credentials.ReplaceAll(message, []byte("$1: (hidden)"))
 		}
 	}
-	return bytes.Clone(message)
+	return message
 }
 
 // sipMessage is as much of a SIP message as a reader needs. Any bytes make one,
