@@ -145,6 +145,9 @@ func (c *call) selectService(csi tel.CSI, point tel.TriggerPoint, a *attempt, ca
 // Post implements [ssf.CallControl].
 func (b *bcsm) Post(f func()) { b.call.Post(f) }
 
+// Do implements [ssf.Doer].
+func (b *bcsm) Do(f func()) { b.call.Do(f) }
+
 // Obey implements [ssf.CallControl].
 func (b *bcsm) Obey(instruction ssf.Instruction) {
 	on := func(id camel.LegID, do func(*leg)) {

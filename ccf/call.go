@@ -41,13 +41,18 @@ type call struct {
 }
 
 // Post queues f for the call's owner.
-func (c *call) Post(f func()) {
-	c.inbox.Post(func() {
+func (c *call) Post(f func()) { c.inbox.Post(c.step(f)) }
+
+// Do is Post for a caller who holds no lock. It spares an idle call the waking of another thread.
+func (c *call) Do(f func()) { c.inbox.Do(c.step(f)) }
+
+func (c *call) step(f func()) func() {
+	return func() {
 		if !c.over {
 			f()
 			c.settle()
 		}
-	})
+	}
 }
 
 // settle runs after every event, when the call's state is whole again.

@@ -52,7 +52,7 @@ func (c *call) admit(p *party, direction Direction, data *tel.CallData) {
 // owner leads a trunk's events for p into the call's inbox.
 func (c *call) owner(p *party) trunks.Owner {
 	return trunks.Owner{Call: c.id, Handle: func(e trunks.Event) {
-		c.Post(func() { p.receive(e) })
+		c.Do(func() { p.receive(e) })
 	}}
 }
 

@@ -19,6 +19,12 @@ type CallControl interface {
 	Obey(Instruction)
 }
 
+// Doer is a [CallControl] whose owner is no fixed goroutine. Do is Post, but may run
+// f itself. The gsmSSF calls it with no lock held, for the gsmSCF's messages.
+type Doer interface {
+	Do(f func())
+}
+
 // Instruction is what the gsmSSF tells call control to do: one of the Int_
 // signals of TS 23.078 4.5. Call control ignores one for a leg that is gone.
 type Instruction interface{ instruction() }

@@ -38,7 +38,15 @@ func (s *SSF) Serve(newCall func(*CSA) (CallControl, trace.CallID)) {
 
 // indicate is the dialogue's handler, and the only method that runs off the call's owner.
 func (a *CSA) indicate(in ss7.Indication) {
-	poster{a}.Post(func() { a.receive(&in) })
+	step := func() {
+		a.receive(&in)
+		a.settle()
+	}
+	if owner, ok := a.cc.(Doer); ok {
+		owner.Do(step)
+	} else {
+		a.cc.Post(step)
+	}
 }
 
 func (a *CSA) receive(in *ss7.Indication) {

@@ -1,7 +1,7 @@
 // Package trunks is the one view that call control has of a call leg, whatever
 // protocol carries it. Its subpackages adapt the protocols.
 //
-// No method here blocks, and none calls a [Handler] before it returns.
+// No method here blocks, and none calls its own leg's [Handler] before it returns.
 package trunks
 
 import (
@@ -29,7 +29,7 @@ type Owner struct {
 }
 
 // Handler receives a leg's events in order, and does not block. The last is
-// [Released], unless the owner releases the leg first.
+// [Released], unless the owner releases the leg first. No lock is held, so it may use any leg.
 type Handler func(Event)
 
 // Setup opens a leg.

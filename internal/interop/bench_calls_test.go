@@ -74,10 +74,10 @@ func sippCalls(t *testing.T, host string, rate int, length time.Duration) (calls
 	}
 }
 
-// callCost returns the CPU time of a call at 1,000 a second, in microseconds.
+// callCost returns the CPU time of a call, in microseconds.
 func callCost(t *testing.T, host string, p *process) float64 {
 	before := p.cpu()
-	calls, sustained := sippCalls(t, host, 1000, *benchTime)
+	calls, sustained := sippCalls(t, host, *callRate, *benchTime)
 	if !sustained {
 		t.Error("some calls failed")
 	}

@@ -20,6 +20,7 @@ import (
 
 var (
 	benchTime = flag.Duration("bench.time", 40*time.Second, "how long calls flow in a measurement; SIP's timers need more than 32s")
+	callRate  = flag.Int("bench.rate", 1000, "the calls a second at which a call's cost is measured")
 	profiles  = flag.String("bench.profiles", "", "a folder for the switch's CPU profiles")
 )
 
@@ -69,13 +70,11 @@ func profiled(t *testing.T, args ...string) []string {
 // benchSwitch runs configs/lab.yaml, with its monitor and admin server, and more RTP ports.
 func benchSwitch(t *testing.T, host string, oldNew ...string) *runningSwitch {
 	s := &runningSwitch{dir: t.TempDir()}
-	path := saveFile(t, s.dir, "switch.yaml", example(t, "lab.yaml", host, append(oldNew, "20000-29999", "20000-65000")...))
+	path := saveFile(t, s.dir, "switch.yaml", example(t, "lab.yaml", host, append(oldNew, "20000-29999", "20000-65000", "admin:", "limits: {drain: 10ms}\nadmin:")...))
 	s.process = startCamelswitch(t, s.dir, profiled(t, "run", "-c", path)...)
 	s.says(linkActive, 1)
 	t.Cleanup(func() {
 		if *profiles != "" { // only an orderly end writes one
-			s.signal(syscall.SIGTERM)
-			s.says("draining", 1)
 			s.stop()
 		}
 	})
@@ -100,15 +99,15 @@ func runLoad(t *testing.T, host string, args ...string) (cpu time.Duration, peak
 }
 
 func loadCost(t *testing.T) float64 {
-	const rate = 10000
+	const rate = 4000
 	length := *benchTime / 2
 	cpu, _ := runLoad(t, ownHost(), "--rate", strconv.Itoa(rate), "--duration", length.String())
 	return microseconds(cpu, rate*int(length.Seconds()))
 }
 
 func TestBenchHeldCallsWithoutMedia(t *testing.T) {
-	const calls, rate = 100_000, 5000
-	scenario := saveFile(t, t.TempDir(), "held.yaml", "version: 1\nsteps: [dial, answer, wait: 25s, hang up]\n")
+	const calls, rate = 100_000, 4000
+	scenario := saveFile(t, t.TempDir(), "held.yaml", "version: 1\nsteps: [dial, answer, wait: 30s, hang up]\n")
 	_, peak := runLoad(t, ownHost(), "--rate", strconv.Itoa(rate), "--duration", fmt.Sprint(calls/rate, "s"), scenario)
 	result("%d calls held by load with no media: %.1f KiB each at the peak, with their phones", calls, float64(peak)/calls)
 }

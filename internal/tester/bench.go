@@ -45,12 +45,12 @@ type lines interface {
 type wires struct{ atSwitch, atPhones *media.Pool }
 
 func (w wires) in(trunk string, accept trunks.Acceptor) trunks.Trunk {
-	in, _ := phone.Wire(phone.End{Media: w.atPhones}, phone.End{Trunk: trunk, Accept: accept, Media: w.atSwitch})
+	in, _ := phone.Wire(phone.End{Media: w.atPhones}, phone.End{Trunk: trunk, Accept: accept, Media: w.atSwitch, Eager: true})
 	return in
 }
 
 func (w wires) out(accept trunks.Acceptor) trunks.Trunk {
-	out, _ := phone.Wire(phone.End{Media: w.atSwitch}, phone.End{Accept: accept, Media: w.atPhones})
+	out, _ := phone.Wire(phone.End{Media: w.atSwitch, Eager: true}, phone.End{Accept: accept, Media: w.atPhones})
 	return out
 }
 

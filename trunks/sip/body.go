@@ -2,7 +2,6 @@ package sip
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
 	"mime/multipart"
@@ -64,8 +63,6 @@ func (m *message) parts() (body, error) {
 	return b, refusal{statusBadRequest, fmt.Sprintf("its body has more than %d parts", maxParts)}
 }
 
-var errUnknownBody = refusal{statusUnsupportedMediaType, "its body is of an unknown type"}
-
 func (b *body) take(contentType, disposition string, payload []byte) error {
 	kind, rest := cutOutside(contentType, ';')
 	switch kind = strings.ToLower(kind); {
@@ -78,7 +75,7 @@ func (b *body) take(contentType, disposition string, payload []byte) error {
 	case kind == typeDTMFRelay, kind == typeDTMF, kind == typeAdvice:
 		b.infoType, b.info = kind, payload
 	case !strings.EqualFold(params(disposition).get("handling"), "optional"): // RFC 3261 20.11
-		return errors.Join(errUnknownBody, errors.New(kind))
+		return refusal{statusUnsupportedMediaType, "its body is of an unknown type: " + contentType}
 	}
 	return nil
 }

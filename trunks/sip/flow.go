@@ -51,22 +51,28 @@ type datagram struct {
 	arrived time.Time
 }
 
-// readDatagrams does nothing else, so that a busy switch still empties its socket.
+// readDatagrams handles each datagram itself while there is time to spare, which
+// wakes no other thread. Once there is not it only queues them, so that a busy
+// switch still empties its socket.
 func (s *Server) readDatagrams(queue chan<- datagram) {
 	defer close(queue)
 	buffer := make([]byte, maxMessage)
+	var duty dutyGauge
 	for {
 		n, source, err := s.udp.ReadFromUDPAddrPort(buffer)
-		switch {
+		switch now := time.Now(); {
 		case errors.Is(err, net.ErrClosed):
 			return
 		case err != nil:
 			s.cfg.Log.Warn("cannot read the SIP socket", zap.Error(err))
+		case !duty.busy(now) && s.queuedOctets.Load() == 0:
+			s.receive(bytes.Clone(buffer[:n]), flow{transport: UDP, remote: unmap(source)}, false)
+			duty.worked(now, time.Now())
 		case len(queue) == cap(queue) || s.queuedOctets.Load() > backlogOctets:
 			s.cfg.Log.Warn("SIP message dropped: too many are waiting", zap.Stringer("source", source))
 		default:
 			s.queuedOctets.Add(int64(n))
-			queue <- datagram{bytes.Clone(buffer[:n]), unmap(source), time.Now()}
+			queue <- datagram{bytes.Clone(buffer[:n]), unmap(source), now}
 		}
 	}
 }
@@ -74,8 +80,8 @@ func (s *Server) readDatagrams(queue chan<- datagram) {
 func (s *Server) handleDatagrams(queue <-chan datagram) {
 	var load loadGauge
 	for d := range queue {
-		s.queuedOctets.Add(-int64(len(d.raw)))
 		s.receive(d.raw, flow{transport: UDP, remote: d.source}, load.overloaded(d.arrived, time.Now()))
+		s.queuedOctets.Add(-int64(len(d.raw)))
 	}
 }
 

@@ -2,6 +2,7 @@ package sip
 
 import (
 	"errors"
+	"fmt"
 	"math/rand/v2"
 	"sync"
 
@@ -116,7 +117,7 @@ func (l *leg) admit(m *message) (setup trunks.Setup, err error) {
 		setup.Codec = l.invitation.offer.codec
 	}
 	if err := l.openAudio(); err != nil {
-		return setup, errors.Join(errOverloaded, err)
+		return setup, fmt.Errorf("%w: %w", errOverloaded, err)
 	}
 	return setup, nil
 }

@@ -16,6 +16,8 @@ type End struct {
 	Accept trunks.Acceptor
 	// Media, if set at both ends, gives the calls audio.
 	Media *media.Pool
+	// Eager has what this end sends delivered on its own goroutine, which saves another.
+	Eager bool
 }
 
 // Wire joins two ends by a trunk in memory, with no protocol between them. It
@@ -34,6 +36,7 @@ type wireLeg struct {
 	c     *connection
 	other *wireLeg
 	audio *media.Endpoint
+	eager bool
 
 	// handle belongs to the connection's inbox.
 	handle trunks.Handler
@@ -45,6 +48,7 @@ func (w wire) Dial(setup trunks.Setup, owner trunks.Owner) trunks.Leg {
 	near, far := &c.ends[0], &c.ends[1]
 	near.c, near.other, near.handle = c, far, owner.Handle
 	far.c, far.other = c, near
+	near.eager, far.eager = w.near.Eager, w.far.Eager
 	if err := w.openAudio(near, far); err != nil {
 		c.inbox.Post(func() { near.receive(trunks.Released{Cause: tel.LocalCause(tel.ResourceUnavailable)}) })
 		return near
@@ -52,7 +56,7 @@ func (w wire) Dial(setup trunks.Setup, owner trunks.Owner) trunks.Leg {
 	if near.audio != nil {
 		setup.Codec = media.PCMA
 	}
-	c.inbox.Post(func() { far.handle = w.far.Accept(w.far.Trunk, setup, far).Handle })
+	near.run(func() { far.handle = w.far.Accept(w.far.Trunk, setup, far).Handle })
 	return near
 }
 
@@ -79,8 +83,16 @@ func (w wire) openAudio(near, far *wireLeg) (err error) {
 
 func (l *wireLeg) Audio() *media.Endpoint { return l.audio }
 
+func (l *wireLeg) run(f func()) {
+	if l.eager {
+		l.c.inbox.Do(f)
+	} else {
+		l.c.inbox.Post(f)
+	}
+}
+
 func (l *wireLeg) Send(e trunks.Event) {
-	l.c.inbox.Post(func() {
+	l.run(func() {
 		if !l.gone {
 			l.note(e)
 			l.other.receive(e)

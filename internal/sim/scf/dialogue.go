@@ -56,13 +56,15 @@ func (s *SCP) newDialogue(phase tel.Phase) *Dialogue {
 }
 
 // Post runs f as the handler does, unless the dialogue is over by then.
-func (d *Dialogue) Post(f func()) {
-	d.inbox.Post(func() {
+func (d *Dialogue) Post(f func()) { d.inbox.Post(d.step(f)) }
+
+func (d *Dialogue) step(f func()) func() {
+	return func() {
 		if !d.over {
 			f()
 			d.flush()
 		}
-	})
+	}
 }
 
 // Invoke queues operations.
@@ -125,7 +127,7 @@ func (d *Dialogue) close(lost bool) {
 }
 
 func (d *Dialogue) indicate(in ss7.Indication) {
-	d.Post(func() {
+	d.inbox.Do(d.step(func() {
 		for i := 0; i < len(in.Components) && !d.over; i++ {
 			d.take(&in.Components[i])
 		}
@@ -135,7 +137,7 @@ func (d *Dialogue) indicate(in ss7.Indication) {
 		case in.Kind == ss7.Begin && d.InitialDP == nil && !d.queued:
 			d.End()
 		}
-	})
+	}))
 }
 
 func (d *Dialogue) take(c *ss7.Component) {
