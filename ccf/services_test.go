@@ -110,7 +110,8 @@ func TestNewCallKeepsBearerAndCategory(t *testing.T) {
 		resume.ContinueWithArgumentArgExtension.SuppressNCSI = true
 		scp.Send(Attempt(3, Bob), Arm(Request(camel.OAnswer, 3)), resume)
 		changed := s.Called(Bob).Setup
-		Equal(s, fmt.Sprint(changed.Bearer, changed.Category), fmt.Sprint(plain.Bearer, plain.Category))
+		Equal(s, string(changed.Bearer), string(plain.Bearer))
+		Equal(s, changed.Category.String(), plain.Category.String())
 	})
 }
 

@@ -150,6 +150,12 @@ func (l *loader) sipPeerFault(t *Trunk) error {
 		return errors.New("register and keepalive need a peer that is one host, not a network")
 	case k.Register > 0 && k.Register < time.Second, k.KeepAlive > 0 && k.KeepAlive < 100*time.Millisecond:
 		return errors.New("register needs at least 1s, and keepalive 100ms")
+	}
+	return l.readCA(k)
+}
+
+func (l *loader) readCA(k *SIPPeer) error {
+	switch {
 	case k.CA == "":
 		return nil
 	case k.Transport.value != sip.TLS:
