@@ -104,6 +104,9 @@ func (e *Endpoint) receiveRTCP(datagram []byte, sender netip.AddrPort, via RTCPM
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	r, c := e.out.remote.Load(), e.reporter
+	if c == nil && via == RTCPNextPort {
+		return nil // the party's goodbye has crossed ours
+	}
 	if c == nil || r.RTCP != via {
 		return errNotRTP
 	}

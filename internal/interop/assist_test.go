@@ -75,7 +75,9 @@ assist: [{prefix: "49999", scf: "491710000099"}]`, host, far))
 	}
 	initiating.stop()
 	assisting.stop()
-	expectNoWarning(t, assisting.capture)
+	const ownHeader = `uat:custom_sip_header_fields:"X-CAMEL","call data"` // tshark remarks on any header that it does not know
+	expectNoWarning(t, assisting.capture, "-o", ownHeader)
+	expectFields(t, dissect(t, assisting.capture, "-o", ownHeader, "-Y", `sip.Method=="INVITE"`), "sip.X-CAMEL=correlation-id=007411")
 	expectFields(t, dissect(t, assisting.capture, "-Y", "tcap.begin_element"),
 		"tcap.application_context_name=0.4.0.0.1.23.3.6", "camel.local=16", "camel.correlationID=00:02:10:74:11")
 }

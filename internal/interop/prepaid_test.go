@@ -31,9 +31,9 @@ func expectFields(t *testing.T, packets []*dissection, list ...string) {
 	}
 }
 
-func expectNoWarning(t *testing.T, capture string) {
+func expectNoWarning(t *testing.T, capture string, args ...string) {
 	t.Helper()
-	packets := dissect(t, capture)
+	packets := dissect(t, capture, args...)
 	if warnings := (&dissection{Children: packets}).warnings(); len(packets) == 0 || warnings != nil {
 		t.Errorf("tshark reads %d packets, and warns: %q", len(packets), warnings)
 	}
