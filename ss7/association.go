@@ -13,6 +13,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/camelswitch/camelswitch/internal/inbox"
 	"github.com/camelswitch/camelswitch/internal/trace"
 	"github.com/camelswitch/camelswitch/internal/wire/m3ua"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
@@ -43,6 +44,9 @@ type association struct {
 	untraced []byte
 	// components is the reader's room for those of the TCAP message in hand.
 	components [8]tcap.Component
+	// claimed is the reader's: the inbox that it runs itself after the message in hand, which it does unless busy.
+	claimed *inbox.Inbox
+	busy    bool
 
 	// Stack.mu guards these.
 	state       LinkState
@@ -118,6 +122,7 @@ func (a *association) supervise(alive context.Context) error {
 }
 
 func (a *association) readLoop() error {
+	var duty inbox.Duty
 	for {
 		message, err := a.framer.read()
 		if fault, ok := errors.AsType[*m3ua.Error](err); ok {
@@ -130,7 +135,21 @@ func (a *association) readLoop() error {
 			return err
 		}
 		a.heard.Store(true)
+		began := time.Now()
+		a.busy = !a.link.stack.config.PromptHandlers || duty.Busy(began)
 		a.receive(message)
+		if in := a.claimed; in != nil {
+			a.claimed = nil
+			in.Release()
+		}
+		duty.Worked(began, time.Now())
+	}
+}
+
+// claim has the reader call d's handler itself, once it holds no lock.
+func (a *association) claim(d *Dialogue) {
+	if !a.busy && a.claimed == nil && d.inbox.Claim() {
+		a.claimed = &d.inbox
 	}
 }
 

@@ -31,6 +31,9 @@ type Config struct {
 	// context and title a peer calls, over the association that the dialogue came
 	// on. It suits a test SCP.
 	AnswerAny bool
+	// PromptHandlers promises that no [Handler] blocks. A link's reader then calls
+	// them itself while it has the time, which wakes no other thread.
+	PromptHandlers bool
 	// Network, if not nil, carries every link in place of its Transport.
 	Network Network
 	// Log and Trace may be nil.

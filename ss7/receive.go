@@ -45,6 +45,7 @@ func (s *Stack) receiveBegin(back *path, m *tcap.Message, fault *tcap.DecodeErro
 		}
 		refuse(portion, fmt.Errorf("SSN %d accepts no dialogues", d.local))
 	default:
+		back.via.claim(d)
 		d.mu.Lock()
 		defer d.mu.Unlock()
 		s.transactions.add(d)
@@ -60,6 +61,7 @@ func (s *Stack) receiveBegin(back *path, m *tcap.Message, fault *tcap.DecodeErro
 
 // receive takes a message that bears d's id, and reports whether it is d's.
 func (d *Dialogue) receive(back *path, m *tcap.Message, fault *tcap.DecodeError) bool {
+	back.via.claim(d)
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	switch {

@@ -116,11 +116,9 @@ func (s *Stack) sendTCAP(p *path, m *tcap.Message, call trace.CallID) error {
 			return err
 		}
 	}
-	size := 96
-	for i := range m.Components {
-		size += 16 + len(m.Components[i].Parameter)
-	}
-	data, err := m.Append(make([]byte, 0, size))
+	room := scratch.Get().(*[maxSCCP]byte)
+	defer scratch.Put(room)
+	data, err := m.Append(room[:0])
 	if err != nil {
 		return err
 	}

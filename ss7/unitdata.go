@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"sync"
 
 	"go.uber.org/zap"
 
@@ -15,6 +16,9 @@ import (
 // maxSCCP is MTP3's 272 octets less the routing label (Q.703 2.3.8). M3UA has no
 // such limit, but the network behind a gateway may.
 const maxSCCP = 268
+
+// scratch has room to encode a message in, on its way to a link's queue.
+var scratch = sync.Pool{New: func() any { return new([maxSCCP]byte) }}
 
 func (a Address) sccp() sccp.Address {
 	if a.GlobalTitle != "" {
@@ -44,7 +48,9 @@ func (s *Stack) ownAddress(ssn SSN, peer *sccp.Address) sccp.Address {
 // accepted once that is sure.
 func (s *Stack) sendUnitdata(p *path, data []byte, accepted func()) error {
 	m := sccp.Message{Type: sccp.UDT, Sequenced: true, ReturnOnError: true, Called: p.called, Calling: p.calling, Data: data}
-	udt, err := m.Append(make([]byte, 0, len(data)+48))
+	room := scratch.Get().(*[maxSCCP]byte)
+	defer scratch.Put(room)
+	udt, err := m.Append(room[:0])
 	payloads := [][]byte{udt}
 	if errors.Is(err, sccp.ErrTooLong) || len(udt) > maxSCCP {
 		payloads, err = segment(m, s.segmentReference.Add(1))

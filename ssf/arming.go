@@ -36,6 +36,9 @@ func (l *leg) arm(e camel.BCSMEvent) {
 	if e.MonitorMode == camel.Transparent {
 		return
 	}
+	if l.armed == nil {
+		l.armed = make([]camel.BCSMEvent, 0, 5) // as a prepaid service arms on leg 2
+	}
 	l.armed = append(l.armed, e)
 	switch model := l.model(); e.EventTypeBCSM {
 	case model.NoAnswer:

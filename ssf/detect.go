@@ -34,7 +34,11 @@ func (a *CSA) Detect(e Event) {
 		return
 	}
 	told := l.monitors(e.DP)
-	request := l.encounter(e.DP, l.specificInformation(&e))
+	var info *camel.EventSpecificInformationBCSM
+	if _, armed := l.armedFor(e.DP); armed {
+		info = l.specificInformation(e)
+	}
+	request := l.encounter(e.DP, info)
 	switch model := l.model(); {
 	case rules.Events[e.DP].Ends:
 		l.disconnect(e.Cause)
@@ -45,7 +49,7 @@ func (a *CSA) Detect(e Event) {
 		l.completeAddress()
 	}
 	if failed := e.DP == camel.RouteSelectFailure; failed && !told && (len(a.segments) > 1 || len(a.legs()) > 2) {
-		a.dialogue.invoke(&camel.EntityReleased{BCSMFailure: &camel.BCSMFailure{LegID: l.id, Cause: &e.Cause}})
+		a.dialogue.invoke(&camel.EntityReleased{BCSMFailure: &camel.BCSMFailure{LegID: l.id, Cause: new(e.Cause)}})
 	}
 	if l.stage == gone && !request {
 		// There is nothing left to decide about the leg's earlier points.
@@ -98,16 +102,16 @@ func (l *leg) encounter(dp camel.EventTypeBCSM, info *camel.EventSpecificInforma
 }
 
 // specificInformation returns what TS 23.078 4.6.1.6.2 has for the event, or nil.
-func (l *leg) specificInformation(e *Event) *camel.EventSpecificInformationBCSM {
+func (l *leg) specificInformation(e Event) *camel.EventSpecificInformationBCSM {
 	var info camel.EventSpecificInformationBCSM
 	switch e.DP {
 	case camel.RouteSelectFailure:
-		info.RouteSelectFailureSpecificInfo = &camel.RouteSelectFailureSpecificInfo{FailureCause: &e.Cause}
+		info.RouteSelectFailureSpecificInfo = &camel.RouteSelectFailureSpecificInfo{FailureCause: new(e.Cause)}
 	case camel.OCalledPartyBusy:
-		info.OCalledPartyBusySpecificInfo = &camel.OCalledPartyBusySpecificInfo{BusyCause: &e.Cause}
+		info.OCalledPartyBusySpecificInfo = &camel.OCalledPartyBusySpecificInfo{BusyCause: new(e.Cause)}
 	case camel.TBusy:
 		info.TBusySpecificInfo = &camel.TBusySpecificInfo{
-			BusyCause: &e.Cause, CallForwarded: e.ForwardedTo != nil, ForwardingDestinationNumber: e.ForwardedTo,
+			BusyCause: new(e.Cause), CallForwarded: e.ForwardedTo != nil, ForwardingDestinationNumber: e.ForwardedTo,
 		}
 	case camel.TNoAnswer:
 		if e.ForwardedTo != nil {
@@ -122,17 +126,17 @@ func (l *leg) specificInformation(e *Event) *camel.EventSpecificInformationBCSM 
 	case camel.TAnswer:
 		info.TAnswerSpecificInfo = l.answerInformation(e)
 	case camel.ODisconnect:
-		info.ODisconnectSpecificInfo = &camel.DisconnectSpecificInfo{ReleaseCause: &e.Cause}
+		info.ODisconnectSpecificInfo = &camel.DisconnectSpecificInfo{ReleaseCause: new(e.Cause)}
 	case camel.TDisconnect:
-		info.TDisconnectSpecificInfo = &camel.DisconnectSpecificInfo{ReleaseCause: &e.Cause}
+		info.TDisconnectSpecificInfo = &camel.DisconnectSpecificInfo{ReleaseCause: new(e.Cause)}
 	}
 	if info == (camel.EventSpecificInformationBCSM{}) {
 		return nil
 	}
-	return &info
+	return new(info)
 }
 
-func (l *leg) answerInformation(e *Event) *camel.AnswerSpecificInfo {
+func (l *leg) answerInformation(e Event) *camel.AnswerSpecificInfo {
 	if l.csa().phase() < tel.Phase3 {
 		return nil
 	}

@@ -63,6 +63,7 @@ func loadCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		collectLazily()
 		console.BeginLoad(append(t.Facts(), mix.Facts()...))
 		run, err := t.Load(cmd.Context(), mix)
 		if run == nil {

@@ -138,6 +138,7 @@ func scfCommand() *cobra.Command {
 			return err
 		}
 		cfg.Address, cfg.Log = tel.Digits(address), logger()
+		collectLazily()
 		stack, err := scf.Listen(ss7.LinkConfig{Transport: listen.transport, Listen: listen.hostPort}, cfg)
 		if err != nil {
 			return failed(err)

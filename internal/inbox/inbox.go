@@ -15,11 +15,16 @@ type Inbox struct {
 	queue   []func()
 	spare   []func()
 	running bool
+	// room backs queue and spare until they outgrow it.
+	room [2][2]func()
 }
 
 // Post queues f. It never blocks and never runs f itself.
 func (in *Inbox) Post(f func()) {
 	in.mu.Lock()
+	if in.queue == nil {
+		in.queue, in.spare = in.room[0][:0], in.room[1][:0]
+	}
 	in.queue = append(in.queue, f)
 	idle := !in.running
 	in.running = true
@@ -32,41 +37,61 @@ func (in *Inbox) Post(f func()) {
 // Do is [Inbox.Post] for a caller who holds no lock that f could need. If the
 // inbox is idle it runs f itself, which saves a goroutine.
 func (in *Inbox) Do(f func()) {
-	in.mu.Lock()
-	if in.running {
-		in.queue = append(in.queue, f)
-		in.mu.Unlock()
+	if !in.Claim() {
+		in.Post(f)
 		return
 	}
-	in.running = true
-	in.mu.Unlock()
 	in.run(f)
+	in.Release()
+}
+
+// Claim makes the caller the owner of an idle inbox, and reports whether it was
+// idle. What is posted then waits, until the caller calls [Inbox.Release].
+func (in *Inbox) Claim() bool {
 	in.mu.Lock()
-	more := len(in.queue) > 0
-	in.running = more
-	in.mu.Unlock()
-	if more {
+	defer in.mu.Unlock()
+	idle := !in.running
+	in.running = true
+	return idle
+}
+
+// Release runs what has been posted since [Inbox.Claim]. Anything later gets a
+// goroutine, so that a busy inbox cannot keep the caller.
+func (in *Inbox) Release() {
+	if in.runBatch() && in.pending() {
 		go in.drain()
 	}
 }
 
 func (in *Inbox) drain() {
 	growStack(0)
-	for {
-		in.mu.Lock()
-		batch := in.queue
-		if len(batch) == 0 {
-			in.running = false
-			in.mu.Unlock()
-			return
-		}
-		in.queue, in.spare = in.spare[:0], batch
-		in.mu.Unlock()
-		for i, f := range batch {
-			batch[i] = nil
-			in.run(f)
-		}
+	for in.runBatch() {
 	}
+}
+
+// pending reports whether anything is queued, and else leaves the inbox idle.
+func (in *Inbox) pending() bool {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	in.running = len(in.queue) > 0
+	return in.running
+}
+
+// runBatch runs what is queued. If that is nothing, it leaves the inbox idle and returns false.
+func (in *Inbox) runBatch() bool {
+	in.mu.Lock()
+	batch := in.queue
+	if in.running = len(batch) > 0; !in.running {
+		in.mu.Unlock()
+		return false
+	}
+	in.queue, in.spare = in.spare[:0], batch
+	in.mu.Unlock()
+	for i, f := range batch {
+		batch[i] = nil
+		in.run(f)
+	}
+	return true
 }
 
 func (in *Inbox) run(f func()) {

@@ -19,33 +19,44 @@ type Poster interface {
 // A timer that was stopped or restarted never fires late, even if its expiry
 // was already queued. The zero value is a stopped timer.
 type Timer struct {
-	clock *time.Timer
+	alarm *alarm
 }
 
-// Start arranges for owner to run f after d, in place of any earlier arrangement.
+type alarm struct {
+	clock *time.Timer
+	f     func()
+}
+
+// Start arranges for owner to run f after d, in place of any earlier
+// arrangement. A timer's owner is always the same.
 func (t *Timer) Start(owner Poster, d time.Duration, f func()) {
+	if a := t.alarm; a != nil && a.clock.Stop() { // no expiry is on its way, so it can serve again
+		a.f = f
+		a.clock.Reset(d)
+		return
+	}
 	t.Stop()
-	var clock *time.Timer
-	clock = time.AfterFunc(d, func() {
+	a := &alarm{f: f}
+	a.clock = time.AfterFunc(d, func() {
 		owner.Post(func() {
-			if t.clock == clock {
+			if t.alarm == a {
 				t.Stop()
-				f()
+				a.f()
 			}
 		})
 	})
-	t.clock = clock
+	t.alarm = a
 	running.Add(1)
 }
 
 // Stop cancels the timer, if it is running.
 func (t *Timer) Stop() {
-	if t.clock != nil {
-		t.clock.Stop()
-		t.clock = nil
+	if t.alarm != nil {
+		t.alarm.clock.Stop()
+		t.alarm = nil
 		running.Add(-1)
 	}
 }
 
 // Running reports whether the timer was started and has neither fired nor been stopped.
-func (t *Timer) Running() bool { return t.clock != nil }
+func (t *Timer) Running() bool { return t.alarm != nil }

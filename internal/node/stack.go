@@ -10,6 +10,7 @@ import (
 func StackConfig(cfg *config.Config) ss7.Config {
 	c := ss7.Config{
 		GlobalTitle: tel.Digits(cfg.Node.Address), PointCode: cfg.Node.PointCode, NetworkIndicator: cfg.Node.NetworkIndicator.Value,
+		PromptHandlers: true,
 	}
 	for _, l := range cfg.Links {
 		c.Links = append(c.Links, l.Config())

@@ -40,6 +40,17 @@ type play struct {
 	// undone says why the first step that could not be done was not, and uninjected that it was a fault.
 	undone     string
 	uninjected bool
+	timer      *time.Timer
+}
+
+// after is [time.After] for one wait at a time.
+func (p *play) after(d time.Duration) <-chan time.Time {
+	if p.timer == nil {
+		p.timer = time.NewTimer(d)
+	} else {
+		p.timer.Reset(d)
+	}
+	return p.timer.C
 }
 
 func (p *play) run(ctx context.Context) {
@@ -125,7 +136,7 @@ func (p *play) expectCall(ctx context.Context, within time.Duration) string {
 	case c := <-p.bench.unasked:
 		p.begin(c)
 		return ""
-	case <-time.After(within):
+	case <-p.after(within):
 	case <-ctx.Done():
 	}
 	return fmt.Sprint("the SCP made no call in ", within)
@@ -135,8 +146,7 @@ func live(c *phone.Call) bool { return c != nil && !c.State().Ended() }
 
 // nextPhone waits for the call to reach another phone.
 func (p *play) nextPhone(ctx context.Context, within time.Duration) bool {
-	timeout := time.NewTimer(within)
-	defer timeout.Stop()
+	timeout := p.after(within)
 	for {
 		for reached := p.call.phones(); p.taken < len(reached); {
 			p.taken++
@@ -149,7 +159,7 @@ func (p *play) nextPhone(ctx context.Context, within time.Duration) bool {
 		case <-p.call.arrived:
 		case <-p.call.over.Done():
 			return false
-		case <-timeout.C:
+		case <-timeout:
 			return false
 		case <-ctx.Done():
 			return false
@@ -226,10 +236,8 @@ func (p *play) wait(ctx context.Context, d time.Duration) {
 	if p.call != nil {
 		over = p.call.over.Done()
 	}
-	timer := time.NewTimer(d)
-	defer timer.Stop()
 	select {
-	case <-timer.C:
+	case <-p.after(d):
 	case <-over:
 	case <-ctx.Done():
 	}

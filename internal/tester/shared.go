@@ -117,7 +117,7 @@ func (s *shared) host(ctx context.Context, p *play) (r result) {
 	p.bench = s.bench
 	p.run(ctx)
 	for _, c := range p.calls {
-		if own := s.await(c); r == (result{}) {
+		if own := s.await(c, p.after(s.bench.patience)); r == (result{}) {
 			r = own
 		}
 	}
@@ -131,16 +131,14 @@ func (s *shared) host(ctx context.Context, p *play) (r result) {
 }
 
 // await returns a call's result once the switch has finished with it.
-func (s *shared) await(c *call) result {
+func (s *shared) await(c *call, timeout <-chan time.Time) result {
 	defer s.bench.forget(c)
 	if c.number() == 0 && c.over.Err() != nil {
 		return result{failure: fmt.Sprint("the tester itself refused the call with cause ", c.caller.State().Cause.Value)}
 	}
-	timeout := time.NewTimer(s.bench.patience)
-	defer timeout.Stop()
 	select {
 	case <-c.finished:
-	case <-timeout.C:
+	case <-timeout:
 		s.bench.node.Switch.Release(c.number(), tel.LocalCause(tel.RecoveryOnTimerExpiry))
 		return result{failure: "the call did not end when its parties hung up"}
 	}

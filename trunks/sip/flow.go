@@ -11,6 +11,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/camelswitch/camelswitch/internal/inbox"
 	"github.com/camelswitch/camelswitch/internal/trace"
 )
 
@@ -57,7 +58,7 @@ type datagram struct {
 func (s *Server) readDatagrams(queue chan<- datagram) {
 	defer close(queue)
 	buffer := make([]byte, maxMessage)
-	var duty dutyGauge
+	var duty inbox.Duty
 	for {
 		n, source, err := s.udp.ReadFromUDPAddrPort(buffer)
 		switch now := time.Now(); {
@@ -65,9 +66,9 @@ func (s *Server) readDatagrams(queue chan<- datagram) {
 			return
 		case err != nil:
 			s.cfg.Log.Warn("cannot read the SIP socket", zap.Error(err))
-		case !duty.busy(now) && s.queuedOctets.Load() == 0:
+		case !duty.Busy(now) && s.queuedOctets.Load() == 0:
 			s.receive(bytes.Clone(buffer[:n]), flow{transport: UDP, remote: unmap(source)}, false)
-			duty.worked(now, time.Now())
+			duty.Worked(now, time.Now())
 		case len(queue) == cap(queue) || s.queuedOctets.Load() > backlogOctets:
 			s.cfg.Log.Warn("SIP message dropped: too many are waiting", zap.Stringer("source", source))
 		default:

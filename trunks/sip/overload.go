@@ -33,28 +33,3 @@ func (g *loadGauge) overloaded(arrived, now time.Time) bool {
 	g.lastShed = now
 	return true
 }
-
-const (
-	// dutyWindow is over how long the reader's work is weighed, and it is busy if that took nine tenths of it.
-	dutyWindow = 10 * time.Millisecond
-	// busySpell is how long it then takes itself to be so.
-	busySpell = 100 * time.Millisecond
-)
-
-// dutyGauge tells when the reader has no time to spare.
-type dutyGauge struct {
-	began, busyUntil time.Time
-	work             time.Duration
-}
-
-func (g *dutyGauge) busy(now time.Time) bool { return now.Before(g.busyUntil) }
-
-func (g *dutyGauge) worked(from, to time.Time) {
-	g.work += to.Sub(from)
-	if window := to.Sub(g.began); window >= dutyWindow {
-		if g.work > window/10*9 {
-			g.busyUntil = to.Add(busySpell)
-		}
-		g.began, g.work = to, 0
-	}
-}

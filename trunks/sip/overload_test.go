@@ -22,17 +22,3 @@ func TestOnlyAStandingQueueIsOverload(t *testing.T) {
 		}
 	}
 }
-
-func TestTheReaderIsBusyOnlyWithoutPauses(t *testing.T) {
-	for pause, want := range map[time.Duration]bool{0: true, 200 * time.Microsecond: false} {
-		var g dutyGauge
-		now := time.Now()
-		for range 30 {
-			g.worked(now, now.Add(time.Millisecond))
-			now = now.Add(time.Millisecond + pause)
-		}
-		if g.busy(now) != want || g.busy(now.Add(busySpell)) {
-			t.Errorf("with pauses of %v: %+v", pause, g)
-		}
-	}
-}

@@ -57,7 +57,8 @@ func Serve(stack *ss7.Stack, cfg Config) *SCP {
 func Listen(link ss7.LinkConfig, cfg Config) (*ss7.Stack, error) {
 	link.Name = "scf"
 	stack, err := ss7.New(ss7.Config{
-		GlobalTitle: cfg.Address, PointCode: 2, NetworkIndicator: ss7.National, AnswerAny: true, Links: []ss7.LinkConfig{link}, Log: cfg.Log,
+		GlobalTitle: cfg.Address, PointCode: 2, NetworkIndicator: ss7.National, AnswerAny: true, PromptHandlers: true,
+		Links: []ss7.LinkConfig{link}, Log: cfg.Log,
 	})
 	if err == nil {
 		Serve(stack, cfg)
