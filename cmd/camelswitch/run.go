@@ -50,11 +50,15 @@ func runSwitch(ctx context.Context, path string, cfg *config.Config, capturePath
 		return err
 	}
 	defer admin.stop()
-	judge, err := judging(cfg.Monitor, log, admin.finding)
-	if err != nil {
-		return err
+	opts := node.Options{Log: log, Trace: admin.trace, Record: admin.record}
+	if cfg.Monitor.Enabled {
+		var judge *monitor.Batcher
+		if judge, err = judging(cfg.Monitor, log, admin.finding); err != nil {
+			return err
+		}
+		defer judge.Flush()
+		opts.Trace = trace.Join(opts.Trace, judge.Observe)
 	}
-	opts := node.Options{Log: log, Trace: trace.Join(admin.trace, judge), Record: admin.record}
 	if capturePath != "" {
 		var pcap *capture.Writer
 		if pcap, err = capture.Create(capturePath, log); err != nil {
@@ -88,11 +92,8 @@ func logNotices(cfg *config.Config, log *zap.Logger) {
 	}
 }
 
-// judging returns the monitor's sink, or nil if it is off.
-func judging(cfg config.Monitor, log *zap.Logger, also func(monitor.Finding)) (trace.Sink, error) {
-	if !cfg.Enabled {
-		return nil, nil
-	}
+// judging returns a monitor that logs its findings.
+func judging(cfg config.Monitor, log *zap.Logger, also func(monitor.Finding)) (*monitor.Batcher, error) {
 	m, err := monitor.New(monitor.Config{Waived: cfg.Waive, Late: cfg.Late, Report: func(f monitor.Finding) {
 		if also != nil {
 			also(f)
@@ -105,7 +106,7 @@ func judging(cfg config.Monitor, log *zap.Logger, also func(monitor.Finding)) (t
 	if err != nil {
 		return nil, err
 	}
-	return m.Observe, nil
+	return monitor.NewBatcher(m), nil
 }
 
 func reloadSwitch(n *node.Node, path string, log *zap.Logger) {

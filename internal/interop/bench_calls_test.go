@@ -108,8 +108,8 @@ func TestBenchHighestRate(t *testing.T) {
 		"Kamailio": func(t *testing.T, host string) { benchKamailio(t, host) },
 		"switch":   func(t *testing.T, host string) { prepaidSwitch(t, host) },
 	} {
-		const step = 500
-		sustained, failed := 1000, 9000
+		const step = 250
+		sustained, failed := 0, 16000
 		for failed-sustained > step {
 			rate := (sustained + failed) / 2 / step * step
 			t.Run(fmt.Sprint(name, "-", rate), func(t *testing.T) {
@@ -123,6 +123,9 @@ func TestBenchHighestRate(t *testing.T) {
 			})
 		}
 		result("%s sustains %d calls a second with no failure, and not %d", name, sustained, failed)
+		if name == "switch" {
+			*busyRate = sustained / 2
+		}
 	}
 }
 
@@ -139,7 +142,7 @@ func asideTrunks() []string {
 func (c *crowd) hold(host string, calls int) {
 	for n := range calls {
 		c.callers.Dial(phone.Between(tel.International("491711000001"), tel.International("49405678")))
-		if n%100 == 99 {
+		if n%50 == 49 {
 			time.Sleep(100 * time.Millisecond)
 		}
 	}

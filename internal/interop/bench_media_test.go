@@ -111,7 +111,7 @@ func TestBenchRelay(t *testing.T) {
 	result("RTP relay for %d calls: %.2f times rtpengine's CPU a packet", calls, ours/theirs)
 }
 
-var busyRate = flag.Int("bench.busy", 1500, "the calls a second beside which timing is measured: half the highest rate")
+var busyRate = flag.Int("bench.busy", 500, "the calls a second beside which timing is measured; TestBenchHighestRate sets it to half its result")
 
 // TestBenchTiming measures at the callers' phones, so their own delays count too.
 func TestBenchTiming(t *testing.T) {

@@ -100,9 +100,8 @@ func runLoad(t *testing.T, host string, args ...string) (cpu time.Duration, peak
 
 func loadCost(t *testing.T) float64 {
 	const rate = 4000
-	length := *benchTime / 2
-	cpu, _ := runLoad(t, ownHost(), "--rate", strconv.Itoa(rate), "--duration", length.String())
-	return microseconds(cpu, rate*int(length.Seconds()))
+	cpu, _ := runLoad(t, ownHost(), "--rate", strconv.Itoa(rate), "--duration", benchTime.String())
+	return microseconds(cpu, rate*int(benchTime.Seconds()))
 }
 
 func TestBenchHeldCallsWithoutMedia(t *testing.T) {

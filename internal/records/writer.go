@@ -16,6 +16,8 @@ const (
 	pause = 200 * time.Millisecond
 	// maxBacklog is how much waits in memory for a failing disk: about 400,000 records.
 	maxBacklog = 256 << 20
+	// keptRoom is the largest backlog whose memory is used again.
+	keptRoom = 4 << 20
 )
 
 // Config says where records go.
@@ -132,7 +134,11 @@ func (w *Writer) flush() error {
 		return err
 	}
 	w.mu.Lock()
-	w.backlog = bytes.Clone(w.backlog[len(lines):])
+	rest := w.backlog[len(lines):]
+	if cap(w.backlog) > keptRoom {
+		w.backlog = nil
+	}
+	w.backlog = append(w.backlog[:0], rest...)
 	w.mu.Unlock()
 	return nil
 }

@@ -45,7 +45,7 @@ func (d draft) finish(c content) []byte {
 }
 
 func newDraft(c content, words ...string) draft {
-	const routing = 400 // a guess at the other headers
+	const routing = 448 // a guess at the other headers
 	d := make(draft, 0, routing+len(c.headers)+len(c.body.sdp))
 	for _, word := range words {
 		d = append(d, word...)
