@@ -138,6 +138,7 @@ func (p *poller) run(set syscall.RawConn) {
 				s.reader.take(buffer[:n], sender)
 			}
 		}
+		runtime.Gosched() // or timers would wait out this goroutine's time slice
 	}
 }
 

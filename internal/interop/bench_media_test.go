@@ -25,6 +25,8 @@ import (
 type talker struct {
 	conn           *net.UDPConn
 	sent, received atomic.Int64
+	// spoken is how many milliseconds it has talked for.
+	spoken int
 }
 
 func newTalker(t *testing.T, host string) *talker {
@@ -45,8 +47,10 @@ func newTalker(t *testing.T, host string) *talker {
 func (k *talker) talk(host string, ports []int, length time.Duration) {
 	const slots = 20
 	addr, packet := netip.MustParseAddr(host), append([]byte{0x80, 8}, make([]byte, 170)...)
-	for began, tick := time.Now(), 0; tick < int(length.Milliseconds()); tick++ {
-		time.Sleep(time.Until(began.Add(time.Duration(tick) * time.Millisecond)))
+	for began, past := time.Now(), time.Duration(0); past < length; past += time.Millisecond {
+		time.Sleep(time.Until(began.Add(past)))
+		tick := k.spoken
+		k.spoken++
 		binary.BigEndian.PutUint16(packet[2:], uint16(tick/slots))
 		binary.BigEndian.PutUint32(packet[4:], uint32(tick/slots*160))
 		for i := tick % slots; i < len(ports); i += slots {
@@ -87,11 +91,11 @@ func TestBenchRelay(t *testing.T) {
 	measure := func(t *testing.T, host string, p *process, ports []int) float64 {
 		k := newTalker(t, host)
 		k.talk(host, ports, 2*time.Second)
-		before, received, sent := p.cpu(), k.received.Load(), k.sent.Load()
+		before, received := p.cpu(), k.received.Load()
 		k.talk(host, ports, *benchTime/2)
-		received, sent = k.received.Load()-received, k.sent.Load()-sent
-		cost := microseconds(p.cpu()-before, int(received))
-		result("%s: %.2f us a packet, %.1f%% of %d came back", t.Name(), cost, 100*float64(received)/float64(sent), sent)
+		cost := microseconds(p.cpu()-before, int(k.received.Load()-received))
+		time.Sleep(time.Second)
+		result("%s: %.2f us a packet, %.1f%% of %d came back", t.Name(), cost, 100*float64(k.received.Load())/float64(k.sent.Load()), k.sent.Load())
 		return cost
 	}
 	var theirs, ours float64
