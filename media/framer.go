@@ -47,7 +47,7 @@ func (s *stream) flush() {
 func (s *stream) sendFrame(r *peer) {
 	f := s.framer
 	start := s.end - f.filled
-	s.sendAudio(r, span{start, start + frame}, f.encoder.Append(s.buffer[:rtpHeaderOctets], &f.samples))
+	s.sendAudio(r, span{start, start + frame}, f.encoder.Append(s.header(), &f.samples))
 	f.empty()
 }
 

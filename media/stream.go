@@ -47,7 +47,7 @@ type stream struct {
 	started bool
 	keyed   bool // an in-band key has the stream to itself
 	warned  bool
-	buffer  [maxPacket]byte
+	buffer  []byte // the last datagram, for its room
 }
 
 func (s *stream) init(to socket, pool *Pool) {
@@ -109,7 +109,7 @@ func (s *stream) forward(p *packet, start ticks, part span) {
 		from, to := (max(part.start, s.end)-start+length-1)/length, (part.end-start)/length
 		if from < to {
 			payload := p.Payload[int(from)*octets : int(to)*octets]
-			s.sendAudio(r, span{start + from*length, start + to*length}, append(s.buffer[:rtpHeaderOctets], payload...))
+			s.sendAudio(r, span{start + from*length, start + to*length}, append(s.header(), payload...))
 		}
 	}
 }
@@ -134,7 +134,7 @@ func (s *stream) encode(at ticks, samples []int16) {
 	s.flush()
 	for from, end := max(at, s.end), at+ticks(len(samples)); from < end; from = s.end {
 		to := min(end, from+longestPacket)
-		s.sendAudio(r, span{from, to}, r.Codec.appendSamples(s.buffer[:rtpHeaderOctets], samples[from-at:to-at]))
+		s.sendAudio(r, span{from, to}, r.Codec.appendSamples(s.header(), samples[from-at:to-at]))
 	}
 }
 
@@ -146,12 +146,21 @@ func (s *stream) sendAudio(r *peer, part span, datagram []byte) {
 
 func (s *stream) sendEvent(at ticks, marker bool, e event) {
 	if r := s.remote.Load(); r.Send && r.EventPayloadType != 0 {
-		s.send(r, r.EventPayloadType, at, marker, e.append(s.buffer[:rtpHeaderOctets]))
+		s.send(r, r.EventPayloadType, at, marker, e.append(s.header()))
 	}
+}
+
+// header returns the start of a datagram, to which a payload is appended.
+func (s *stream) header() []byte {
+	if s.buffer == nil {
+		s.buffer = make([]byte, rtpHeaderOctets+frame)
+	}
+	return s.buffer[:rtpHeaderOctets]
 }
 
 // send fills in the header, for which datagram has room, and writes it.
 func (s *stream) send(r *peer, payloadType uint8, at ticks, marker bool, datagram []byte) {
+	s.buffer = datagram
 	_, err := rtp.Header{
 		Version:        rtpVersion,
 		Marker:         marker,

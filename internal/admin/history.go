@@ -16,17 +16,16 @@ import (
 const (
 	maxRecent = 1000
 	// maxBytes is for the traces of all calls together.
-	maxBytes = 64 << 20
+	maxBytes = 32 << 20
 	// maxCallBytes is for one call's trace, which past it keeps its first keptEvents and its latest.
 	maxCallBytes = 256 << 10
 	keptEvents   = 64
 	// eventBytes is about what an event takes beside its message.
-	eventBytes = 256
+	eventBytes = 64
 	// maxNotes is for each of a call's records, findings and actions.
 	maxNotes = 64
-	// roomBytes holds the messages of an ordinary call, and maxSpare bounds the rooms that wait for one.
-	roomBytes = 8 << 10
-	maxSpare  = 256
+	// maxSpare bounds the tapes that wait for a call.
+	maxSpare = 256
 )
 
 // history keeps the traces of the calls in progress and of the last ones to end.
@@ -42,27 +41,21 @@ type history struct {
 	ended    []*callLog
 	bytes    int
 	carriers carriers
-	// spare is the room of forgotten calls, for the next ones.
-	spare []room
-}
-
-// room is where a call's first events and their messages go. Reusing it
-// spares a busy switch a third of all that it allocates.
-type room struct {
-	events   []trace.Event
-	messages []byte
+	// spare has the tapes of forgotten calls, which saves a busy switch an eighth of all that it allocates.
+	spare []tape
 }
 
 // callLog is what is kept of one call.
 type callLog struct {
+	// Call has events only in a copy, which has no tape.
 	report.Call
+	tape tape
 	// omitted counts the events for which there was no room.
-	omitted  int
-	bytes    int
-	messages []byte
-	asked    []question
-	outcome  outcome
-	over     bool
+	omitted int
+	bytes   int
+	asked   []question
+	outcome outcome
+	over    bool
 }
 
 func newHistory(m *metrics) *history {
@@ -116,13 +109,10 @@ func (h *history) trace(e trace.Event) {
 	h.keep(c, e)
 }
 
-func sizeOf(e *trace.Event) int { return eventBytes + len(e.Bytes) + len(e.Text) }
-
 func (h *history) keep(c *callLog, e trace.Event) {
-	size := sizeOf(&e)
-	for c.bytes+size > maxCallBytes && len(c.Events) > keptEvents {
-		h.charge(c, -sizeOf(&c.Events[keptEvents]))
-		c.Events = slices.Delete(c.Events, keptEvents, keptEvents+1)
+	size := eventBytes + len(e.Bytes) + len(e.Text)
+	for c.bytes+size > maxCallBytes && len(c.tape.entries) > keptEvents {
+		h.charge(c, -eventBytes-c.tape.cut(keptEvents))
 		c.omitted++
 	}
 	for h.bytes+size > maxBytes && len(h.ended) > 0 && h.ended[0] != c {
@@ -133,16 +123,10 @@ func (h *history) keep(c *callLog, e trace.Event) {
 		return
 	}
 	h.charge(c, size)
-	if last := len(h.spare) - 1; c.Events == nil && last >= 0 {
-		c.Events, c.messages, h.spare = h.spare[last].events, h.spare[last].messages, h.spare[:last]
+	if last := len(h.spare) - 1; c.tape.entries == nil && last >= 0 {
+		c.tape, h.spare = h.spare[last], h.spare[:last]
 	}
-	if start := len(c.messages); start+len(e.Bytes) <= cap(c.messages) {
-		c.messages = append(c.messages, e.Bytes...)
-		e.Bytes = c.messages[start:len(c.messages):len(c.messages)]
-	} else {
-		e.Bytes = bytes.Clone(e.Bytes)
-	}
-	c.Events = append(c.Events, e)
+	c.tape.add(&e)
 }
 
 func (h *history) charge(c *callLog, size int) {
@@ -166,9 +150,8 @@ func (h *history) forgetOldest() {
 	h.ended[0], h.ended = nil, h.ended[1:]
 	h.bytes -= c.bytes
 	delete(h.calls, c.ID)
-	if len(h.spare) < maxSpare && cap(c.Events) <= keptEvents {
-		clear(c.Events)
-		h.spare = append(h.spare, room{c.Events[:0], slices.Grow(c.messages[:0], roomBytes)})
+	if len(h.spare) < maxSpare && c.tape.entries != nil && cap(c.tape.octets) <= 2*usualOctets {
+		h.spare = append(h.spare, c.tape.erased())
 	}
 }
 
@@ -217,10 +200,7 @@ func (h *history) find(id trace.CallID, events bool) (callLog, bool) {
 	}
 	found := c.summary()
 	if events {
-		found.Events, found.Actions = slices.Clone(c.Events), slices.Clone(c.Actions)
-		for i := range found.Events {
-			found.Events[i].Bytes = bytes.Clone(found.Events[i].Bytes)
-		}
+		found.Events, found.Actions = c.tape.events(id), slices.Clone(c.Actions)
 	}
 	if !c.over {
 		found.Now = time.Now()
