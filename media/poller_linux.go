@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/camelswitch/camelswitch/internal/quiet"
 )
 
 // pollerLinger is how long a poller outlives its last socket, in case another comes.
@@ -51,7 +53,7 @@ func (ps *pollers) listen(at netip.AddrPort, r *reader) (_ socket, port uint16, 
 		return nil, 0, os.NewSyscallError("socket", err)
 	}
 	s, port := &polledSocket{reader: r, fd: fd}, at.Port()
-	if err = unix.Bind(fd, &unix.SockaddrInet4{Addr: at.Addr().As4(), Port: int(port)}); err == nil && port == 0 {
+	if err = quiet.Bind(fd, at); err == nil && port == 0 {
 		var chosen unix.Sockaddr
 		if chosen, err = unix.Getsockname(fd); err == nil {
 			port = uint16(chosen.(*unix.SockaddrInet4).Port)
@@ -123,23 +125,38 @@ func (p *poller) run(set syscall.RawConn) {
 	events, buffer := make([]unix.EpollEvent, 128), make([]byte, maxPacket)
 	var ready int
 	poll := func(fd uintptr) bool {
-		var err error
-		ready, err = unix.EpollWait(int(fd), events, 0)
-		return ready > 0 || err == unix.EINTR
+		ready = quiet.EpollReady(int(fd), events)
+		return ready > 0
 	}
 	for set.Read(poll) == nil {
-		for _, event := range events[:max(ready, 0)] {
+		for _, event := range events[:ready] {
 			p.mu.Lock()
 			s := p.sockets[event.Fd]
 			if p.mu.Unlock(); s == nil {
 				continue
 			}
-			if n, sender, ok := s.receive(buffer); ok {
+			if n, sender, err := s.receive(buffer); err == nil {
 				s.reader.take(buffer[:n], sender)
 			}
 		}
 		runtime.Gosched() // or timers would wait out this goroutine's time slice
 	}
+}
+
+func (s *polledSocket) receive(b []byte) (int, netip.AddrPort, error) {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return quiet.Recvfrom(s.fd, b)
+}
+
+// WriteToUDPAddrPort sends a datagram, or fails if the socket's buffer is full.
+func (s *polledSocket) WriteToUDPAddrPort(b []byte, to netip.AddrPort) (int, error) {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	if s.fd < 0 {
+		return 0, net.ErrClosed
+	}
+	return quiet.Sendto(s.fd, b, to)
 }
 
 // Close frees the port.
@@ -155,5 +172,5 @@ func (s *polledSocket) Close() error {
 		p.linger.Reset(pollerLinger)
 	}
 	p.mu.Unlock()
-	return unix.Close(fd) // which takes it out of the set
+	return quiet.Close(fd) // which takes it out of the set
 }

@@ -7,6 +7,8 @@ import (
 	"net/netip"
 
 	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/quiet"
 )
 
 // socket is a port that a [reader] is given the datagrams of.
@@ -50,10 +52,7 @@ func (p *Pool) listen(port uint16, r *reader) (socket, uint16, error) {
 	if err != nil {
 		return nil, 0, err
 	}
-	udp, isSocket := conn.(interface {
-		socket
-		ReadFromUDPAddrPort([]byte) (int, netip.AddrPort, error)
-	})
+	udp, isSocket := conn.(quiet.PacketConn)
 	local, isUDP := conn.LocalAddr().(*net.UDPAddr)
 	if !isSocket || !isUDP {
 		return nil, 0, errors.Join(fmt.Errorf("%T is not like a UDP socket", conn), conn.Close())

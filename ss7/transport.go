@@ -3,9 +3,11 @@ package ss7
 import (
 	"bufio"
 	"context"
+	"io"
 	"net"
 	"net/netip"
 
+	"github.com/camelswitch/camelswitch/internal/quiet"
 	"github.com/camelswitch/camelswitch/internal/wire/m3ua"
 )
 
@@ -55,12 +57,13 @@ func (*tcp) Listen(address string) (net.Listener, error) { return net.Listen("tc
 type streamCarrier struct{ Network }
 
 func (streamCarrier) frame(c net.Conn) (framer, error) {
-	return &stream{c, bufio.NewReaderSize(c, m3ua.MaxLength)}, nil
+	both := quiet.Stream(c)
+	return &stream{both, bufio.NewReaderSize(both, m3ua.MaxLength)}, nil
 }
 
 type stream struct {
-	conn net.Conn
-	in   *bufio.Reader
+	out io.Writer
+	in  *bufio.Reader
 }
 
 func (s *stream) read() ([]byte, error) {
@@ -81,7 +84,7 @@ func (s *stream) read() ([]byte, error) {
 }
 
 func (s *stream) write(batch []byte) error {
-	_, err := s.conn.Write(batch)
+	_, err := s.out.Write(batch)
 	return err
 }
 

@@ -39,12 +39,6 @@ func (t Transport) port() uint16 {
 	return 5060
 }
 
-type packetConn interface {
-	net.PacketConn
-	ReadFromUDPAddrPort([]byte) (int, netip.AddrPort, error)
-	WriteToUDPAddrPort([]byte, netip.AddrPort) (int, error)
-}
-
 // datagram waits its turn. How long it has waited is the measure of overload.
 type datagram struct {
 	raw     []byte

@@ -22,12 +22,14 @@ import (
 	"time"
 
 	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/quiet"
 )
 
 // Server is a SIP address and its trunks. It is safe for concurrent use.
 type Server struct {
 	cfg Config
-	udp packetConn
+	udp quiet.PacketConn
 	// bound is the host that the sockets have, and local what peers are told, by transport.
 	bound netip.Addr
 	local [TLS + 1]netip.AddrPort
@@ -124,10 +126,10 @@ func (s *Server) bind() (map[Transport]net.Listener, error) {
 }
 
 // bindPair takes one port for both UDP and TCP (RFC 3261 18.2.1).
-func (s *Server) bindPair() (packetConn, net.Listener, error) {
+func (s *Server) bindPair() (quiet.PacketConn, net.Listener, error) {
 	if listen := s.cfg.ListenPacket; listen != nil {
 		conn, err := listen("udp", s.cfg.Listen)
-		udp, ok := conn.(packetConn)
+		udp, ok := conn.(quiet.PacketConn)
 		if err == nil && !ok {
 			err = errors.Join(fmt.Errorf("%T is not like a UDP socket", conn), conn.Close())
 		}
@@ -142,7 +144,7 @@ func (s *Server) bindPair() (packetConn, net.Listener, error) {
 		_ = udp.SetReadBuffer(socketBuffer) // the usual size also works
 		tcp, err := net.Listen("tcp", udp.LocalAddr().String())
 		if err == nil {
-			return udp, tcp, nil
+			return quiet.UDP(udp), tcp, nil
 		}
 		udp.Close()
 		if tries == 0 || !strings.HasSuffix(s.cfg.Listen, ":0") || !errors.Is(err, syscall.EADDRINUSE) {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/audio"
+	"github.com/camelswitch/camelswitch/internal/quiet"
 	"github.com/camelswitch/camelswitch/media"
 )
 
@@ -19,15 +20,8 @@ type Ears struct {
 	recorders sync.Map // port to *audio.Recorder
 }
 
-// socket is what package media needs of a connection.
-type socket interface {
-	net.PacketConn
-	ReadFromUDPAddrPort([]byte) (int, netip.AddrPort, error)
-	WriteToUDPAddrPort([]byte, netip.AddrPort) (int, error)
-}
-
 type ear struct {
-	socket
+	quiet.PacketConn
 	recorder *audio.Recorder
 }
 
@@ -43,11 +37,11 @@ func (e *Ears) ListenPacket(network, address string) (net.PacketConn, error) {
 	}
 	recorder := &audio.Recorder{}
 	e.recorders.Store(conn.LocalAddr().(*net.UDPAddr).AddrPort().Port(), recorder)
-	return ear{conn.(socket), recorder}, nil
+	return ear{conn.(quiet.PacketConn), recorder}, nil
 }
 
 func (e ear) ReadFromUDPAddrPort(b []byte) (int, netip.AddrPort, error) {
-	n, from, err := e.socket.ReadFromUDPAddrPort(b)
+	n, from, err := e.PacketConn.ReadFromUDPAddrPort(b)
 	if err == nil {
 		_ = e.recorder.Add(b[:n], time.Now()) // what is not RTP is not heard
 	}

@@ -1,0 +1,86 @@
+package quiet
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"net"
+	"net/netip"
+	"syscall"
+)
+
+// UDP returns c with quiet reads and writes.
+func UDP(c *net.UDPConn) PacketConn {
+	raw, err := c.SyscallConn()
+	if err != nil || c.LocalAddr().(*net.UDPAddr).IP.To4() == nil {
+		return c
+	}
+	return udp{c, raw}
+}
+
+type udp struct {
+	*net.UDPConn
+	raw syscall.RawConn
+}
+
+func done(err error) bool { return !errors.Is(err, syscall.EAGAIN) }
+
+func (c udp) ReadFromUDPAddrPort(b []byte) (int, netip.AddrPort, error) {
+	var r struct {
+		n    int
+		from netip.AddrPort
+		err  error
+	}
+	waited := c.raw.Read(func(fd uintptr) bool {
+		r.n, r.from, r.err = Recvfrom(int(fd), b)
+		return done(r.err)
+	})
+	return r.n, r.from, cmp.Or(waited, r.err)
+}
+
+func (c udp) WriteToUDPAddrPort(b []byte, to netip.AddrPort) (int, error) {
+	var err error
+	waited := c.raw.Write(func(fd uintptr) bool {
+		_, err = Sendto(int(fd), b, to)
+		return done(err)
+	})
+	if err = cmp.Or(waited, err); err != nil {
+		return 0, err
+	}
+	return len(b), nil
+}
+
+// Stream returns c's reads and writes, which are quiet if it is a TCP connection.
+func Stream(c net.Conn) io.ReadWriter {
+	if conn, ok := c.(*net.TCPConn); ok {
+		if raw, err := conn.SyscallConn(); err == nil {
+			return tcp{raw}
+		}
+	}
+	return c
+}
+
+type tcp struct{ raw syscall.RawConn }
+
+func (c tcp) Read(b []byte) (n int, err error) {
+	waited := c.raw.Read(func(fd uintptr) bool {
+		n, err = read(int(fd), b)
+		return done(err)
+	})
+	if err = cmp.Or(waited, err); err == nil && n == 0 && len(b) > 0 {
+		err = io.EOF
+	}
+	return n, err
+}
+
+func (c tcp) Write(b []byte) (n int, err error) {
+	waited := c.raw.Write(func(fd uintptr) bool {
+		for err = nil; err == nil && n < len(b); {
+			var more int
+			more, err = write(int(fd), b[n:])
+			n += more
+		}
+		return done(err)
+	})
+	return n, cmp.Or(waited, err)
+}
