@@ -7,6 +7,7 @@ import (
 	"io"
 	"net"
 	"net/netip"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -158,6 +159,7 @@ func (a *association) writeLoop() error {
 	var batch []byte
 	for sealed := false; !sealed; {
 		<-a.wake
+		runtime.Gosched() // the calls that are ready to run may add to the batch
 		a.mu.Lock()
 		batch, a.queue, sealed = a.queue, batch[:0], a.sealed
 		a.mu.Unlock()

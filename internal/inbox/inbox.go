@@ -64,7 +64,7 @@ func (in *Inbox) Release() {
 }
 
 func (in *Inbox) drain() {
-	growStack(0)
+	GrowStack()
 	for in.runBatch() {
 	}
 }
@@ -101,11 +101,12 @@ func (in *Inbox) run(f func()) {
 	f()
 }
 
-// growStack gives a new goroutine the stack that a call's work needs, while
-// there is nothing on it to copy. Growing step by step cost a tenth of all CPU time.
-//
+// GrowStack gives a new goroutine the stack that a call's work needs, while
+// there is nothing on it to copy. Growing step by step costs a tenth of all CPU time.
+func GrowStack() { largeFrame(0) }
+
 //go:noinline
-func growStack(i uint8) byte {
+func largeFrame(i uint8) byte {
 	var frame [10 << 10]byte
 	return frame[i]
 }

@@ -1,6 +1,6 @@
 // Package quiet makes system calls that cannot block without telling Go's
 // scheduler. Each call that the scheduler hears of rouses its monitor thread,
-// which then polls every 20 us: a fifth of a moderately busy switch's CPU time.
+// which then polls every 20 us: a tenth of a moderately busy switch's CPU time.
 //
 // It does so on Linux and for IPv4. Elsewhere a connection is left as it is.
 package quiet

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/camelswitch/camelswitch/ccf"
+	"github.com/camelswitch/camelswitch/internal/inbox"
 	"github.com/camelswitch/camelswitch/internal/monitor"
 	"github.com/camelswitch/camelswitch/internal/trace"
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -114,6 +115,7 @@ func (s *shared) record(r *ccf.Record) {
 }
 
 func (s *shared) host(ctx context.Context, p *play) (r result) {
+	inbox.GrowStack()
 	p.bench = s.bench
 	p.run(ctx)
 	for _, c := range p.calls {
