@@ -72,18 +72,21 @@ func (b *bcsm) connectResource(i ssf.ConnectResource) {
 
 // openEarlyMedia lets a caller who has not been answered hear the switch (TS 29.078 A.5).
 func (l *leg) openEarlyMedia() {
-	if l.id != camel.Leg1 || l.answerSent || l.early {
+	if l.id != camel.Leg1 {
 		return
 	}
-	l.early = true
-	// What follows in this step must reach her, so the way there cannot wait for events.
+	// What follows in this step must reach her, so the way there cannot wait for
+	// events, not even for an answer that has been sent.
 	if up := l.peer; up != nil {
 		up.setThrough(true)
 		if caller := up.caller(); caller != nil {
 			caller.openEarlyMedia()
 		}
 	}
-	l.send(trunks.Progress{InBand: true})
+	if !l.answerSent && !l.early {
+		l.early = true
+		l.send(trunks.Progress{InBand: true})
+	}
 }
 
 func (b *bcsm) resourceConnected(r *resource) {
