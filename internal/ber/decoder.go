@@ -14,8 +14,8 @@ type Decoder struct {
 // Report returns what was found so far.
 func (d *Decoder) Report() Report { return Report{Fault: d.fault, Deviations: d.deviations} }
 
-// Deviate records a deviation at the field in hand.
-func (d *Decoder) Deviate(kind Kind, format string, args ...any) {
+// deviate records a deviation at the field in hand.
+func (d *Decoder) deviate(kind Kind, format string, args ...any) {
 	if len(d.deviations) < maxDeviations {
 		d.deviations = append(d.deviations, d.finding(kind, format, args))
 	}
@@ -24,7 +24,7 @@ func (d *Decoder) Deviate(kind Kind, format string, args ...any) {
 // Early notes an imported field that is younger than the phase.
 func (d *Decoder) Early(first uint8) {
 	if d.Phase < first {
-		d.Deviate(LaterPhase, "belongs to phase %d, not phase %d", first, d.Phase)
+		d.deviate(LaterPhase, "belongs to phase %d, not phase %d", first, d.Phase)
 	}
 }
 
@@ -129,14 +129,14 @@ func (d *Decoder) misplaced(f *Fields, i int) {
 	if f.Has(i) {
 		d.Fail(Mistyped, "field is repeated")
 	} else {
-		d.Deviate(OutOfOrder, "field is out of order")
+		d.deviate(OutOfOrder, "field is out of order")
 	}
 }
 
 // Skip steps over a field that the declaration does not have.
 func (d *Decoder) Skip(el *Element) {
 	d.At("")
-	d.Deviate(UnknownField, "unknown field %v", el.Tag)
+	d.deviate(UnknownField, "unknown field %v", el.Tag)
 }
 
 // Require fails unless field i was met.
@@ -151,7 +151,7 @@ func (d *Decoder) bound(what string, n int64, b Bounds) {
 	switch limit := b.max(d.Phase); {
 	case b.Min <= n && n <= limit:
 	case b.Min <= n && n <= b.Max+int64(b.Slack):
-		d.Deviate(OutOfRange, outside, what, n, b.Min, limit)
+		d.deviate(OutOfRange, outside, what, n, b.Min, limit)
 	default:
 		d.Fail(OutOfRange, outside, what, n, b.Min, limit)
 	}
@@ -183,7 +183,7 @@ func (d *Decoder) Int(el *Element) int64 {
 	case err != nil:
 		d.mistyped(err)
 	case len(c) > 1 && int8(c[0]) == int8(c[1])>>7:
-		d.Deviate(BadEncoding, "integer has a redundant leading octet") // X.690 8.3.2
+		d.deviate(BadEncoding, "integer has a redundant leading octet") // X.690 8.3.2
 	}
 	return n
 }
@@ -205,7 +205,7 @@ func (d *Decoder) Named(n int64, names Names) int64 {
 // Extensible is Named for an enumeration that later releases may add to.
 func (d *Decoder) Extensible(n int64, names Names) int64 {
 	if !d.known(n, names) {
-		d.Deviate(UnknownValue, "value %d is not defined", n)
+		d.deviate(UnknownValue, "value %d is not defined", n)
 	}
 	return n
 }
@@ -240,7 +240,7 @@ func (d *Decoder) Sided(el *Element) int64 {
 	switch el.Tag {
 	case Context | Tag(d.Side):
 	case Context | Tag(1-d.Side):
-		d.Deviate(WrongSide, "alternative %v is for the other direction", el.Tag)
+		d.deviate(WrongSide, "alternative %v is for the other direction", el.Tag)
 	default:
 		d.NoAlternative(el)
 	}

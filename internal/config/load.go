@@ -136,8 +136,8 @@ func (n names) claim(at userfile.Place, what, name string) {
 func (l *loader) checkMedia() {
 	m := &l.cfg.Media
 	if !m.Address.IsValid() {
-		m.Address, _ = netip.ParseAddr(l.cfg.SIP.Listen.Host())
-		if l.cfg.SIP.Listen.Host() == "localhost" {
+		m.Address, _ = netip.ParseAddr(l.cfg.SIP.Listen.host())
+		if l.cfg.SIP.Listen.host() == "localhost" {
 			m.Address = netip.MustParseAddr("127.0.0.1")
 		}
 	}
@@ -166,13 +166,13 @@ func (l *loader) checkAdmin() {
 	if a.Listen == "" {
 		return
 	}
-	if a.Listen.Host() == "" {
+	if a.Listen.host() == "" {
 		a.Listen = "127.0.0.1" + a.Listen
 	}
-	address, _ := netip.ParseAddr(a.Listen.Host())
+	address, _ := netip.ParseAddr(a.Listen.host())
 	const shortest = 12
 	switch token := a.Token.Reveal(); {
-	case token == "" && !address.IsLoopback() && a.Listen.Host() != "localhost":
+	case token == "" && !address.IsLoopback() && a.Listen.host() != "localhost":
 		a.Complain(fmt.Errorf("admin: listening on %s needs a token, as in token: ${CAMELSWITCH_TOKEN}", a.Listen))
 	case token != "" && len(token) < shortest:
 		a.Complain(fmt.Errorf("admin: the token needs at least %d characters", shortest))

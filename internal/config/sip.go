@@ -94,7 +94,7 @@ func (t *Trunk) SIPConfig() sip.TrunkConfig {
 	k := &t.SIPPeer
 	c := sip.TrunkConfig{
 		Name: t.Name, Peer: string(t.Peer), Transport: k.Transport.value,
-		Trusted: t.IsTrusted(), Access: t.Role == Access, ISUP: t.Type == SIPITrunk, NAT: k.NAT, InfoDTMF: k.DTMF.info,
+		Trusted: t.isTrusted(), Access: t.Role == Access, ISUP: t.Type == SIPITrunk, NAT: k.NAT, InfoDTMF: k.DTMF.info,
 		SubscribersOnly: k.SubscribersOnly, CallingIn: Rules(t.Rewrite.CallingIn),
 		Challenge: k.Challenge.reveal(), Credentials: k.Credentials.reveal(), Register: k.Register, KeepAlive: k.KeepAlive,
 	}
@@ -138,7 +138,7 @@ func (l *loader) sipPeerFault(t *Trunk) error {
 		return nil
 	case t.Peer == "":
 		return errors.New("it needs a peer, such as 192.0.2.1:5060")
-	case t.Type == SIPITrunk && !t.IsTrusted():
+	case t.Type == SIPITrunk && !t.isTrusted():
 		return errors.New("ISUP tells who calls, so type: sip-i needs trusted: true")
 	case k.SubscribersOnly && t.Role != Access:
 		return errors.New("subscribers_only goes with role: access")

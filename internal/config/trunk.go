@@ -23,8 +23,8 @@ type Trunk struct {
 	ISUP
 }
 
-// IsTrusted reports whether the peer's word on a caller's identity is believed.
-func (t *Trunk) IsTrusted() bool {
+// isTrusted reports whether the peer's word on a caller's identity is believed.
+func (t *Trunk) isTrusted() bool {
 	if t.Trusted != nil {
 		return *t.Trusted
 	}

@@ -105,8 +105,8 @@ func (h *HostPort) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// Host returns the part before the port.
-func (h HostPort) Host() string {
+// host returns the part before the port.
+func (h HostPort) host() string {
 	host, _, _ := net.SplitHostPort(string(h))
 	return host
 }

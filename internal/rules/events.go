@@ -55,8 +55,8 @@ const (
 	Either
 )
 
-// Has reports whether leg is on this side.
-func (s Side) Has(leg camel.LegID) bool {
+// has reports whether leg is on this side.
+func (s Side) has(leg camel.LegID) bool {
 	return s == Either || (s == Calling) == (leg == camel.Leg1)
 }
 
@@ -143,7 +143,7 @@ func Arming(e *camel.BCSMEvent, s Standing) *Rule {
 		return NotOffered
 	case leg == 0:
 		return EventNeedsLeg
-	case !row.Side.Has(leg):
+	case !row.Side.has(leg):
 		return EventOnWrongLeg
 	case !row.hasMode(e.MonitorMode, s.Phase):
 		return EventInWrongMode

@@ -50,15 +50,15 @@ type State struct {
 // Ended reports whether the call has been released.
 func (s State) Ended() bool { return !s.Released.IsZero() }
 
-// Speech is the bearer of a phone's call: speech at 64 kbit/s, A-law.
-var Speech = tel.UserServiceInformation{0x80, 0x90, 0xa3}
+// speech is the bearer of a phone's call: speech at 64 kbit/s, A-law.
+var speech = tel.UserServiceInformation{0x80, 0x90, 0xa3}
 
 // Between returns the set-up of an ordinary call.
 func Between(from, to tel.Number) trunks.Setup {
 	return trunks.Setup{CallData: tel.CallData{
 		Calling: &tel.CallingPartyNumber{Number: from, Screening: tel.NetworkProvided},
 		Called:  tel.CalledPartyNumber{Number: to},
-		Bearer:  Speech,
+		Bearer:  speech,
 	}}
 }
 

@@ -24,11 +24,6 @@ func (a *Accounts) Balance(subscriber tel.Digits) time.Duration {
 	return a.update(subscriber, func(balance time.Duration) time.Duration { return balance })
 }
 
-// Set replaces a subscriber's balance.
-func (a *Accounts) Set(subscriber tel.Digits, balance time.Duration) {
-	a.update(subscriber, func(time.Duration) time.Duration { return balance })
-}
-
 // credit adds to a balance, and returns the new one.
 func (a *Accounts) credit(subscriber tel.Digits, amount time.Duration) time.Duration {
 	return a.update(subscriber, func(balance time.Duration) time.Duration { return balance + amount })

@@ -95,9 +95,6 @@ func (d *Dialogue) Abort() {
 	d.close(true)
 }
 
-// Switch returns the address of the gsmSSF.
-func (d *Dialogue) Switch() ss7.Address { return d.tc.Remote() }
-
 func (d *Dialogue) flush() {
 	queued := d.queued
 	d.queued = false

@@ -122,9 +122,9 @@ func (s *SCP) shedLoad(d *Dialogue) {
 	})
 }
 
-// Initiate opens a dialogue with a switch, for a call of the service's own.
+// initiate opens a dialogue with a switch, for a call of the service's own.
 // The service's first event is the zero Event.
-func (s *SCP) Initiate(to ss7.Address, service Service) {
+func (s *SCP) initiate(to ss7.Address, service Service) {
 	d := s.newDialogue(tel.Phase4)
 	d.tc = s.stack.Open(ss7.DialogueConfig{
 		Local: s.cfg.SSN, Remote: to, Context: camel.ApplicationContext{Phase: tel.Phase4, Role: camel.SCFToSSF}.Name(),

@@ -21,8 +21,8 @@ func WakeUp(d *Dialogue) func(Event) {
 		return func(Event) {}
 	}
 	seconds, _ := strconv.Atoi(order[1])
-	scp, from, subscriber := d.scp, d.Switch(), d.subscriber()
-	time.AfterFunc(time.Duration(seconds)*time.Second, func() { scp.Initiate(from, wake(subscriber, scp.cfg.Address)) })
+	scp, from, subscriber := d.scp, d.tc.Remote(), d.subscriber()
+	time.AfterFunc(time.Duration(seconds)*time.Second, func() { scp.initiate(from, wake(subscriber, scp.cfg.Address)) })
 	d.End(release(tel.NormalCallClearing))
 	return func(Event) {}
 }

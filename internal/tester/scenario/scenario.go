@@ -132,8 +132,8 @@ func (s *Scenario) RunsAlone() bool {
 	return s.Alone || slices.ContainsFunc(s.Steps, func(step Step) bool { return step.DropLink != nil || step.Incoming != nil })
 }
 
-// Injects reports whether the scenario makes the switch misbehave.
-func (s *Scenario) Injects() bool {
+// injects reports whether the scenario makes the switch misbehave.
+func (s *Scenario) injects() bool {
 	return len(s.Faults) > 0 || slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Injects() })
 }
 
@@ -143,7 +143,7 @@ func (s *Scenario) Plain() bool {
 	watches := len(s.Needs.Operations)+len(s.Expect.Operations)+len(s.Expect.Never)+len(s.Expect.Tones) > 0 ||
 		slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Await != nil })
 	ownSwitch := s.Phase != 0 || s.Switch != Settings{} || s.Forward != nil || s.Case == MF
-	return !watches && !ownSwitch && !s.Injects() && !s.RunsAlone() && s.InitialDP == nil
+	return !watches && !ownSwitch && !s.injects() && !s.RunsAlone() && s.InitialDP == nil
 }
 
 func (s *Scenario) check(f *userfile.File) {
