@@ -14,8 +14,13 @@ import (
 	"github.com/camelswitch/camelswitch/internal/quiet"
 )
 
-// pollerLinger is how long a poller outlives its last socket, in case another comes.
-const pollerLinger = 100 * time.Millisecond
+const (
+	// pollerLinger is how long a poller outlives its last socket, in case another comes.
+	pollerLinger = 100 * time.Millisecond
+	// pollerTurn is how long it works before it yields. With the scheduler's own 10 ms,
+	// timers would be late; with much less, audio would wait behind other work.
+	pollerTurn = 3 * time.Millisecond
+)
 
 // pollers reads a pool's sockets, on a goroutine for each core. A goroutine for
 // each socket would cost a stack, and a further system call for every packet.
@@ -128,7 +133,7 @@ func (p *poller) run(set syscall.RawConn) {
 		ready = quiet.EpollReady(int(fd), events)
 		return ready > 0
 	}
-	for set.Read(poll) == nil {
+	for yielded := time.Now(); set.Read(poll) == nil; {
 		for _, event := range events[:ready] {
 			p.mu.Lock()
 			s := p.sockets[event.Fd]
@@ -139,7 +144,10 @@ func (p *poller) run(set syscall.RawConn) {
 				s.reader.take(buffer[:n], sender)
 			}
 		}
-		runtime.Gosched() // or timers would wait out this goroutine's time slice
+		if time.Since(yielded) > pollerTurn {
+			runtime.Gosched()
+			yielded = time.Now()
+		}
 	}
 }
 

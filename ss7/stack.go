@@ -3,7 +3,7 @@
 //
 // Each association has a goroutine that reads and one that writes, so sending
 // only fills a bounded queue. Handlers run on neither, so a slow one holds up no
-// other dialogue.
+// other dialogue, unless [Config.PromptHandlers] says that none is slow.
 package ss7
 
 import (

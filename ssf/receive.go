@@ -6,6 +6,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/camelswitch/camelswitch/internal/ber"
 	"github.com/camelswitch/camelswitch/internal/rules"
 	"github.com/camelswitch/camelswitch/internal/trace"
 	"github.com/camelswitch/camelswitch/ss7"
@@ -20,7 +21,7 @@ func (s *SSF) Serve(newCall func(*CSA) (CallControl, trace.CallID)) {
 	context := camel.ApplicationContext{Phase: tel.Phase4, Role: camel.SCFToSSF}.Name()
 	s.cfg.Stack.Listen(s.cfg.SSN, func(tc *ss7.Dialogue) ss7.Handler {
 		if !bytes.Equal(tc.Context(), context) {
-			s.cfg.Log.Warn("dialogue refused: its context is not that of a gsmSCF-initiated call", zap.Binary("context", tc.Context()))
+			s.cfg.Log.Warn("dialogue refused: its context is not that of a gsmSCF-initiated call", zap.Stringer("context", ber.OID(tc.Context())))
 			tc.Refuse(tc.Context()) // TS 29.078 14.1.1.3.6
 			return nil
 		}

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
@@ -18,7 +19,7 @@ func checkCommand() *cobra.Command {
 		Short:   "Check a configuration",
 		Long:    "Check a configuration and the files that it names, and report all errors at once.\nIt opens no socket.",
 		Example: "  camelswitch check -c configs/lab.yaml",
-		Args:    cobra.NoArgs,
+		Args:    onlyConfigFlag,
 	}
 	path := configFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -27,7 +28,7 @@ func checkCommand() *cobra.Command {
 			return err
 		}
 		for _, notice := range cfg.Notices {
-			fmt.Fprintln(cmd.ErrOrStderr(), "notice:", notice)
+			fmt.Fprintln(cmd.ErrOrStderr(), "note:", notice)
 		}
 		fmt.Fprintf(cmd.OutOrStdout(), "%s is in order (links: %d, trunks: %d, routes: %d)\n", *path, len(cfg.Links), len(cfg.Trunks), len(cfg.Routes))
 		return nil
@@ -40,14 +41,21 @@ func loadConfig(path string) (*config.Config, error) {
 	if path == "" {
 		return nil, errors.New("give the configuration as -c FILE; configs/lab.yaml is an example")
 	}
-	cfg, err := config.Load(path)
-	if err != nil {
-		return nil, err
+	return config.Load(path, tryAnnouncements, tryWaivers)
+}
+
+func tryAnnouncements(cfg *config.Config) {
+	if _, err := node.OpenPrompts(cfg, zap.NewNop()); err != nil {
+		for line := range strings.SplitSeq(err.Error(), "\n") {
+			cfg.Announcements.Complain(errors.New(line))
+		}
 	}
-	_, unplayable := node.OpenPrompts(cfg, zap.NewNop())
-	_, unknownRule := monitor.New(monitor.Config{Waived: cfg.Monitor.Waive})
-	if err := errors.Join(unplayable, unknownRule); err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+}
+
+func tryWaivers(cfg *config.Config) {
+	for _, id := range cfg.Monitor.Waive {
+		if _, err := monitor.New(monitor.Config{Waived: []string{id}}); err != nil {
+			cfg.Monitor.Complain(err)
+		}
 	}
-	return cfg, nil
 }

@@ -22,7 +22,7 @@ import (
 func logFlags(cmd *cobra.Command, level zapcore.Level) func() *zap.Logger {
 	cmd.Flags().TextVar(&level, "log-level", level, "the least `level` to log: debug, info, warn or error")
 	asJSON := cmd.Flags().Bool("log-json", false, "log JSON lines")
-	return func() *zap.Logger { return logging.New(cmd.ErrOrStderr(), level, *asJSON) }
+	return func() *zap.Logger { return cmd.ErrOrStderr().(*logging.Output).Logger(level, *asJSON) }
 }
 
 // configFlag adds -c, and returns the path that it is given.
@@ -30,6 +30,14 @@ func configFlag(cmd *cobra.Command) *string {
 	path := cmd.Flags().StringP("config", "c", "", "the configuration `file`")
 	_ = cmd.MarkFlagFilename("config", "yaml", "yml") // the flag exists
 	return path
+}
+
+// onlyConfigFlag refuses arguments, which are most likely the configuration.
+func onlyConfigFlag(cmd *cobra.Command, args []string) error {
+	if len(args) > 0 {
+		return fmt.Errorf("%s takes no argument; if %q is the configuration, put -c before it", cmd.Name(), args[0])
+	}
+	return nil
 }
 
 // linkAddress is a flag such as tcp://127.0.0.1:2905.

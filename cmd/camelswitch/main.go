@@ -11,6 +11,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/camelswitch/camelswitch/internal/logging"
 )
 
 // The exit codes.
@@ -43,12 +45,14 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	defer profileFlag(root)()
 	root.SetArgs(args)
 	root.SetOut(stdout)
-	root.SetErr(stderr)
+	log := logging.NewOutput(stderr)
+	defer log.Flush()
+	root.SetErr(log)
 	err := root.ExecuteContext(ctx)
 	if err == nil {
 		return 0
 	}
-	fmt.Fprintln(stderr, "camelswitch:", err)
+	fmt.Fprintln(log, "camelswitch:", err)
 	if _, ok := errors.AsType[failure](err); ok {
 		return exitFailed
 	}

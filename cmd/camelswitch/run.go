@@ -24,7 +24,7 @@ func runCommand() *cobra.Command {
 		Long: "Run the switch. SIGHUP reloads routes, trunks and subscribers. SIGTERM or SIGINT lets\n" +
 			"the calls end, for as long as limits.drain says; a second one releases them at once.",
 		Example: "  camelswitch run -c configs/lab.yaml --capture lab.pcap",
-		Args:    cobra.NoArgs,
+		Args:    onlyConfigFlag,
 	}
 	path, logger := configFlag(cmd), logFlags(cmd, zap.InfoLevel)
 	capturePath := cmd.Flags().String("capture", "", "write all SIP and SS7 messages to this pcap `file`")

@@ -14,17 +14,17 @@ import (
 )
 
 // Load reads a configuration file and the files that it names. The error has a
-// line for each thing that is wrong.
-func Load(path string) (*Config, error) {
+// line for each thing that is wrong, which includes what the further checks complain of.
+func Load(path string, further ...func(*Config)) (*Config, error) {
 	raw, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
-	return Parse(path, raw)
+	return Parse(path, raw, further...)
 }
 
 // Parse is [Load] for text that stands in for the file at path.
-func Parse(path string, raw []byte) (*Config, error) {
+func Parse(path string, raw []byte, further ...func(*Config)) (*Config, error) {
 	l := loader{cfg: defaults(), dir: filepath.Dir(path)}
 	f, err := l.noting(userfile.New(path, raw, &l.problems))
 	if err != nil {
@@ -33,6 +33,9 @@ func Parse(path string, raw []byte) (*Config, error) {
 	if userfile.DecodeYAML(f, l.cfg) {
 		l.cfg.Place = f.At(0)
 		l.check()
+		for _, check := range further {
+			check(l.cfg)
+		}
 	}
 	if err := l.problems.Err(); err != nil {
 		return nil, err

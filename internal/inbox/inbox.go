@@ -35,14 +35,15 @@ func (in *Inbox) Post(f func()) {
 }
 
 // Do is [Inbox.Post] for a caller who holds no lock that f could need. If the
-// inbox is idle it runs f itself, which saves a goroutine.
+// inbox is idle it runs f itself, and nothing else, which saves a goroutine.
 func (in *Inbox) Do(f func()) {
 	if !in.Claim() {
 		in.Post(f)
 		return
 	}
-	in.run(f)
-	in.Release()
+	if in.run(f); in.pending() {
+		go in.drain()
+	}
 }
 
 // Claim makes the caller the owner of an idle inbox, and reports whether it was

@@ -2,7 +2,6 @@
 package logging
 
 import (
-	"io"
 	"time"
 
 	"go.uber.org/zap"
@@ -15,15 +14,42 @@ const (
 	thinned = 1000
 )
 
-// New returns a rate-limited logger. Messages are constant, and what peers and
+// Complete names the logger whose lines are never thinned or lost, and may wait for that.
+const Complete = "complete"
+
+// Logger returns a rate-limited logger. Messages are constant, and what peers and
 // users say goes in fields, which both forms escape: a line cannot be forged.
-func New(w io.Writer, level zapcore.Level, asJSON bool) *zap.Logger {
+func (o *Output) Logger(level zapcore.Level, asJSON bool) *zap.Logger {
 	format := zap.NewProductionEncoderConfig()
 	format.TimeKey, format.EncodeTime, format.EncodeDuration = "time", zapcore.ISO8601TimeEncoder, zapcore.StringDurationEncoder
 	encoder := zapcore.NewConsoleEncoder(format)
 	if asJSON {
 		encoder = zapcore.NewJSONEncoder(format)
 	}
-	core := zapcore.NewCore(encoder, zapcore.Lock(zapcore.AddSync(w)), level)
-	return zap.New(zapcore.NewSamplerWithOptions(core, time.Second, burst, thinned))
+	queued := &queue{Output: o}
+	log := zap.New(core{
+		Core:     zapcore.NewSamplerWithOptions(zapcore.NewCore(encoder, zapcore.AddSync(queued), level), time.Second, burst, thinned),
+		complete: zapcore.NewCore(encoder, zapcore.AddSync(o), level),
+	})
+	queued.tell = func(lost int) {
+		log.Named(Complete).Error("log lines were lost: nobody read them in time", zap.Int("lines", lost))
+	}
+	return log
+}
+
+// core gives the lines of the logger named [Complete] a way of their own.
+type core struct {
+	zapcore.Core
+	complete zapcore.Core
+}
+
+func (c core) With(fields []zapcore.Field) zapcore.Core {
+	return core{c.Core.With(fields), c.complete.With(fields)}
+}
+
+func (c core) Check(e zapcore.Entry, checked *zapcore.CheckedEntry) *zapcore.CheckedEntry {
+	if e.LoggerName == Complete {
+		return c.complete.Check(e, checked)
+	}
+	return c.Core.Check(e, checked)
 }

@@ -98,7 +98,7 @@ func (l *loader) messageFiles(dir string) map[camel.ElementaryMessageID]string {
 		return files
 	}
 	entries, err := os.ReadDir(dir)
-	l.note("messages", err)
+	l.note("dir", err)
 	for _, entry := range entries {
 		path := filepath.Join(dir, entry.Name())
 		stem, isWAV := strings.CutSuffix(strings.ToLower(entry.Name()), ".wav")

@@ -67,7 +67,7 @@ message 4: stat gone.wav: no such file or directory
 help: m is not a file`: {Dir: "m", Messages: map[camel.ElementaryMessageID]string{4: "gone.wav"}, Words: "en", Help: "m"},
 		"words: m is not a prompt set":      {Words: "m"},
 		"words: open gone":                  {Words: "gone"},
-		"messages: open gone":               {Dir: "gone"},
+		"dir: open gone":                    {Dir: "gone"},
 		"speech: exactly one argument":      {Speech: []string{"say", "--text={text}"}},
 		`speech: exec: "./no-such-speaker"`: {Speech: []string{"./no-such-speaker", "{text}"}},
 	} {

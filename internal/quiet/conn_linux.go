@@ -9,23 +9,27 @@ import (
 	"syscall"
 )
 
-// UDP returns c with quiet reads and writes.
+// UDP returns c with quiet reads and writes. A write fails if the socket's buffer is full.
 func UDP(c *net.UDPConn) PacketConn {
 	raw, err := c.SyscallConn()
-	if err != nil || c.LocalAddr().(*net.UDPAddr).IP.To4() == nil {
+	if err != nil {
 		return c
 	}
-	return udp{c, raw}
+	return udp{c, raw, c.LocalAddr().(*net.UDPAddr).IP.To4() == nil}
 }
 
 type udp struct {
 	*net.UDPConn
-	raw syscall.RawConn
+	raw  syscall.RawConn
+	ipv6 bool
 }
 
 func done(err error) bool { return !errors.Is(err, syscall.EAGAIN) }
 
 func (c udp) ReadFromUDPAddrPort(b []byte) (int, netip.AddrPort, error) {
+	if c.ipv6 {
+		return c.UDPConn.ReadFromUDPAddrPort(b)
+	}
 	var r struct {
 		n    int
 		from netip.AddrPort
@@ -39,12 +43,18 @@ func (c udp) ReadFromUDPAddrPort(b []byte) (int, netip.AddrPort, error) {
 }
 
 func (c udp) WriteToUDPAddrPort(b []byte, to netip.AddrPort) (int, error) {
+	if to.Addr().Zone() != "" {
+		return c.UDPConn.WriteToUDPAddrPort(b, to)
+	}
 	var err error
-	waited := c.raw.Write(func(fd uintptr) bool {
-		_, err = Sendto(int(fd), b, to)
-		return done(err)
+	closed := c.raw.Control(func(fd uintptr) {
+		if c.ipv6 {
+			err = syscall.Sendto(int(fd), b, 0, &syscall.SockaddrInet6{Addr: to.Addr().As16(), Port: int(to.Port())})
+		} else {
+			_, err = Sendto(int(fd), b, to)
+		}
 	})
-	if err = cmp.Or(waited, err); err != nil {
+	if err = cmp.Or(closed, err); err != nil {
 		return 0, err
 	}
 	return len(b), nil

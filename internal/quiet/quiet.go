@@ -2,7 +2,7 @@
 // scheduler. Each call that the scheduler hears of rouses its monitor thread,
 // which then polls every 20 us: a tenth of a moderately busy switch's CPU time.
 //
-// It does so on Linux and for IPv4. Elsewhere a connection is left as it is.
+// It does so on Linux, for TCP and for UDP over IPv4.
 package quiet
 
 import (

@@ -41,6 +41,19 @@ func TestDatagramsKeepTheirSenderAndFailuresAreTold(t *testing.T) {
 	}
 }
 
+func TestIPv6Datagrams(t *testing.T) {
+	c, err := net.ListenUDP("udp", &net.UDPAddr{IP: net.IPv6loopback})
+	if err != nil {
+		t.Skip(err)
+	}
+	defer c.Close()
+	self, at, buffer := quiet.UDP(c), c.LocalAddr().(*net.UDPAddr).AddrPort(), make([]byte, 16)
+	must(self.WriteToUDPAddrPort([]byte("hello"), at))
+	if n, from, err := self.ReadFromUDPAddrPort(buffer); string(buffer[:n]) != "hello" || from != at || err != nil {
+		t.Errorf("got %q from %v, %v", buffer[:n], from, err)
+	}
+}
+
 func TestAStreamCarriesMoreThanItsBuffersHold(t *testing.T) {
 	l := must(net.Listen("tcp", "127.0.0.1:0"))
 	defer l.Close()

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/logging"
 )
 
 const (
@@ -93,7 +95,7 @@ func (w *Writer) Write(record []byte) {
 }
 
 func (w *Writer) spill(record []byte) {
-	w.log.Error("call record is in no file", zap.ByteString("record", record))
+	w.log.Named(logging.Complete).Error("call record is in no file", zap.ByteString("record", record))
 }
 
 func (w *Writer) run() {

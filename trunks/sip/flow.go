@@ -76,7 +76,9 @@ func (s *Server) handleDatagrams(queue <-chan datagram) {
 	var load loadGauge
 	for d := range queue {
 		s.receive(d.raw, flow{transport: UDP, remote: d.source}, load.overloaded(d.arrived, time.Now()))
-		s.queuedOctets.Add(-int64(len(d.raw)))
+		if s.queuedOctets.Add(-int64(len(d.raw))) == 0 {
+			load.slowSince = time.Time{} // no queue stands, and the next datagram may not come this way
+		}
 	}
 }
 

@@ -118,7 +118,9 @@ func (c *prepaidCall) reported(r *camel.TimeDurationChargingResult) {
 		c.chargeUpTo(used.Duration())
 	}
 	if r.LegInactive {
-		c.answered = time.Time{}
+		// After a prearranged end, nothing more will tell that the call is over.
+		c.Accounts.credit(c.subscriber, c.reserved)
+		c.answered, c.reserved = time.Time{}, 0
 		return
 	}
 	if c.reserve() {

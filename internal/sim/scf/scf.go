@@ -7,6 +7,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/camelswitch/camelswitch/internal/ber"
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
@@ -72,7 +73,7 @@ func (s *SCP) Dialogues() int { return int(s.open.Load()) }
 func (s *SCP) accept(tc *ss7.Dialogue) ss7.Handler {
 	context, ok := camel.ContextNamed(tc.Context())
 	if !ok || context.Role == camel.SCFToSSF || context.Role != camel.SSFToSCF && s.cfg.Assist == nil {
-		s.cfg.Log.Warn("dialogue refused: unknown application context", zap.Binary("context", tc.Context()))
+		s.cfg.Log.Warn("dialogue refused: unknown application context", zap.Stringer("context", ber.OID(tc.Context())))
 		tc.Refuse(tc.Context()) // TS 29.078 14.1.1.3.6
 		return nil
 	}

@@ -56,6 +56,18 @@ func TestPrepaidChargesTalkTimeAndCutsOffInEveryPhase(t *testing.T) {
 	}
 }
 
+func TestTheLastReportFreesWhatWasReserved(t *testing.T) {
+	p := prepaid(time.Minute)
+	Run(t, "ssf: {end: prearranged}", func(s *Story) {
+		scf.Serve(s.SCP, scf.Config{Default: p.Serve})
+		s.Dial(Bob)
+		s.Called(Bob).Release(tel.UserBusy)
+		Equal(s, p.Accounts.Balance(subscriber), "1m0s")
+		s.Wait(time.Hour) // for the SCP's activity test
+		Equal(s, p.Accounts.Balance(subscriber), "1m0s")
+	})
+}
+
 func TestTwoCallsShareOneBalance(t *testing.T) {
 	p := prepaid(time.Minute)
 	serving(t, "", p.Serve, func(s *Story) {

@@ -51,8 +51,10 @@ func (s *Step) UnmarshalText(text []byte) error {
 		"hang up": {HangUp: &HangUp{}}, "abort": {Abort: User},
 	})
 	step.Place, step.misspelt = s.Place, err != nil
-	*s = step
-	return err
+	if *s = step; err != nil {
+		return fmt.Errorf("%w; the other steps take a value, as in wait: 2s", err)
+	}
+	return nil
 }
 
 // actions returns the names of the fields that are set.

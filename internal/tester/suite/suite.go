@@ -119,6 +119,9 @@ func loadFolder(dir string) (found []*scenario.Scenario, err error) {
 }
 
 func unknown(name string) error {
+	if slices.Contains(groups, name) {
+		return fmt.Errorf("%q is a group; name one of the scenarios that --list shows", name)
+	}
 	names := slices.Clone(groups)
 	paths, _ := fs.Glob(files, "*/*.yaml") // the pattern is sound
 	for _, p := range paths {
