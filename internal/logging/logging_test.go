@@ -37,7 +37,7 @@ func TestAStalledReaderStallsNobodyAndLearnsWhatItMissed(t *testing.T) {
 		var text bytes.Buffer
 		go text.ReadFrom(r) //nolint:errcheck // the text tells
 		synctest.Wait()
-		w.Close()
+		defer w.Close()
 		if got := text.String(); strings.Count(got, "\tlong\t") != 4 || !strings.Contains(got, `{"lines": 3}`) {
 			t.Errorf("the log ends in %q", got[max(0, len(got)-200):])
 		}
