@@ -5,6 +5,7 @@ package interop
 import (
 	"fmt"
 	"net/http"
+	"runtime"
 	"strconv"
 	"strings"
 	"syscall"
@@ -91,16 +92,20 @@ func TestBenchCall(t *testing.T) {
 		theirs = callCost(t, host, benchKamailio(t, host))
 		result("Kamailio, a plain call: %.0f us", theirs)
 	})
-	t.Run("switch", func(t *testing.T) {
-		host := ownHost()
-		s := prepaidSwitch(t, host)
-		ours := callCost(t, host, s)
-		result("a prepaid call: %.0f us, %.1f times Kamailio's; %d MiB at the peak", ours, ours/theirs, s.memory("VmHWM")>>10)
-	})
-	t.Run("load", func(t *testing.T) {
-		ours := loadCost(t)
-		result("load with no SIP or media: %.0f us a call, %.2f times Kamailio's, %.0f a second on a core", ours, ours/theirs, 1e6/ours)
-	})
+	for _, cores := range []string{"1", strconv.Itoa(runtime.NumCPU())} {
+		t.Run("switch-"+cores, func(t *testing.T) {
+			t.Setenv("GOMAXPROCS", cores)
+			host := ownHost()
+			s := prepaidSwitch(t, host)
+			ours := callCost(t, host, s)
+			result("a prepaid call, GOMAXPROCS=%s: %.0f us, %.1f times Kamailio's; %d MiB at the peak", cores, ours, ours/theirs, s.memory("VmHWM")>>10)
+		})
+		t.Run("load-"+cores, func(t *testing.T) {
+			t.Setenv("GOMAXPROCS", cores)
+			ours := loadCost(t)
+			result("load with no SIP or media, GOMAXPROCS=%s: %.0f us a call, %.2f times Kamailio's, %.0f a CPU second", cores, ours, ours/theirs, 1e6/ours)
+		})
+	}
 }
 
 func TestBenchHighestRate(t *testing.T) {
