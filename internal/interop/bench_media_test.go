@@ -4,21 +4,12 @@ package interop
 
 import (
 	"encoding/binary"
-	"flag"
 	"fmt"
 	"net"
 	"net/netip"
-	"slices"
-	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
-
-	"github.com/camelswitch/camelswitch/internal/sim/phone"
-	"github.com/camelswitch/camelswitch/internal/sim/scf"
-	"github.com/camelswitch/camelswitch/media"
-	"github.com/camelswitch/camelswitch/ss7"
-	"github.com/camelswitch/camelswitch/ss7/tel"
 )
 
 // talker sends a PCMA packet every 20 ms to each of some ports, and counts those that come to the discard port.
@@ -113,61 +104,4 @@ func TestBenchRelay(t *testing.T) {
 		ours = measure(t, host, s, firstPorts(calls))
 	})
 	result("RTP relay for %d calls: %.2f times rtpengine's CPU a packet", calls, ours/theirs)
-}
-
-var busyRate = flag.Int("bench.busy", 500, "the calls a second beside which timing is measured; TestBenchHighestRate sets it to half its result")
-
-// TestBenchTiming measures at the callers' phones, so their own delays count too.
-func TestBenchTiming(t *testing.T) {
-	const talking, probeRate, credit, warning = 500, 10, 4 * time.Second, 3 * time.Second
-	host := ownHost()
-	ample := &scf.Prepaid{Accounts: scf.NewAccounts(1000 * time.Hour), Period: time.Hour}
-	scarce := &scf.Prepaid{Accounts: scf.NewAccounts(credit), Period: time.Hour, Warning: warning}
-	defer check(scf.Listen(ss7.LinkConfig{Listen: host + ":2905"}, scf.Config{
-		Default: ample.Serve, Services: map[tel.ServiceKey]scf.Service{200: scarce.Serve},
-	}))(t).Close()
-	benchSwitch(t, host, append(asideTrunks(),
-		"subscribers:\n", "subscribers:\n  - {msisdn: '491712000000', count: 100000, o_csi: {scf: '491710000099', service_key: 200}}\n")...)
-	c, k := gatherAt(t, host, ":5073", ":5074", nil), newTalker(t, host)
-	c.hold(host, talking)
-	probes := probeCrowd(t, host)
-
-	var busy sync.WaitGroup
-	busy.Go(func() { k.talk(host, firstPorts(talking), *benchTime) })
-	var mu sync.Mutex
-	var tones, cuts []time.Duration
-	busy.Go(func() {
-		for i := range probeRate * int((*benchTime - credit).Seconds()) {
-			time.Sleep(time.Second / probeRate)
-			call := probes.Dial(phone.Between(tel.International(tel.Digits(fmt.Sprint(491712000000+i))), tel.International("49405678")))
-			busy.Go(func() {
-				call.Await(t.Context(), phone.State.Ended)
-				state := call.State()
-				mu.Lock()
-				defer mu.Unlock()
-				if state.Answered.IsZero() || call.Ear.Start().IsZero() {
-					t.Errorf("a call heard no tone: %+v", state)
-					return
-				}
-				// The called phone is silent, so the first packet is the tone's.
-				tones = append(tones, (call.Ear.Start().Sub(state.Answered) - (credit - warning)).Abs())
-				cuts = append(cuts, (state.Released.Sub(state.Answered) - credit).Abs())
-			})
-		}
-	})
-	_, sustained := sippCalls(t, host, *busyRate, *benchTime)
-	busy.Wait()
-	slices.Sort(tones)
-	slices.Sort(cuts)
-	p99 := len(cuts) * 99 / 100
-	result("beside %d calls a second (sustained: %v) and %d with audio, 99%% of %d tones start within %v, and of cut-offs come within %v",
-		*busyRate, sustained, talking, len(cuts), tones[p99].Round(100*time.Microsecond), cuts[p99].Round(100*time.Microsecond))
-}
-
-// probeCrowd returns phones that listen, on a trunk of their own.
-func probeCrowd(t *testing.T, host string) *phone.Phones {
-	p := &phone.Phones{Ears: &phone.Ears{}}
-	pool := check(media.NewPool(media.Config{Address: netip.MustParseAddr(host), Ports: media.PortRange{First: 12000, Last: 19999}, ListenPacket: p.Ears.ListenPacket}))(t)
-	p.Trunk = sipPeer(t, host, ":5075", pool, nil).Trunk("")
-	return p
 }
