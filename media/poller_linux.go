@@ -11,16 +11,12 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/camelswitch/camelswitch/internal/inbox"
 	"github.com/camelswitch/camelswitch/internal/quiet"
 )
 
-const (
-	// pollerLinger is how long a poller outlives its last socket, in case another comes.
-	pollerLinger = 100 * time.Millisecond
-	// pollerTurn is how long it works before it yields. With the scheduler's own 10 ms,
-	// timers would be late; with much less, audio would wait behind other work.
-	pollerTurn = 3 * time.Millisecond
-)
+// pollerLinger is how long a poller outlives its last socket, in case another comes.
+const pollerLinger = 100 * time.Millisecond
 
 // pollers reads a pool's sockets, on a goroutine for each core. A goroutine for
 // each socket would cost a stack, and a further system call for every packet.
@@ -133,7 +129,9 @@ func (p *poller) run(set syscall.RawConn) {
 		ready = quiet.EpollReady(int(fd), events)
 		return ready > 0
 	}
-	for yielded := time.Now(); set.Read(poll) == nil; {
+	var turn inbox.Turn
+	for set.Read(poll) == nil {
+		began := time.Now()
 		for _, event := range events[:ready] {
 			p.mu.Lock()
 			s := p.sockets[event.Fd]
@@ -144,10 +142,7 @@ func (p *poller) run(set syscall.RawConn) {
 				s.reader.take(buffer[:n], sender)
 			}
 		}
-		if time.Since(yielded) > pollerTurn {
-			runtime.Gosched()
-			yielded = time.Now()
-		}
+		turn.Worked(time.Since(began))
 	}
 }
 

@@ -14,12 +14,13 @@ const (
 type Duty struct {
 	began, busyUntil time.Time
 	work             time.Duration
+	turn             Turn
 }
 
 // Busy reports whether the reader has no time to spare.
 func (d *Duty) Busy(now time.Time) bool { return now.Before(d.busyUntil) }
 
-// Worked notes a spell of work.
+// Worked notes a spell of work, and yields as [Turn.Worked] does.
 func (d *Duty) Worked(from, to time.Time) {
 	d.work += to.Sub(from)
 	if window := to.Sub(d.began); window >= dutyWindow {
@@ -28,4 +29,5 @@ func (d *Duty) Worked(from, to time.Time) {
 		}
 		d.began, d.work = to, 0
 	}
+	d.turn.Worked(to.Sub(from))
 }

@@ -74,11 +74,14 @@ func (s *Server) readDatagrams(queue chan<- datagram) {
 
 func (s *Server) handleDatagrams(queue <-chan datagram) {
 	var load loadGauge
+	var turn inbox.Turn
 	for d := range queue {
-		s.receive(d.raw, flow{transport: UDP, remote: d.source}, load.overloaded(d.arrived, time.Now()))
+		began := time.Now()
+		s.receive(d.raw, flow{transport: UDP, remote: d.source}, load.overloaded(d.arrived, began))
 		if s.queuedOctets.Add(-int64(len(d.raw))) == 0 {
 			load.slowSince = time.Time{} // no queue stands, and the next datagram may not come this way
 		}
+		turn.Worked(time.Since(began))
 	}
 }
 

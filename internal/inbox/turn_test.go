@@ -1,0 +1,20 @@
+package inbox
+
+import (
+	"runtime"
+	"sync/atomic"
+	"testing"
+)
+
+func TestALoopThatNeverWaitsSharesItsCore(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	var ran atomic.Bool
+	go ran.Store(true)
+	var turn Turn
+	for range 100 {
+		turn.Worked(turnLength / 2)
+	}
+	if !ran.Load() {
+		t.Error("another goroutine did not run in 50 turns")
+	}
+}
