@@ -6,7 +6,6 @@ import (
 	"flag"
 	"fmt"
 	"net/netip"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -104,9 +103,9 @@ func probeErrors(t *testing.T, capture string) (tones, cuts []time.Duration) {
 		warned, released bool
 	}
 	byID, byPort := map[string]*call{}, map[string]*call{}
-	fields := check(exec.Command("tshark", "-n", "-r", capture, "-d", "udp.port==5075,sip", "-T", "fields", "-E", "occurrence=f",
-		"-e", "frame.time_relative", "-e", "udp.srcport", "-e", "sip.Call-ID", "-e", "sip.Method", "-e", "sip.Status-Code", "-e", "sdp.media.port").Output())(t)
-	for line := range strings.Lines(string(fields)) {
+	fields := runTshark(t, capture, "-d", "udp.port==5075,sip", "-T", "fields", "-E", "occurrence=f",
+		"-e", "frame.time_relative", "-e", "udp.srcport", "-e", "sip.Call-ID", "-e", "sip.Method", "-e", "sip.Status-Code", "-e", "sdp.media.port")
+	for line := range strings.Lines(fields) {
 		f := strings.Split(strings.TrimSuffix(line, "\n"), "\t")
 		at, source, id, method, status, mediaPort := check(time.ParseDuration(f[0]+"s"))(t), f[1], f[2], f[3], f[4], f[5]
 		if c := byID[id]; c == nil && status == "200" {

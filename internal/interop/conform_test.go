@@ -4,7 +4,6 @@ package interop
 
 import (
 	"fmt"
-	"os/exec"
 	"strings"
 	"testing"
 	"time"
@@ -61,10 +60,10 @@ initial_dp:
 faults: {repeat: oAnswer}
 steps: [dial, answer, abort]
 expect: {never: applyCharging}`)
-	out, err := exec.Command("tshark", "-r", s.Capture, "-o", "tcap.ssn:146", "-Y", "tcap", "-T", "fields", "-E", "separator=|",
-		"-e", "sccp.message_type", "-e", "camel.local", "-e", "camel.serviceKey", "-e", "tcap.abort_source", "-e", "_ws.malformed").Output()
-	if want := "0x11|0|7||\n0x09|23,35,31|||\n0x09|24,24|||\n0x09|||0|\n"; err != nil || string(out) != want {
-		t.Errorf("tshark read (%v)\n%s\nwant\n%s", err, out, want)
+	out := runTshark(t, s.Capture, "-o", "tcap.ssn:146", "-Y", "tcap", "-T", "fields", "-E", "separator=|",
+		"-e", "sccp.message_type", "-e", "camel.local", "-e", "camel.serviceKey", "-e", "tcap.abort_source", "-e", "_ws.malformed")
+	if want := "0x11|0|7||\n0x09|23,35,31|||\n0x09|24,24|||\n0x09|||0|\n"; out != want {
+		t.Errorf("tshark read\n%s\nwant\n%s", out, want)
 	}
 }
 

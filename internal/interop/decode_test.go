@@ -5,7 +5,6 @@ package interop
 import (
 	"fmt"
 	"os"
-	"os/exec"
 	"strings"
 	"testing"
 
@@ -19,13 +18,10 @@ func TestDecodeAgreesWithTshark(t *testing.T) {
 		"camel.pcap": "camel.local", "camel2.pcap": "camel.local", "isup_load_generator.pcap": "isup.message_type",
 	} {
 		original, converted := testkit.Shared(t, "captures/"+name), t.TempDir()+"/converted.pcapng"
-		want, err := exec.Command("tshark", "-r", original, "-o", "camel.tcap.ssn:146,152,200", "-F", "pcapng", "-w", converted,
-			"-P", "-T", "fields", "-e", "frame.number", "-e", "mtp3.opc", "-e", field).Output()
-		if err != nil {
-			t.Fatal(err)
-		}
+		want := runTshark(t, original, "-o", "camel.tcap.ssn:146,152,200", "-F", "pcapng", "-w", converted,
+			"-P", "-T", "fields", "-e", "frame.number", "-e", "mtp3.opc", "-e", field)
 		for _, path := range []string{original, converted} {
-			if got := decodedCodes(t, path); got != string(want) {
+			if got := decodedCodes(t, path); got != want {
 				t.Errorf("%s has\n%.500s\nbut tshark finds\n%.500s", path, got, want)
 			}
 		}

@@ -6,7 +6,6 @@ import (
 	"bytes"
 	"encoding/hex"
 	"net"
-	"os/exec"
 	"regexp"
 	"strings"
 	"testing"
@@ -94,11 +93,8 @@ func TestTheCalledSidesCauseComesBackAcrossSIPI(t *testing.T) {
 // capturedBytes returns a field of each packet in a third party's capture that passes a filter.
 func capturedBytes(t *testing.T, capture, filter, field string) (all [][]byte) {
 	t.Helper()
-	out, err := exec.Command("tshark", "-n", "-r", testkit.Shared(t, "captures/"+capture), "-Y", filter, "-T", "fields", "-e", field).Output()
-	if err != nil {
-		t.Fatal(err)
-	}
-	for text := range strings.FieldsSeq(string(out)) {
+	out := runTshark(t, testkit.Shared(t, "captures/"+capture), "-Y", filter, "-T", "fields", "-e", field)
+	for text := range strings.FieldsSeq(out) {
 		raw, err := hex.DecodeString(text)
 		if err != nil {
 			t.Fatal(err)

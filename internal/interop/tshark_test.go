@@ -60,11 +60,10 @@ type dissection struct {
 	Children []*dissection `xml:",any"`
 }
 
-// dissect returns the packets of a capture as tshark reads them, with its
-// default settings and any further arguments.
-func dissect(t *testing.T, path string, args ...string) []*dissection {
+// runTshark returns what tshark prints of a capture, with its default settings and any further arguments.
+func runTshark(t *testing.T, path string, args ...string) string {
 	t.Helper()
-	cmd := exec.CommandContext(t.Context(), "tshark", append([]string{"-n", "-r", path, "-T", "pdml"}, args...)...)
+	cmd := exec.CommandContext(t.Context(), "tshark", append([]string{"-n", "-r", path}, args...)...)
 	cmd.Env = append(os.Environ(), "WIRESHARK_CONFIG_DIR="+t.TempDir())
 	var stderr bytes.Buffer
 	cmd.Stderr = &stderr
@@ -72,8 +71,15 @@ func dissect(t *testing.T, path string, args ...string) []*dissection {
 	if err != nil {
 		t.Fatalf("tshark: %v\n%s", err, &stderr)
 	}
+	return string(out)
+}
+
+// dissect returns the packets of a capture as [runTshark] reads them.
+func dissect(t *testing.T, path string, args ...string) []*dissection {
+	t.Helper()
+	out := runTshark(t, path, append([]string{"-T", "pdml"}, args...)...)
 	var capture dissection
-	if err := xml.Unmarshal(out, &capture); err != nil {
+	if err := xml.Unmarshal([]byte(out), &capture); err != nil {
 		t.Fatalf("tshark's output: %v", err)
 	}
 	return capture.Children
