@@ -5,7 +5,6 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"time"
 	"unicode"
 
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
@@ -102,50 +101,5 @@ func (c *Console) advise(run *report.Run) {
 			c.line("%s %s (%s), %d×", f.Rule.Severity, f.Rule.ID, f.Clause, b.Count)
 			c.line("  %s", f.Rule.Advice)
 		}
-	}
-}
-
-const sampleColumns = "%6v %8v %9v %7v %7v %7v %9v %9v %9v"
-
-// BeginLoad tells what is about to be offered.
-func (c *Console) BeginLoad(facts []report.Fact) {
-	c.facts(facts)
-	c.line(sampleColumns, "time", "offered", "completed", "failed", "gapped", "active", "p50", "p99", "max")
-}
-
-// Sample tells of one second of a load.
-func (c *Console) Sample(s report.Sample) {
-	l := s.Latency
-	c.line(sampleColumns, fmt.Sprintf("%.1fs", s.At.Seconds()), s.Attempted, s.Completed, s.Failed, s.Gapped, s.Active, latency(l, l.P50), latency(l, l.P99), latency(l, l.Max))
-}
-
-func latency(of report.Percentiles, d time.Duration) string {
-	if of.Count == 0 {
-		return "-"
-	}
-	return fmt.Sprintf("%.2fms", d.Seconds()*1000)
-}
-
-// EndLoad sums a load up.
-func (c *Console) EndLoad(run *report.Run) {
-	load, l := run.Load, run.Load.Latency
-	c.advise(run)
-	c.line("")
-	c.line("%d calls in %.1fs: %d completed, %d failed, %d gapped", load.Attempted, run.Duration.Seconds(), load.Completed, load.Failed, load.Gapped)
-	for _, e := range load.Errors {
-		c.line("  %d: %s", e.Count, e.Name)
-	}
-	for _, s := range load.Skipped {
-		c.line("%d of the completed did not go as their scenario tells: %s", s.Count, s.Name)
-	}
-	if n := load.Attempted - load.Completed - load.Failed - load.Gapped; n > 0 {
-		c.line("%d were interrupted", n)
-	}
-	if load.StrayErrors > 0 {
-		c.line("The SCP broke a rule %d× outside these calls", load.StrayErrors)
-	}
-	c.line("The SCP answered %d InitialDPs: p50 %s, p90 %s, p99 %s, max %s", l.Count, latency(l, l.P50), latency(l, l.P90), latency(l, l.P99), latency(l, l.Max))
-	if i := slices.IndexFunc(run.Facts, func(f report.Fact) bool { return f.Name == lagFact }); i >= 0 {
-		c.line("This machine fell behind by up to %s, which the latencies and failures may owe more to than to the SCP", run.Facts[i].Value)
 	}
 }

@@ -27,12 +27,14 @@ var (
 	pageText string
 	//go:embed assets/call.html
 	callText string
+	//go:embed assets/load.html
+	loadText string
 )
 
 var templates = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
-		"text": printable, "brief": brief, "grade": grade, "seconds": inSeconds,
-	}).Parse(pageText + callText))
+		"text": printable, "brief": brief, "grade": grade, "seconds": inSeconds, "latency": latencyText,
+	}).Parse(pageText + callText + loadText))
 })
 
 type page struct {
@@ -113,7 +115,7 @@ func (p *page) sumUp() {
 	p.Bad = p.Failed > 0 || slices.ContainsFunc(p.Findings, monitor.Finding.Fails)
 	switch ran := p.Passed + p.Failed; {
 	case p.Load != nil:
-		p.Bad = p.Bad || p.Load.Failed > 0
+		p.Bad = p.Bad || p.Load.Failed > 0 || p.Load.Faults() != nil
 		p.Headline = fmt.Sprintf("%d of %s completed", p.Load.Completed, plural(p.Load.Attempted, "call"))
 	case p.Failed > 0:
 		p.Headline = fmt.Sprintf("%d of %s failed", p.Failed, plural(ran, "scenario"))

@@ -49,29 +49,6 @@ type jsonCall struct {
 	Records []ccf.Record `json:"records,omitempty"`
 }
 
-type jsonCalls struct {
-	Attempted int         `json:"attempted"`
-	Completed int         `json:"completed"`
-	Failed    int         `json:"failed"`
-	Gapped    int         `json:"gapped"`
-	Latency   Percentiles `json:"latency"`
-}
-
-type jsonLoad struct {
-	jsonCalls
-	Errors      []Count        `json:"errors,omitempty"`
-	Skipped     []Count        `json:"skipped,omitempty"`
-	Rules       map[string]int `json:"rules,omitempty"`
-	StrayErrors int            `json:"stray_errors,omitempty"`
-	Series      []jsonSample   `json:"series"`
-}
-
-type jsonSample struct {
-	At     float64 `json:"at_ms"`
-	Active int     `json:"active"`
-	jsonCalls
-}
-
 func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }
 
 // WriteJSON writes everything but the audio as JSON.
@@ -94,27 +71,12 @@ func (r *Run) WriteJSON(w io.Writer) error {
 		run.Scenarios = append(run.Scenarios, scenario)
 	}
 	run.Coverage = used.coverage()
-	if l := r.Load; l != nil {
-		run.Load = &jsonLoad{jsonCalls{l.Attempted, l.Completed, l.Failed, l.Gapped, l.Latency}, l.Errors, l.Skipped, l.Rules, l.StrayErrors, []jsonSample{}}
-		for _, s := range l.Series {
-			calls := jsonCalls{s.Attempted, s.Completed, s.Failed, s.Gapped, s.Latency}
-			run.Load.Series = append(run.Load.Series, jsonSample{milliseconds(s.At), s.Active, calls})
-		}
+	if r.Load != nil {
+		run.Load = r.Load.json()
 	}
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", " ")
 	return encoder.Encode(run)
-}
-
-// MarshalJSON implements [json.Marshaler].
-func (p Percentiles) MarshalJSON() ([]byte, error) {
-	return json.Marshal(struct {
-		Count int     `json:"count"`
-		P50   float64 `json:"p50_ms"`
-		P90   float64 `json:"p90_ms"`
-		P99   float64 `json:"p99_ms"`
-		Max   float64 `json:"max_ms"`
-	}{p.Count, milliseconds(p.P50), milliseconds(p.P90), milliseconds(p.P99), milliseconds(p.Max)})
 }
 
 // MarshalJSON implements [json.Marshaler].

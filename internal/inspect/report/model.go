@@ -100,46 +100,6 @@ type Recording struct {
 	Samples []int16
 }
 
-// Load is the outcome of a load run.
-type Load struct {
-	// Attempted counts the calls offered. Those not Completed, Failed or Gapped were interrupted.
-	Attempted, Completed, Failed, Gapped int
-	// Errors counts the failures by their cause.
-	Errors []Count
-	// Skipped counts, by the reason, the completed calls that a test would have skipped.
-	Skipped []Count
-	// Rules counts all findings by their rule's id, and StrayErrors the errors among them that belong to no call.
-	Rules       map[string]int
-	StrayErrors int
-	// Latency is how long the SCP took to answer, over the whole run.
-	Latency Percentiles
-	// Series has a sample for each interval, of about a second.
-	Series []Sample
-}
-
-// Count is how often something happened.
-type Count struct {
-	Name  string `json:"name"`
-	Count int    `json:"count"`
-}
-
-// Percentiles describes the spread of Count durations.
-type Percentiles struct {
-	Count              int
-	P50, P90, P99, Max time.Duration
-}
-
-// Sample is one interval of a load run.
-type Sample struct {
-	// At is the end of the interval, after the start of the run.
-	At time.Duration
-	// These count the calls within the interval.
-	Attempted, Completed, Failed, Gapped int
-	// Active is the calls in progress at its end.
-	Active  int
-	Latency Percentiles
-}
-
 // Count returns the number of scenarios with a verdict.
 func (r *Run) Count(v Verdict) (n int) {
 	for i := range r.Scenarios {
