@@ -106,22 +106,33 @@ func (h *HLR) serve(r *mapdialogue.Request) {
 
 // subscriber returns the caller's own copy of a subscriber's data, or fails the request.
 func (h *HLR) subscriber(r *mapdialogue.Request, id gsmmap.SubscriberIdentity) (*tel.Subscriber, bool) {
-	name := string(id.IMSI)
+	sub := h.Subscriber(id)
+	if sub == nil {
+		h.fail(r, id.String(), &gsmmap.Error{Code: gsmmap.UnknownSubscriber})
+	}
+	return sub, sub != nil
+}
+
+// Subscriber implements [anytime.Register].
+func (h *HLR) Subscriber(id gsmmap.SubscriberIdentity) *tel.Subscriber {
 	e, ok := h.cfg.Directory.FindIMSI(id.IMSI)
 	if id.MSISDN != nil {
-		name = string(id.MSISDN.Digits)
 		e, ok = h.cfg.Directory.Find(id.MSISDN.Digits)
 	}
 	if !ok {
-		h.fail(r, name, &gsmmap.Error{Code: gsmmap.UnknownSubscriber})
+		return nil
 	}
-	return &e.Subscriber, ok
+	return &e.Subscriber
 }
 
 func (h *HLR) fail(r *mapdialogue.Request, subscriber string, e *gsmmap.Error) {
+	h.logFailure(r, subscriber, e)
+	r.Fail(e)
+}
+
+func (h *HLR) logFailure(r *mapdialogue.Request, subscriber string, e *gsmmap.Error) {
 	op, _ := r.Argument.Operation()
 	h.cfg.Log.Info("operation failed", zap.Stringer("operation", op), zap.String("subscriber", subscriber), zap.Error(e))
-	r.Fail(e)
 }
 
 func (h *HLR) location(imsi tel.IMSI) location {

@@ -5,6 +5,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/camelswitch/camelswitch/internal/engine/anytime"
 	"github.com/camelswitch/camelswitch/internal/engine/mapdialogue"
 	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/ss7"
@@ -76,18 +77,15 @@ func (h *HLR) purgeMS(r *mapdialogue.Request, arg *gsmmap.PurgeMSArg) {
 	r.Answer(&gsmmap.EmptyRes{})
 }
 
-// TS 23.078 4.5.9.
 func (h *HLR) anyTimeInterrogation(r *mapdialogue.Request, arg *gsmmap.AnyTimeInterrogationArg) {
-	if sub, ok := h.subscriber(r, arg.SubscriberIdentity); ok {
-		h.enquire(sub.IMSI, arg.RequestedInfo, func(info gsmmap.SubscriberInfo) {
-			r.Answer(&gsmmap.SubscriberInfoRes{SubscriberInfo: info})
-		})
+	if refusal := anytime.Interrogate(r, arg, h); refusal != nil {
+		h.logFailure(r, arg.SubscriberIdentity.String(), refusal)
 	}
 }
 
-// enquire asks a subscriber's VLR about her, and falls back on what the HLR knows.
-func (h *HLR) enquire(imsi tel.IMSI, wanted gsmmap.RequestedInfo, done func(gsmmap.SubscriberInfo)) {
-	l := h.location(imsi)
+// Enquire implements [anytime.Register]. It asks a subscriber's VLR about her, and falls back on what the HLR knows.
+func (h *HLR) Enquire(sub *tel.Subscriber, wanted gsmmap.RequestedInfo, done func(gsmmap.SubscriberInfo)) {
+	l := h.location(sub.IMSI)
 	known := func(state camel.SubscriberState) {
 		info := wanted.Of(&tel.Subscriber{Location: tel.Location{VLR: l.vlr.GlobalTitle}}, &state)
 		if info.LocationInformation != nil {
@@ -99,7 +97,7 @@ func (h *HLR) enquire(imsi tel.IMSI, wanted gsmmap.RequestedInfo, done func(gsmm
 		known(camel.SubscriberState{NetDetNotReachable: why})
 		return
 	}
-	h.askVLR(l.vlr, &gsmmap.ProvideSubscriberInfoArg{IMSI: imsi, RequestedInfo: wanted}, func(result gsmmap.Value, err error) {
+	h.askVLR(l.vlr, &gsmmap.ProvideSubscriberInfoArg{IMSI: sub.IMSI, RequestedInfo: wanted}, func(result gsmmap.Value, err error) {
 		if err != nil {
 			known(camel.SubscriberState{NotProvidedFromVLR: true})
 			return

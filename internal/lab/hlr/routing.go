@@ -123,7 +123,7 @@ func (i *interrogation) answerWithCSIs(forwarding *gsmmap.ForwardingData) {
 		i.request.Answer(result)
 		return
 	}
-	i.enquire(i.sub.IMSI, gsmmap.RequestedInfo{LocationInformation: true, SubscriberState: true}, func(info gsmmap.SubscriberInfo) {
+	i.Enquire(i.sub, gsmmap.RequestedInfo{LocationInformation: true, SubscriberState: true}, func(info gsmmap.SubscriberInfo) {
 		result.SubscriberInfo, result.CUGSubscriptionFlag = &info, i.sub.CUG != nil
 		i.request.Answer(result)
 	})

@@ -268,6 +268,43 @@ func (v *OfferedCamel4CSIs) UnmarshalText(text []byte) error {
 	return ber.ParseFlags(offeredCamel4CSIsNames, string(text), v)
 }
 
+var domainTypeNames = ber.Names{
+	{Value: 0, Name: "cs-Domain", Phase: 1},
+	{Value: 1, Name: "ps-Domain", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
+func (v DomainType) String() string { return domainTypeNames.String(int64(v)) }
+
+// MarshalText returns what String does.
+func (v DomainType) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *DomainType) UnmarshalText(text []byte) error {
+	return ber.ParseName(domainTypeNames, string(text), v)
+}
+
+var numberPortabilityStatusNames = ber.Names{
+	{Value: 0, Name: "notKnownToBePorted", Phase: 1},
+	{Value: 1, Name: "ownNumberPortedOut", Phase: 1},
+	{Value: 2, Name: "foreignNumberPortedToForeignNetwork", Phase: 1},
+	{Value: 4, Name: "ownNumberNotPortedOut", Phase: 1},
+	{Value: 5, Name: "foreignNumberPortedIn", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
+func (v NumberPortabilityStatus) String() string {
+	return numberPortabilityStatusNames.String(int64(v))
+}
+
+// MarshalText returns what String does.
+func (v NumberPortabilityStatus) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *NumberPortabilityStatus) UnmarshalText(text []byte) error {
+	return ber.ParseName(numberPortabilityStatusNames, string(text), v)
+}
+
 var errorCodeNames = ber.Names{
 	{Value: 1, Name: "unknownSubscriber", Phase: 1},
 	{Value: 5, Name: "unidentifiedSubscriber", Phase: 1},
@@ -522,10 +559,13 @@ func (v *ProvideSubscriberInfoArg) appendBER(before []byte, p ber.Profile) ([]by
 func unmarshalProvideSubscriberInfoArg(b []byte, p ber.Profile) (*ProvideSubscriberInfoArg, ber.Report) {
 	d, el := new(ber.Decoder), new(ber.Element)
 	d.Profile = p
-	x := new(struct{ v ProvideSubscriberInfoArg })
+	x := new(struct {
+		v ProvideSubscriberInfoArg
+		s provideSubscriberInfoArgStore
+	})
 	d.Only(el, b)
 	d.Expect(el, ber.Universal|16)
-	decodeProvideSubscriberInfoArg(d, el, &x.v)
+	decodeProvideSubscriberInfoArg(d, el, &x.v, &x.s)
 	return &x.v, d.Report()
 }
 
@@ -2127,10 +2167,16 @@ func decodeDPAnalysedInfoCriterium(d *ber.Decoder, el *ber.Element, v *DPAnalyse
 }
 
 type subscriberInfoStore struct {
-	LocationInformation   camel.LocationInformation
-	inLocationInformation camelLocationInformationStore
-	SubscriberState       camel.SubscriberState
-	inSubscriberState     camelSubscriberStateStore
+	LocationInformation       camel.LocationInformation
+	inLocationInformation     camelLocationInformationStore
+	SubscriberState           camel.SubscriberState
+	inSubscriberState         camelSubscriberStateStore
+	LocationInformationGPRS   LocationInformationGPRS
+	inLocationInformationGPRS locationInformationGPRSStore
+	PSSubscriberState         PSSubscriberState
+	inPSSubscriberState       pSSubscriberStateStore
+	MNPInfoRes                MNPInfoRes
+	inMNPInfoRes              mNPInfoResStore
 }
 
 func encodeSubscriberInfo(e *ber.Encoder, b []byte, v *SubscriberInfo) []byte {
@@ -2147,6 +2193,20 @@ func encodeSubscriberInfo(e *ber.Encoder, b []byte, v *SubscriberInfo) []byte {
 		b = append(b, 0xa1, 0)
 		outer := len(b)
 		b = encodeCamelSubscriberState(e, b, v.SubscriberState)
+		b = ber.Close(b, outer)
+	}
+	if v.LocationInformationGPRS != nil {
+		e.At("locationInformationGPRS")
+		b = append(b, 0xa3, 0)
+		start := len(b)
+		b = encodeLocationInformationGPRS(e, b, v.LocationInformationGPRS)
+		b = ber.Close(b, start)
+	}
+	if v.PSSubscriberState != nil {
+		e.At("ps-SubscriberState")
+		b = append(b, 0xa4, 0)
+		outer := len(b)
+		b = encodePSSubscriberState(e, b, v.PSSubscriberState)
 		b = ber.Close(b, outer)
 	}
 	if v.IMEI != "" {
@@ -2166,6 +2226,13 @@ func encodeSubscriberInfo(e *ber.Encoder, b []byte, v *SubscriberInfo) []byte {
 		e.Size(len(b)-start, ber.Bounds{Min: 3, Max: 3})
 		b = ber.Close(b, start)
 	}
+	if v.MNPInfoRes != nil {
+		e.At("mnpInfoRes")
+		b = append(b, 0xa8, 0)
+		start := len(b)
+		b = encodeMNPInfoRes(e, b, v.MNPInfoRes)
+		b = ber.Close(b, start)
+	}
 	e.Leave()
 	return b
 }
@@ -2183,12 +2250,25 @@ func decodeSubscriberInfo(d *ber.Decoder, el *ber.Element, v *SubscriberInfo, s 
 			v.SubscriberState = &s.SubscriberState
 			d.Explicit(el)
 			decodeCamelSubscriberState(d, el, &s.SubscriberState, &s.inSubscriberState)
+		case ber.Context | 3:
+			d.Field(&fields, 2, "locationInformationGPRS")
+			v.LocationInformationGPRS = &s.LocationInformationGPRS
+			decodeLocationInformationGPRS(d, el, &s.LocationInformationGPRS, &s.inLocationInformationGPRS)
+		case ber.Context | 4:
+			d.Field(&fields, 3, "ps-SubscriberState")
+			v.PSSubscriberState = &s.PSSubscriberState
+			d.Explicit(el)
+			decodePSSubscriberState(d, el, &s.PSSubscriberState, &s.inPSSubscriberState)
 		case ber.Context | 5:
-			d.Field(&fields, 2, "imei")
+			d.Field(&fields, 4, "imei")
 			d.Check(v.IMEI.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 8, Max: 8})))
 		case ber.Context | 6:
-			d.Field(&fields, 3, "ms-Classmark2")
+			d.Field(&fields, 5, "ms-Classmark2")
 			v.MSClassmark2 = []byte(d.Sized(el, ber.Bounds{Min: 3, Max: 3}))
+		case ber.Context | 8:
+			d.Field(&fields, 6, "mnpInfoRes")
+			v.MNPInfoRes = &s.MNPInfoRes
+			decodeMNPInfoRes(d, el, &s.MNPInfoRes, &s.inMNPInfoRes)
 		default:
 			d.Skip(el)
 		}
@@ -2641,6 +2721,259 @@ func decodeCamelSubscriberState(d *ber.Decoder, el *ber.Element, v *camel.Subscr
 		v.NotProvidedFromVLR = bool(d.Null(el))
 	default:
 		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type locationInformationGPRSStore struct {
+	Cell                     camel.CellGlobalIDOrServiceAreaIDOrLAI
+	inCell                   camelCellGlobalIDOrServiceAreaIDOrLAIStore
+	SGSNNumber               tel.BCDNumber
+	AgeOfLocationInformation camel.Minutes
+}
+
+func encodeLocationInformationGPRS(e *ber.Encoder, b []byte, v *LocationInformationGPRS) []byte {
+	e.Enter()
+	if v.Cell != nil {
+		e.At("cellGlobalIdOrServiceAreaIdOrLAI")
+		b = append(b, 0xa0, 0)
+		outer := len(b)
+		b = encodeCamelCellGlobalIDOrServiceAreaIDOrLAI(e, b, v.Cell)
+		b = ber.Close(b, outer)
+	}
+	if len(v.RouteingAreaIdentity) > 0 {
+		e.At("routeingAreaIdentity")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = append(b, v.RouteingAreaIdentity...)
+		e.Size(len(b)-start, ber.Bounds{Min: 6, Max: 6})
+		b = ber.Close(b, start)
+	}
+	if len(v.GeographicalInformation) > 0 {
+		e.At("geographicalInformation")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = append(b, v.GeographicalInformation...)
+		e.Size(len(b)-start, ber.Bounds{Min: 8, Max: 8})
+		b = ber.Close(b, start)
+	}
+	if v.SGSNNumber != nil {
+		e.At("sgsn-Number")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		appended, err := v.SGSNNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if v.SAIPresent {
+		e.At("sai-Present")
+		b = append(b, 0x86, 0)
+	}
+	if v.CurrentLocationRetrieved {
+		e.At("currentLocationRetrieved")
+		b = append(b, 0x88, 0)
+	}
+	if v.AgeOfLocationInformation != nil {
+		e.At("ageOfLocationInformation")
+		b = append(b, 0x89, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.AgeOfLocationInformation), ber.Bounds{Min: 0, Max: 32767}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeLocationInformationGPRS(d *ber.Decoder, el *ber.Element, v *LocationInformationGPRS, s *locationInformationGPRSStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "cellGlobalIdOrServiceAreaIdOrLAI")
+			v.Cell = &s.Cell
+			d.Explicit(el)
+			decodeCamelCellGlobalIDOrServiceAreaIDOrLAI(d, el, &s.Cell, &s.inCell)
+		case ber.Context | 1:
+			d.Field(&fields, 1, "routeingAreaIdentity")
+			v.RouteingAreaIdentity = []byte(d.Sized(el, ber.Bounds{Min: 6, Max: 6}))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "geographicalInformation")
+			v.GeographicalInformation = []byte(d.Sized(el, ber.Bounds{Min: 8, Max: 8}))
+		case ber.Context | 3:
+			d.Field(&fields, 3, "sgsn-Number")
+			v.SGSNNumber = &s.SGSNNumber
+			d.Check(s.SGSNNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Context | 6:
+			d.Field(&fields, 4, "sai-Present")
+			v.SAIPresent = bool(d.Null(el))
+		case ber.Context | 8:
+			d.Field(&fields, 5, "currentLocationRetrieved")
+			v.CurrentLocationRetrieved = bool(d.Null(el))
+		case ber.Context | 9:
+			d.Field(&fields, 6, "ageOfLocationInformation")
+			v.AgeOfLocationInformation = &s.AgeOfLocationInformation
+			s.AgeOfLocationInformation = camel.Minutes(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 32767}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type pSSubscriberStateStore struct {
+	NetDetNotReachable camel.NotReachableReason
+}
+
+func encodePSSubscriberState(e *ber.Encoder, b []byte, v *PSSubscriberState) []byte {
+	e.Enter()
+	chosen := 0
+	if v.NotProvidedFromSGSNOrMME {
+		chosen++
+		e.At("notProvidedFromSGSNorMME")
+		b = append(b, 0x80, 0)
+	}
+	if v.Detached {
+		chosen++
+		e.At("ps-Detached")
+		b = append(b, 0x81, 0)
+	}
+	if v.AttachedNotReachableForPaging {
+		chosen++
+		e.At("ps-AttachedNotReachableForPaging")
+		b = append(b, 0x82, 0)
+	}
+	if v.AttachedReachableForPaging {
+		chosen++
+		e.At("ps-AttachedReachableForPaging")
+		b = append(b, 0x83, 0)
+	}
+	if v.PDPActiveNotReachableForPaging != nil {
+		chosen++
+		e.At("ps-PDP-ActiveNotReachableForPaging")
+		id := len(b)
+		b = append(b, 0x84, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.PDPActiveNotReachableForPaging)
+		b = ber.Close(b, start)
+	}
+	if v.PDPActiveReachableForPaging != nil {
+		chosen++
+		e.At("ps-PDP-ActiveReachableForPaging")
+		id := len(b)
+		b = append(b, 0x85, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.PDPActiveReachableForPaging)
+		b = ber.Close(b, start)
+	}
+	if v.NetDetNotReachable != nil {
+		chosen++
+		e.At("netDetNotReachable")
+		b = append(b, 0x0a, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.NetDetNotReachable), camelNotReachableReasonNames))
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodePSSubscriberState(d *ber.Decoder, el *ber.Element, v *PSSubscriberState, s *pSSubscriberStateStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Universal | 10:
+		d.At("netDetNotReachable")
+		v.NetDetNotReachable = &s.NetDetNotReachable
+		s.NetDetNotReachable = camel.NotReachableReason(d.Named(d.Int(el), camelNotReachableReasonNames))
+	case ber.Context | 0:
+		d.At("notProvidedFromSGSNorMME")
+		v.NotProvidedFromSGSNOrMME = bool(d.Null(el))
+	case ber.Context | 1:
+		d.At("ps-Detached")
+		v.Detached = bool(d.Null(el))
+	case ber.Context | 2:
+		d.At("ps-AttachedNotReachableForPaging")
+		v.AttachedNotReachableForPaging = bool(d.Null(el))
+	case ber.Context | 3:
+		d.At("ps-AttachedReachableForPaging")
+		v.AttachedReachableForPaging = bool(d.Null(el))
+	case ber.Context | 4:
+		d.At("ps-PDP-ActiveNotReachableForPaging")
+		v.PDPActiveNotReachableForPaging = []byte(el.Contents)
+	case ber.Context | 5:
+		d.At("ps-PDP-ActiveReachableForPaging")
+		v.PDPActiveReachableForPaging = []byte(el.Contents)
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type mNPInfoResStore struct {
+	MSISDN tel.BCDNumber
+	Status NumberPortabilityStatus
+}
+
+func encodeMNPInfoRes(e *ber.Encoder, b []byte, v *MNPInfoRes) []byte {
+	e.Enter()
+	if len(v.RouteingNumber) > 0 {
+		e.At("routeingNumber")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = append(b, v.RouteingNumber...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 5})
+		b = ber.Close(b, start)
+	}
+	if v.IMSI != "" {
+		e.At("imsi")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.IMSI.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 3, Max: 8})
+		b = ber.Close(b, start)
+	}
+	if v.MSISDN != nil {
+		e.At("msisdn")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		appended, err := v.MSISDN.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if v.Status != nil {
+		e.At("numberPortabilityStatus")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.Status), numberPortabilityStatusNames))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeMNPInfoRes(d *ber.Decoder, el *ber.Element, v *MNPInfoRes, s *mNPInfoResStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "routeingNumber")
+			v.RouteingNumber = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 5}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "imsi")
+			d.Check(v.IMSI.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 3, Max: 8})))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "msisdn")
+			v.MSISDN = &s.MSISDN
+			d.Check(s.MSISDN.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Context | 3:
+			d.Field(&fields, 3, "numberPortabilityStatus")
+			v.Status = &s.Status
+			s.Status = NumberPortabilityStatus(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), numberPortabilityStatusNames))
+		default:
+			d.Skip(el)
+		}
 	}
 	d.Leave()
 }
@@ -3323,6 +3656,10 @@ func decodeEmptyRes(d *ber.Decoder, el *ber.Element, v *EmptyRes) {
 	d.Leave()
 }
 
+type provideSubscriberInfoArgStore struct {
+	inRequestedInfo requestedInfoStore
+}
+
 func encodeProvideSubscriberInfoArg(e *ber.Encoder, b []byte, v *ProvideSubscriberInfoArg) []byte {
 	e.Enter()
 	{
@@ -3345,7 +3682,7 @@ func encodeProvideSubscriberInfoArg(e *ber.Encoder, b []byte, v *ProvideSubscrib
 	return b
 }
 
-func decodeProvideSubscriberInfoArg(d *ber.Decoder, el *ber.Element, v *ProvideSubscriberInfoArg) {
+func decodeProvideSubscriberInfoArg(d *ber.Decoder, el *ber.Element, v *ProvideSubscriberInfoArg, s *provideSubscriberInfoArgStore) {
 	fields := d.Sequence(el)
 	for d.Next(&fields, el) {
 		switch el.Tag {
@@ -3354,7 +3691,7 @@ func decodeProvideSubscriberInfoArg(d *ber.Decoder, el *ber.Element, v *ProvideS
 			d.Check(v.IMSI.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 3, Max: 8})))
 		case ber.Context | 2:
 			d.Field(&fields, 1, "requestedInfo")
-			decodeRequestedInfo(d, el, &v.RequestedInfo)
+			decodeRequestedInfo(d, el, &v.RequestedInfo, &s.inRequestedInfo)
 		default:
 			d.Skip(el)
 		}
@@ -3362,6 +3699,10 @@ func decodeProvideSubscriberInfoArg(d *ber.Decoder, el *ber.Element, v *ProvideS
 	d.Require(&fields, 0, "imsi")
 	d.Require(&fields, 1, "requestedInfo")
 	d.Leave()
+}
+
+type requestedInfoStore struct {
+	Domain DomainType
 }
 
 func encodeRequestedInfo(e *ber.Encoder, b []byte, v *RequestedInfo) []byte {
@@ -3374,6 +3715,17 @@ func encodeRequestedInfo(e *ber.Encoder, b []byte, v *RequestedInfo) []byte {
 		e.At("subscriberState")
 		b = append(b, 0x81, 0)
 	}
+	if v.CurrentLocation {
+		e.At("currentLocation")
+		b = append(b, 0x83, 0)
+	}
+	if v.Domain != nil {
+		e.At("requestedDomain")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.Domain), domainTypeNames))
+		b = ber.Close(b, start)
+	}
 	if v.IMEI {
 		e.At("imei")
 		b = append(b, 0x86, 0)
@@ -3382,11 +3734,15 @@ func encodeRequestedInfo(e *ber.Encoder, b []byte, v *RequestedInfo) []byte {
 		e.At("ms-classmark")
 		b = append(b, 0x85, 0)
 	}
+	if v.MNP {
+		e.At("mnpRequestedInfo")
+		b = append(b, 0x87, 0)
+	}
 	e.Leave()
 	return b
 }
 
-func decodeRequestedInfo(d *ber.Decoder, el *ber.Element, v *RequestedInfo) {
+func decodeRequestedInfo(d *ber.Decoder, el *ber.Element, v *RequestedInfo, s *requestedInfoStore) {
 	fields := d.Sequence(el)
 	for d.Next(&fields, el) {
 		switch el.Tag {
@@ -3396,12 +3752,22 @@ func decodeRequestedInfo(d *ber.Decoder, el *ber.Element, v *RequestedInfo) {
 		case ber.Context | 1:
 			d.Field(&fields, 1, "subscriberState")
 			v.SubscriberState = bool(d.Null(el))
+		case ber.Context | 3:
+			d.Field(&fields, 2, "currentLocation")
+			v.CurrentLocation = bool(d.Null(el))
+		case ber.Context | 4:
+			d.Field(&fields, 3, "requestedDomain")
+			v.Domain = &s.Domain
+			s.Domain = DomainType(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), domainTypeNames))
 		case ber.Context | 5:
-			d.Field(&fields, 3, "ms-classmark")
+			d.Field(&fields, 5, "ms-classmark")
 			v.MSClassmark = bool(d.Null(el))
 		case ber.Context | 6:
-			d.Field(&fields, 2, "imei")
+			d.Field(&fields, 4, "imei")
 			v.IMEI = bool(d.Null(el))
+		case ber.Context | 7:
+			d.Field(&fields, 6, "mnpRequestedInfo")
+			v.MNP = bool(d.Null(el))
 		default:
 			d.Skip(el)
 		}
@@ -3411,6 +3777,7 @@ func decodeRequestedInfo(d *ber.Decoder, el *ber.Element, v *RequestedInfo) {
 
 type anyTimeInterrogationArgStore struct {
 	inSubscriberIdentity subscriberIdentityStore
+	inRequestedInfo      requestedInfoStore
 }
 
 func encodeAnyTimeInterrogationArg(e *ber.Encoder, b []byte, v *AnyTimeInterrogationArg) []byte {
@@ -3452,7 +3819,7 @@ func decodeAnyTimeInterrogationArg(d *ber.Decoder, el *ber.Element, v *AnyTimeIn
 			decodeSubscriberIdentity(d, el, &v.SubscriberIdentity, &s.inSubscriberIdentity)
 		case ber.Context | 1:
 			d.Field(&fields, 1, "requestedInfo")
-			decodeRequestedInfo(d, el, &v.RequestedInfo)
+			decodeRequestedInfo(d, el, &v.RequestedInfo, &s.inRequestedInfo)
 		case ber.Context | 3:
 			d.Field(&fields, 2, "gsmSCF-Address")
 			d.Check(v.GSMSCFAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))

@@ -113,12 +113,23 @@ type SubscriberIdentity struct {
 	MSISDN *tel.BCDNumber `ber:"msisdn,1"`
 }
 
+// String returns the digits of either alternative.
+func (i SubscriberIdentity) String() string {
+	if i.MSISDN != nil {
+		return string(i.MSISDN.Digits)
+	}
+	return string(i.IMSI)
+}
+
 // RequestedInfo selects the parts of a [SubscriberInfo].
 type RequestedInfo struct {
-	LocationInformation bool `ber:"locationInformation,0"`
-	SubscriberState     bool `ber:"subscriberState,1"`
-	IMEI                bool `ber:"imei,6"`
-	MSClassmark         bool `ber:"ms-classmark,5"`
+	LocationInformation bool        `ber:"locationInformation,0"`
+	SubscriberState     bool        `ber:"subscriberState,1"`
+	CurrentLocation     bool        `ber:"currentLocation,3"`
+	Domain              *DomainType `ber:"requestedDomain,4"`
+	IMEI                bool        `ber:"imei,6"`
+	MSClassmark         bool        `ber:"ms-classmark,5"`
+	MNP                 bool        `ber:"mnpRequestedInfo,7"`
 }
 
 // SubscriberInfoRes is the result of ProvideSubscriberInfo and of AnyTimeInterrogation.
@@ -131,8 +142,11 @@ type SubscriberInfoRes struct {
 
 // SubscriberInfo is where a subscriber is, how, and with which phone.
 type SubscriberInfo struct {
-	LocationInformation *camel.LocationInformation `ber:"locationInformation,0"`
-	SubscriberState     *camel.SubscriberState     `ber:"subscriberState,1"`
-	IMEI                tel.IMEI                   `ber:"imei,5,size=8..8,optional"`
-	MSClassmark2        []byte                     `ber:"ms-Classmark2,6,size=3..3,optional"`
+	LocationInformation     *camel.LocationInformation `ber:"locationInformation,0"`
+	SubscriberState         *camel.SubscriberState     `ber:"subscriberState,1"`
+	LocationInformationGPRS *LocationInformationGPRS   `ber:"locationInformationGPRS,3"`
+	PSSubscriberState       *PSSubscriberState         `ber:"ps-SubscriberState,4"`
+	IMEI                    tel.IMEI                   `ber:"imei,5,size=8..8,optional"`
+	MSClassmark2            []byte                     `ber:"ms-Classmark2,6,size=3..3,optional"`
+	MNPInfoRes              *MNPInfoRes                `ber:"mnpInfoRes,8"`
 }
