@@ -22,6 +22,8 @@ type DialogueConfig struct {
 	Context []byte
 	// Call labels the dialogue's messages in the trace.
 	Call trace.CallID
+	// UserInformation goes in the Begin's dialogue portion: a series of whole EXTERNAL elements, or nil.
+	UserInformation []byte
 }
 
 // Dialogue is one TCAP dialogue. It is safe for concurrent use, no method
@@ -31,6 +33,8 @@ type Dialogue struct {
 	stack   *Stack
 	local   SSN
 	context []byte
+	// opening is the user information of our Begin.
+	opening []byte
 	// inbox owns handler.
 	inbox   inbox.Inbox
 	handler Handler
@@ -64,7 +68,7 @@ const (
 func (s *Stack) Open(c DialogueConfig, h Handler) *Dialogue {
 	called := c.Remote.sccp()
 	return &Dialogue{
-		stack: s, local: c.Local, call: c.Call, handler: h, context: bytes.Clone(c.Context),
+		stack: s, local: c.Local, call: c.Call, handler: h, context: bytes.Clone(c.Context), opening: c.UserInformation,
 		path: path{
 			called: called, calling: s.ownAddress(c.Local, &called),
 			opc: s.config.PointCode, dpc: c.Remote.PointCode, network: s.config.NetworkIndicator,
@@ -125,7 +129,7 @@ func (d *Dialogue) transmit(t tcap.MessageType) error {
 	switch {
 	case d.context == nil:
 	case t == tcap.Begin:
-		m.Dialogue.Request = &tcap.AARQ{ApplicationContext: d.context}
+		m.Dialogue.Request = &tcap.AARQ{ApplicationContext: d.context, UserInformation: d.opening}
 	case d.state == initiationReceived:
 		m.Dialogue.Response = &tcap.AARE{ApplicationContext: d.context, Result: tcap.Accepted}
 	}

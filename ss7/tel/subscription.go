@@ -19,6 +19,9 @@ type Subscriber struct {
 	CUG *CUGMembership
 
 	OCSI, DCSI, TCSI, VTCSI CSI
+	MOSMSCSI, MTSMSCSI      *SMSCSI
+	// UCSI stays in the HLR.
+	UCSI []USSDService
 
 	Forwarding Forwarding
 	Barring    Barring
@@ -114,7 +117,7 @@ type Service struct {
 // ServiceKey selects a service within a gsmSCF: 0 to 2147483647.
 type ServiceKey uint32
 
-// DefaultCallHandling says what becomes of a call whose dialogue fails.
+// DefaultCallHandling says what becomes of a call or a short message whose dialogue fails.
 type DefaultCallHandling uint8
 
 // The values of DefaultCallHandling, as in MAP.

@@ -109,17 +109,9 @@ func (r AbortReason) UserInformation() []byte {
 
 // AbortReasonIn finds the reason among the EXTERNAL elements of user information.
 func AbortReasonIn(userInformation []byte) (AbortReason, bool) {
-	for rest := userInformation; len(rest) > 0; {
-		var el ber.Element
-		var err error
-		rest, err = el.Parse(rest)
-		if err != nil {
-			break
-		}
-		if syntax, v, err := el.External(); err == nil && string(syntax) == abortReasonSyntax {
-			if reason, r := unmarshalAbortReason(v, ber.Profile{Phase: uint8(tel.Phase4)}); r.Fault == nil {
-				return *reason, true
-			}
+	for v := range ber.Externals(userInformation, abortReasonSyntax) {
+		if reason, r := unmarshalAbortReason(v, ber.Profile{Phase: uint8(tel.Phase4)}); r.Fault == nil {
+			return *reason, true
 		}
 	}
 	return 0, false

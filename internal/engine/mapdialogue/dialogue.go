@@ -31,9 +31,12 @@ type Dialogue struct {
 	rules    gsmmap.Rules
 	role     gsmmap.Role
 	user     User
+	// unopened is why the MAP-OPEN cannot be encoded.
+	unopened error
 
-	mu      sync.Mutex
-	pending *operation
+	mu         sync.Mutex
+	references gsmmap.References
+	pending    *operation
 	// lifetime is nil for the initiator.
 	lifetime *time.Timer
 	ended    bool
@@ -41,6 +44,13 @@ type Dialogue struct {
 
 // Remote returns the peer's address.
 func (d *Dialogue) Remote() ss7.Address { return d.tc.Remote() }
+
+// References returns those of the dialogue's MAP-OPEN. A responder has them before its first request.
+func (d *Dialogue) References() gsmmap.References {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.references
+}
 
 // End ends the dialogue in order.
 func (d *Dialogue) End() {
@@ -74,6 +84,11 @@ func (d *Dialogue) release(cause error) {
 var errNoResult = fmt.Errorf("%w: the dialogue ended with no result", ErrProtocol)
 
 func (d *Dialogue) indicate(in ss7.Indication) {
+	if in.Kind == ss7.Begin {
+		d.mu.Lock()
+		d.references, _ = gsmmap.ReferencesIn(in.UserInformation)
+		d.mu.Unlock()
+	}
 	invoked := false
 	for _, c := range in.Components {
 		if c.Kind == ss7.Invoked {

@@ -36,8 +36,15 @@ type Endpoint struct {
 
 // Open returns a dialogue that begins with its first [Dialogue.Ask]. Unless the peer ends it, the user must.
 func (e Endpoint) Open(to ss7.Address, c gsmmap.Context, call trace.CallID, user User) *Dialogue {
-	d := &Dialogue{endpoint: e, context: c, rules: gsmmap.Contexts[c], role: gsmmap.Initiator, user: user}
-	d.tc = e.Stack.Open(ss7.DialogueConfig{Local: e.SSN, Remote: to, Context: c.Name(), Call: call}, d.indicate)
+	return e.OpenWith(to, c, gsmmap.References{}, call, user)
+}
+
+// OpenWith is Open with a MAP-OPEN that has references. If they cannot be encoded, Ask fails.
+func (e Endpoint) OpenWith(to ss7.Address, c gsmmap.Context, references gsmmap.References, call trace.CallID, user User) *Dialogue {
+	d := &Dialogue{endpoint: e, context: c, rules: gsmmap.Contexts[c], role: gsmmap.Initiator, user: user, references: references}
+	var opening []byte
+	opening, d.unopened = references.UserInformation()
+	d.tc = e.Stack.Open(ss7.DialogueConfig{Local: e.SSN, Remote: to, Context: c.Name(), Call: call, UserInformation: opening}, d.indicate)
 	return d
 }
 

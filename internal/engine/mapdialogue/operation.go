@@ -65,7 +65,7 @@ func (d *Dialogue) invoke(op *operation, arg gsmmap.Argument) error {
 		return fmt.Errorf("%w: this end may not invoke %v in context %d", ErrProtocol, op.code, d.context.ID)
 	}
 	b, err := gsmmap.Encode(arg)
-	if err != nil {
+	if err := cmp.Or(err, d.unopened); err != nil {
 		return fmt.Errorf("%w: %v cannot be encoded: %w", ErrProtocol, op.code, err)
 	}
 	d.mu.Lock()

@@ -28,7 +28,7 @@ func (r *Request) Answer(result gsmmap.Value) {
 		return
 	}
 	d.tc.Result(r.id, ss7.Opcode(r.op), b)
-	d.flush(d.rules.Operations[r.op].Ending == gsmmap.EndsWithOutcome)
+	d.flush(d.rules.EndsWithResult(r.Argument))
 }
 
 // Fail sends an error, and ends the dialogue if its context says so.

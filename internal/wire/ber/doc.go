@@ -4,8 +4,8 @@
 // A SEQUENCE is a struct. A CHOICE is a struct whose first field is a blank
 // [Choice]. Each field's tag reads `ber:"name,tag,option..."`, with the ASN.1
 // name and the context tag number. "app0" is [APPLICATION 0] and "-" is no tag.
-// Tags are implicit, except on a CHOICE. Two untagged fields of a SEQUENCE may be
-// of one type if the first is mandatory.
+// Tags are implicit, except on a CHOICE. Untagged fields of a SEQUENCE may be
+// of one type if all but the last are mandatory.
 //
 // The Go type gives the ASN.1 type:
 //
@@ -22,7 +22,7 @@
 //
 //	optional      the zero value is absent
 //	default=V     V is filled in when absent; zero and V are left out. Field:V for a struct
-//	always        a default is sent all the same
+//	always        a default is sent all the same; a BOOLEAN is mandatory
 //	boolean       BOOLEAN DEFAULT FALSE rather than NULL
 //	negated       BOOLEAN DEFAULT TRUE, of which the Go field holds the opposite
 //	range=A..B    bounds of an integer

@@ -260,3 +260,11 @@ func AppendInt(b []byte, n int64) []byte {
 	}
 	return b
 }
+
+// AppendBool appends the contents of a BOOLEAN (X.690 11.1).
+func AppendBool(b []byte, v bool) []byte {
+	if v {
+		return append(b, 0xff)
+	}
+	return append(b, 0)
+}

@@ -1,6 +1,9 @@
 package ber
 
-import "errors"
+import (
+	"errors"
+	"iter"
+)
 
 var errExternal = errors.New("not an EXTERNAL with a direct reference and a value")
 
@@ -26,6 +29,23 @@ func (el *Element) External() (syntax OID, value []byte, err error) {
 		err = errExternal
 	}
 	return syntax, value, err
+}
+
+// Externals yields the values of one abstract syntax in a series of EXTERNAL elements, as far as that can be read.
+func Externals(series []byte, syntax string) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		for rest := series; len(rest) > 0; {
+			var el Element
+			var err error
+			rest, err = el.Parse(rest)
+			if err != nil {
+				return
+			}
+			if name, value, err := el.External(); err == nil && string(name) == syntax && !yield(value) {
+				return
+			}
+		}
+	}
 }
 
 // OpenExternal starts an EXTERNAL whose abstract syntax has these contents

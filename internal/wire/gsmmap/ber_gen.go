@@ -308,14 +308,20 @@ func (v *NumberPortabilityStatus) UnmarshalText(text []byte) error {
 var errorCodeNames = ber.Names{
 	{Value: 1, Name: "unknownSubscriber", Phase: 1},
 	{Value: 5, Name: "unidentifiedSubscriber", Phase: 1},
+	{Value: 6, Name: "absentSubscriberSM", Phase: 1},
 	{Value: 8, Name: "roamingNotAllowed", Phase: 1},
+	{Value: 9, Name: "illegalSubscriber", Phase: 1},
 	{Value: 10, Name: "bearerServiceNotProvisioned", Phase: 1},
 	{Value: 11, Name: "teleserviceNotProvisioned", Phase: 1},
+	{Value: 12, Name: "illegalEquipment", Phase: 1},
 	{Value: 13, Name: "callBarred", Phase: 1},
 	{Value: 14, Name: "forwardingViolation", Phase: 1},
 	{Value: 15, Name: "cug-Reject", Phase: 1},
 	{Value: 21, Name: "facilityNotSupported", Phase: 1},
 	{Value: 27, Name: "absentSubscriber", Phase: 1},
+	{Value: 31, Name: "subscriberBusyForMT-SMS", Phase: 1},
+	{Value: 32, Name: "sm-DeliveryFailure", Phase: 1},
+	{Value: 33, Name: "messageWaitingListFull", Phase: 1},
 	{Value: 34, Name: "systemFailure", Phase: 1},
 	{Value: 35, Name: "dataMissing", Phase: 1},
 	{Value: 36, Name: "unexpectedDataValue", Phase: 1},
@@ -325,6 +331,8 @@ var errorCodeNames = ber.Names{
 	{Value: 46, Name: "noSubscriberReply", Phase: 1},
 	{Value: 48, Name: "or-NotAllowed", Phase: 1},
 	{Value: 49, Name: "ati-NotAllowed", Phase: 1},
+	{Value: 71, Name: "unknownAlphabet", Phase: 1},
+	{Value: 72, Name: "ussd-Busy", Phase: 1},
 }
 
 // String returns the ASN.1 name, or the number if there is none.
@@ -622,6 +630,15 @@ var opcodeNames = ber.Names{
 	{Value: 7, Name: "insertSubscriberData", Phase: 1},
 	{Value: 8, Name: "deleteSubscriberData", Phase: 1},
 	{Value: 22, Name: "sendRoutingInfo", Phase: 1},
+	{Value: 44, Name: "mt-ForwardSM", Phase: 1},
+	{Value: 45, Name: "sendRoutingInfoForSM", Phase: 1},
+	{Value: 46, Name: "mo-ForwardSM", Phase: 1},
+	{Value: 47, Name: "reportSM-DeliveryStatus", Phase: 1},
+	{Value: 59, Name: "processUnstructuredSS-Request", Phase: 1},
+	{Value: 60, Name: "unstructuredSS-Request", Phase: 1},
+	{Value: 61, Name: "unstructuredSS-Notify", Phase: 1},
+	{Value: 64, Name: "alertServiceCentre", Phase: 1},
+	{Value: 66, Name: "readyForSM", Phase: 1},
 	{Value: 67, Name: "purgeMS", Phase: 1},
 	{Value: 70, Name: "provideSubscriberInfo", Phase: 1},
 	{Value: 71, Name: "anyTimeInterrogation", Phase: 1},
@@ -635,6 +652,338 @@ func (v Opcode) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
 
 // UnmarshalText undoes MarshalText.
 func (v *Opcode) UnmarshalText(text []byte) error { return ber.ParseName(opcodeNames, string(text), v) }
+
+func (v *dialoguePDU) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = encodeDialoguePDU(e, b, v)
+	return e.Result(before, b)
+}
+
+func unmarshalDialoguePDU(b []byte, p ber.Profile) (*dialoguePDU, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v dialoguePDU
+		s dialoguePDUStore
+	})
+	d.Only(el, b)
+	decodeDialoguePDU(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+func (v *MOForwardSMArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeMOForwardSMArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalMOForwardSMArg(b []byte, p ber.Profile) (*MOForwardSMArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v MOForwardSMArg
+		s mOForwardSMArgStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeMOForwardSMArg(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+func (v *MTForwardSMArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeMTForwardSMArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalMTForwardSMArg(b []byte, p ber.Profile) (*MTForwardSMArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v MTForwardSMArg
+		s mTForwardSMArgStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeMTForwardSMArg(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+func (v *ForwardSMRes) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeForwardSMRes(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalForwardSMRes(b []byte, p ber.Profile) (*ForwardSMRes, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v ForwardSMRes })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeForwardSMRes(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+func (v *RoutingInfoForSMArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeRoutingInfoForSMArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalRoutingInfoForSMArg(b []byte, p ber.Profile) (*RoutingInfoForSMArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v RoutingInfoForSMArg
+		s routingInfoForSMArgStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeRoutingInfoForSMArg(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+func (v *RoutingInfoForSMRes) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeRoutingInfoForSMRes(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalRoutingInfoForSMRes(b []byte, p ber.Profile) (*RoutingInfoForSMRes, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v RoutingInfoForSMRes })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeRoutingInfoForSMRes(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+func (v *ReportSMDeliveryStatusArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeReportSMDeliveryStatusArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalReportSMDeliveryStatusArg(b []byte, p ber.Profile) (*ReportSMDeliveryStatusArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v ReportSMDeliveryStatusArg
+		s reportSMDeliveryStatusArgStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeReportSMDeliveryStatusArg(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+var sMDeliveryOutcomeNames = ber.Names{
+	{Value: 0, Name: "memoryCapacityExceeded", Phase: 1},
+	{Value: 1, Name: "absentSubscriber", Phase: 1},
+	{Value: 2, Name: "successfulTransfer", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
+func (v SMDeliveryOutcome) String() string { return sMDeliveryOutcomeNames.String(int64(v)) }
+
+// MarshalText returns what String does.
+func (v SMDeliveryOutcome) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *SMDeliveryOutcome) UnmarshalText(text []byte) error {
+	return ber.ParseName(sMDeliveryOutcomeNames, string(text), v)
+}
+
+func (v *ReportSMDeliveryStatusRes) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeReportSMDeliveryStatusRes(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalReportSMDeliveryStatusRes(b []byte, p ber.Profile) (*ReportSMDeliveryStatusRes, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v ReportSMDeliveryStatusRes
+		s reportSMDeliveryStatusResStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeReportSMDeliveryStatusRes(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+func (v *AlertServiceCentreArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeAlertServiceCentreArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalAlertServiceCentreArg(b []byte, p ber.Profile) (*AlertServiceCentreArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v AlertServiceCentreArg })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeAlertServiceCentreArg(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+func (v *ReadyForSMArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeReadyForSMArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalReadyForSMArg(b []byte, p ber.Profile) (*ReadyForSMArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v ReadyForSMArg })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeReadyForSMArg(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+var alertReasonNames = ber.Names{
+	{Value: 0, Name: "ms-Present", Phase: 1},
+	{Value: 1, Name: "memoryAvailable", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
+func (v AlertReason) String() string { return alertReasonNames.String(int64(v)) }
+
+// MarshalText returns what String does.
+func (v AlertReason) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *AlertReason) UnmarshalText(text []byte) error {
+	return ber.ParseName(alertReasonNames, string(text), v)
+}
+
+func (v *SMDeliveryFailureCause) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeSMDeliveryFailureCause(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalSMDeliveryFailureCause(b []byte, p ber.Profile) (*SMDeliveryFailureCause, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v SMDeliveryFailureCause })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeSMDeliveryFailureCause(d, el, &x.v)
+	return &x.v, d.Report()
+}
+
+var deliveryFailureCauseNames = ber.Names{
+	{Value: 0, Name: "memoryCapacityExceeded", Phase: 1},
+	{Value: 1, Name: "equipmentProtocolError", Phase: 1},
+	{Value: 2, Name: "equipmentNotSM-Equipped", Phase: 1},
+	{Value: 3, Name: "unknownServiceCentre", Phase: 1},
+	{Value: 4, Name: "sc-Congestion", Phase: 1},
+	{Value: 5, Name: "invalidSME-Address", Phase: 1},
+	{Value: 6, Name: "subscriberNotSC-Subscriber", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
+func (v DeliveryFailureCause) String() string { return deliveryFailureCauseNames.String(int64(v)) }
+
+// MarshalText returns what String does.
+func (v DeliveryFailureCause) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *DeliveryFailureCause) UnmarshalText(text []byte) error {
+	return ber.ParseName(deliveryFailureCauseNames, string(text), v)
+}
+
+func (v *absentSubscriberSMParam) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeAbsentSubscriberSMParam(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalAbsentSubscriberSMParam(b []byte, p ber.Profile) (*absentSubscriberSMParam, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v absentSubscriberSMParam
+		s absentSubscriberSMParamStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeAbsentSubscriberSMParam(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+var absentSubscriberDiagnosticSMNames = ber.Names{
+	{Value: 0, Name: "noPagingResponseViaTheMSC", Phase: 1},
+	{Value: 1, Name: "imsiDetached", Phase: 1},
+	{Value: 2, Name: "roamingRestriction", Phase: 1},
+	{Value: 3, Name: "deregisteredInTheHLRForNonGPRS", Phase: 1},
+	{Value: 4, Name: "msPurgedForNonGPRS", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
+func (v AbsentSubscriberDiagnosticSM) String() string {
+	return absentSubscriberDiagnosticSMNames.String(int64(v))
+}
+
+// MarshalText returns what String does.
+func (v AbsentSubscriberDiagnosticSM) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *AbsentSubscriberDiagnosticSM) UnmarshalText(text []byte) error {
+	return ber.ParseName(absentSubscriberDiagnosticSMNames, string(text), v)
+}
 
 func (v *InsertSubscriberDataArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
 	e, b := new(ber.Encoder), before
@@ -842,6 +1191,95 @@ func (v IntraCUGOptions) MarshalText() ([]byte, error) { return []byte(v.String(
 // UnmarshalText undoes MarshalText.
 func (v *IntraCUGOptions) UnmarshalText(text []byte) error {
 	return ber.ParseName(intraCUGOptionsNames, string(text), v)
+}
+
+func (v *ProcessUnstructuredSSRequestArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeProcessUnstructuredSSRequestArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalProcessUnstructuredSSRequestArg(b []byte, p ber.Profile) (*ProcessUnstructuredSSRequestArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v ProcessUnstructuredSSRequestArg
+		s processUnstructuredSSRequestArgStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeProcessUnstructuredSSRequestArg(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+func (v *UnstructuredSSRequestArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeUnstructuredSSRequestArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalUnstructuredSSRequestArg(b []byte, p ber.Profile) (*UnstructuredSSRequestArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v UnstructuredSSRequestArg
+		s unstructuredSSRequestArgStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeUnstructuredSSRequestArg(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+func (v *UnstructuredSSNotifyArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeUnstructuredSSNotifyArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalUnstructuredSSNotifyArg(b []byte, p ber.Profile) (*UnstructuredSSNotifyArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v UnstructuredSSNotifyArg
+		s unstructuredSSNotifyArgStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeUnstructuredSSNotifyArg(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+func (v *USSDRes) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeUSSDRes(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalUSSDRes(b []byte, p ber.Profile) (*USSDRes, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v USSDRes })
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeUSSDRes(d, el, &x.v)
+	return &x.v, d.Report()
 }
 
 type sendRoutingInfoArgStore struct {
@@ -3925,6 +4363,1010 @@ func decodeSubscriberInfoRes(d *ber.Decoder, el *ber.Element, v *SubscriberInfoR
 	d.Leave()
 }
 
+type dialoguePDUStore struct {
+	Open   References
+	inOpen referencesStore
+}
+
+func encodeDialoguePDU(e *ber.Encoder, b []byte, v *dialoguePDU) []byte {
+	e.Enter()
+	if v.Open != nil {
+		e.At("map-open")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeReferences(e, b, v.Open)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeDialoguePDU(d *ber.Decoder, el *ber.Element, v *dialoguePDU, s *dialoguePDUStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("map-open")
+		v.Open = &s.Open
+		decodeReferences(d, el, &s.Open, &s.inOpen)
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type referencesStore struct {
+	Destination tel.BCDNumber
+	Origination tel.BCDNumber
+}
+
+func encodeReferences(e *ber.Encoder, b []byte, v *References) []byte {
+	e.Enter()
+	if v.Destination != nil {
+		e.At("destinationReference")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.Destination.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 20, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if v.Origination != nil {
+		e.At("originationReference")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.Origination.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 20, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if v.ExtensionContainer != nil {
+		e.At("extensionContainer")
+		id := len(b)
+		b = append(b, 0x10, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.ExtensionContainer)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeReferences(d *ber.Decoder, el *ber.Element, v *References, s *referencesStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 16:
+			d.Field(&fields, 2, "extensionContainer")
+			v.ExtensionContainer = []byte(el.Contents)
+		case ber.Context | 0:
+			d.Field(&fields, 0, "destinationReference")
+			v.Destination = &s.Destination
+			d.Check(s.Destination.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 20, Slack: 6})))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "originationReference")
+			v.Origination = &s.Origination
+			d.Check(s.Origination.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 20, Slack: 6})))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type mOForwardSMArgStore struct {
+	inDA sMRPDAStore
+	inOA sMRPOAStore
+}
+
+func encodeMOForwardSMArg(e *ber.Encoder, b []byte, v *MOForwardSMArg) []byte {
+	e.Enter()
+	{
+		e.At("sm-RP-DA")
+		b = encodeSMRPDA(e, b, &v.DA)
+	}
+	{
+		e.At("sm-RP-OA")
+		b = encodeSMRPOA(e, b, &v.OA)
+	}
+	{
+		e.At("sm-RP-UI")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, v.TPDU...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 200})
+		b = ber.Close(b, start)
+	}
+	if v.ExtensionContainer != nil {
+		e.At("extensionContainer")
+		id := len(b)
+		b = append(b, 0x10, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.ExtensionContainer)
+		b = ber.Close(b, start)
+	}
+	if v.IMSI != "" {
+		e.At("imsi")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		appended, err := v.IMSI.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 3, Max: 8})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeMOForwardSMArg(d *ber.Decoder, el *ber.Element, v *MOForwardSMArg, s *mOForwardSMArgStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			if fields.Has(2) {
+				d.Field(&fields, 4, "imsi")
+				d.Check(v.IMSI.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 3, Max: 8})))
+				break
+			}
+			d.Field(&fields, 2, "sm-RP-UI")
+			v.TPDU = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 200}))
+		case ber.Universal | 16:
+			d.Field(&fields, 3, "extensionContainer")
+			v.ExtensionContainer = []byte(el.Contents)
+		case ber.Context | 0:
+			d.Field(&fields, 0, "sm-RP-DA")
+			decodeSMRPDA(d, el, &v.DA, &s.inDA)
+		case ber.Context | 1:
+			d.Field(&fields, 0, "sm-RP-DA")
+			decodeSMRPDA(d, el, &v.DA, &s.inDA)
+		case ber.Context | 2:
+			d.Field(&fields, 1, "sm-RP-OA")
+			decodeSMRPOA(d, el, &v.OA, &s.inOA)
+		case ber.Context | 4:
+			if fields.Has(0) {
+				d.Field(&fields, 1, "sm-RP-OA")
+				decodeSMRPOA(d, el, &v.OA, &s.inOA)
+				break
+			}
+			d.Field(&fields, 0, "sm-RP-DA")
+			decodeSMRPDA(d, el, &v.DA, &s.inDA)
+		case ber.Context | 5:
+			if fields.Has(0) {
+				d.Field(&fields, 1, "sm-RP-OA")
+				decodeSMRPOA(d, el, &v.OA, &s.inOA)
+				break
+			}
+			d.Field(&fields, 0, "sm-RP-DA")
+			decodeSMRPDA(d, el, &v.DA, &s.inDA)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "sm-RP-DA")
+	d.Require(&fields, 1, "sm-RP-OA")
+	d.Require(&fields, 2, "sm-RP-UI")
+	d.Leave()
+}
+
+type sMRPDAStore struct {
+	ServiceCentre tel.BCDNumber
+}
+
+func encodeSMRPDA(e *ber.Encoder, b []byte, v *SMRPDA) []byte {
+	e.Enter()
+	chosen := 0
+	if v.IMSI != "" {
+		chosen++
+		e.At("imsi")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.IMSI.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 3, Max: 8})
+		b = ber.Close(b, start)
+	}
+	if len(v.LMSI) > 0 {
+		chosen++
+		e.At("lmsi")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = append(b, v.LMSI...)
+		e.Size(len(b)-start, ber.Bounds{Min: 4, Max: 4})
+		b = ber.Close(b, start)
+	}
+	if v.ServiceCentre != nil {
+		chosen++
+		e.At("serviceCentreAddressDA")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		appended, err := v.ServiceCentre.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 20, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if v.None {
+		chosen++
+		e.At("noSM-RP-DA")
+		b = append(b, 0x85, 0)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeSMRPDA(d *ber.Decoder, el *ber.Element, v *SMRPDA, s *sMRPDAStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("imsi")
+		d.Check(v.IMSI.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 3, Max: 8})))
+	case ber.Context | 1:
+		d.At("lmsi")
+		v.LMSI = []byte(d.Sized(el, ber.Bounds{Min: 4, Max: 4}))
+	case ber.Context | 4:
+		d.At("serviceCentreAddressDA")
+		v.ServiceCentre = &s.ServiceCentre
+		d.Check(s.ServiceCentre.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 20, Slack: 6})))
+	case ber.Context | 5:
+		d.At("noSM-RP-DA")
+		v.None = bool(d.Null(el))
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type sMRPOAStore struct {
+	MSISDN        tel.BCDNumber
+	ServiceCentre tel.BCDNumber
+}
+
+func encodeSMRPOA(e *ber.Encoder, b []byte, v *SMRPOA) []byte {
+	e.Enter()
+	chosen := 0
+	if v.MSISDN != nil {
+		chosen++
+		e.At("msisdn")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		appended, err := v.MSISDN.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if v.ServiceCentre != nil {
+		chosen++
+		e.At("serviceCentreAddressOA")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		appended, err := v.ServiceCentre.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 20, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if v.None {
+		chosen++
+		e.At("noSM-RP-OA")
+		b = append(b, 0x85, 0)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeSMRPOA(d *ber.Decoder, el *ber.Element, v *SMRPOA, s *sMRPOAStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 2:
+		d.At("msisdn")
+		v.MSISDN = &s.MSISDN
+		d.Check(s.MSISDN.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+	case ber.Context | 4:
+		d.At("serviceCentreAddressOA")
+		v.ServiceCentre = &s.ServiceCentre
+		d.Check(s.ServiceCentre.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 20, Slack: 6})))
+	case ber.Context | 5:
+		d.At("noSM-RP-OA")
+		v.None = bool(d.Null(el))
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type mTForwardSMArgStore struct {
+	inDA sMRPDAStore
+	inOA sMRPOAStore
+}
+
+func encodeMTForwardSMArg(e *ber.Encoder, b []byte, v *MTForwardSMArg) []byte {
+	e.Enter()
+	{
+		e.At("sm-RP-DA")
+		b = encodeSMRPDA(e, b, &v.DA)
+	}
+	{
+		e.At("sm-RP-OA")
+		b = encodeSMRPOA(e, b, &v.OA)
+	}
+	{
+		e.At("sm-RP-UI")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, v.TPDU...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 200})
+		b = ber.Close(b, start)
+	}
+	if v.MoreMessagesToSend {
+		e.At("moreMessagesToSend")
+		b = append(b, 0x05, 0)
+	}
+	if v.ExtensionContainer != nil {
+		e.At("extensionContainer")
+		id := len(b)
+		b = append(b, 0x10, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.ExtensionContainer)
+		b = ber.Close(b, start)
+	}
+	if v.DeliveryTimer != 0 {
+		e.At("smDeliveryTimer")
+		b = append(b, 0x02, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.DeliveryTimer), ber.Bounds{Min: 30, Max: 600}))
+		b = ber.Close(b, start)
+	}
+	if len(v.DeliveryStartTime) > 0 {
+		e.At("smDeliveryStartTime")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, v.DeliveryStartTime...)
+		e.Size(len(b)-start, ber.Bounds{Min: 4, Max: 4})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeMTForwardSMArg(d *ber.Decoder, el *ber.Element, v *MTForwardSMArg, s *mTForwardSMArgStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 2:
+			d.Field(&fields, 5, "smDeliveryTimer")
+			v.DeliveryTimer = uint16(d.Ranged(d.Int(el), ber.Bounds{Min: 30, Max: 600}))
+		case ber.Universal | 4:
+			if fields.Has(2) {
+				d.Field(&fields, 6, "smDeliveryStartTime")
+				v.DeliveryStartTime = []byte(d.Sized(el, ber.Bounds{Min: 4, Max: 4}))
+				break
+			}
+			d.Field(&fields, 2, "sm-RP-UI")
+			v.TPDU = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 200}))
+		case ber.Universal | 5:
+			d.Field(&fields, 3, "moreMessagesToSend")
+			v.MoreMessagesToSend = bool(d.Null(el))
+		case ber.Universal | 16:
+			d.Field(&fields, 4, "extensionContainer")
+			v.ExtensionContainer = []byte(el.Contents)
+		case ber.Context | 0:
+			d.Field(&fields, 0, "sm-RP-DA")
+			decodeSMRPDA(d, el, &v.DA, &s.inDA)
+		case ber.Context | 1:
+			d.Field(&fields, 0, "sm-RP-DA")
+			decodeSMRPDA(d, el, &v.DA, &s.inDA)
+		case ber.Context | 2:
+			d.Field(&fields, 1, "sm-RP-OA")
+			decodeSMRPOA(d, el, &v.OA, &s.inOA)
+		case ber.Context | 4:
+			if fields.Has(0) {
+				d.Field(&fields, 1, "sm-RP-OA")
+				decodeSMRPOA(d, el, &v.OA, &s.inOA)
+				break
+			}
+			d.Field(&fields, 0, "sm-RP-DA")
+			decodeSMRPDA(d, el, &v.DA, &s.inDA)
+		case ber.Context | 5:
+			if fields.Has(0) {
+				d.Field(&fields, 1, "sm-RP-OA")
+				decodeSMRPOA(d, el, &v.OA, &s.inOA)
+				break
+			}
+			d.Field(&fields, 0, "sm-RP-DA")
+			decodeSMRPDA(d, el, &v.DA, &s.inDA)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "sm-RP-DA")
+	d.Require(&fields, 1, "sm-RP-OA")
+	d.Require(&fields, 2, "sm-RP-UI")
+	d.Leave()
+}
+
+func encodeForwardSMRes(e *ber.Encoder, b []byte, v *ForwardSMRes) []byte {
+	e.Enter()
+	if len(v.TPDU) > 0 {
+		e.At("sm-RP-UI")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, v.TPDU...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 200})
+		b = ber.Close(b, start)
+	}
+	if v.ExtensionContainer != nil {
+		e.At("extensionContainer")
+		id := len(b)
+		b = append(b, 0x10, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.ExtensionContainer)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeForwardSMRes(d *ber.Decoder, el *ber.Element, v *ForwardSMRes) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			d.Field(&fields, 0, "sm-RP-UI")
+			v.TPDU = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 200}))
+		case ber.Universal | 16:
+			d.Field(&fields, 1, "extensionContainer")
+			v.ExtensionContainer = []byte(el.Contents)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type routingInfoForSMArgStore struct {
+	MessageType uint8
+}
+
+func encodeRoutingInfoForSMArg(e *ber.Encoder, b []byte, v *RoutingInfoForSMArg) []byte {
+	e.Enter()
+	{
+		e.At("msisdn")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.MSISDN.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("sm-RP-PRI")
+		b = ber.AppendBool(append(b, 0x81, 1), v.Priority)
+	}
+	{
+		e.At("serviceCentreAddress")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		appended, err := v.ServiceCentre.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 20, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if v.GPRSSupported {
+		e.At("gprsSupportIndicator")
+		b = append(b, 0x87, 0)
+	}
+	if v.MessageType != nil {
+		e.At("sm-RP-MTI")
+		b = append(b, 0x88, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.MessageType), ber.Bounds{Min: 0, Max: 10}))
+		b = ber.Close(b, start)
+	}
+	if len(v.Originator) > 0 {
+		e.At("sm-RP-SMEA")
+		b = append(b, 0x89, 0)
+		start := len(b)
+		b = append(b, v.Originator...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 12})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeRoutingInfoForSMArg(d *ber.Decoder, el *ber.Element, v *RoutingInfoForSMArg, s *routingInfoForSMArgStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "msisdn")
+			d.Check(v.MSISDN.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "sm-RP-PRI")
+			v.Priority = bool(d.Bool(el))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "serviceCentreAddress")
+			d.Check(v.ServiceCentre.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 20, Slack: 6})))
+		case ber.Context | 7:
+			d.Field(&fields, 3, "gprsSupportIndicator")
+			v.GPRSSupported = bool(d.Null(el))
+		case ber.Context | 8:
+			d.Field(&fields, 4, "sm-RP-MTI")
+			v.MessageType = &s.MessageType
+			s.MessageType = uint8(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 10}))
+		case ber.Context | 9:
+			d.Field(&fields, 5, "sm-RP-SMEA")
+			v.Originator = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 12}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "msisdn")
+	d.Require(&fields, 1, "sm-RP-PRI")
+	d.Require(&fields, 2, "serviceCentreAddress")
+	d.Leave()
+}
+
+func encodeRoutingInfoForSMRes(e *ber.Encoder, b []byte, v *RoutingInfoForSMRes) []byte {
+	e.Enter()
+	{
+		e.At("imsi")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		appended, err := v.IMSI.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 3, Max: 8})
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("locationInfoWithLMSI")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeLocationInfoWithLMSI(e, b, &v.Location)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeRoutingInfoForSMRes(d *ber.Decoder, el *ber.Element, v *RoutingInfoForSMRes) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			d.Field(&fields, 0, "imsi")
+			d.Check(v.IMSI.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 3, Max: 8})))
+		case ber.Context | 0:
+			d.Field(&fields, 1, "locationInfoWithLMSI")
+			decodeLocationInfoWithLMSI(d, el, &v.Location)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "imsi")
+	d.Require(&fields, 1, "locationInfoWithLMSI")
+	d.Leave()
+}
+
+func encodeLocationInfoWithLMSI(e *ber.Encoder, b []byte, v *LocationInfoWithLMSI) []byte {
+	e.Enter()
+	{
+		e.At("networkNode-Number")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.NetworkNode.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if len(v.LMSI) > 0 {
+		e.At("lmsi")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, v.LMSI...)
+		e.Size(len(b)-start, ber.Bounds{Min: 4, Max: 4})
+		b = ber.Close(b, start)
+	}
+	if v.ExtensionContainer != nil {
+		e.At("extensionContainer")
+		id := len(b)
+		b = append(b, 0x10, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.ExtensionContainer)
+		b = ber.Close(b, start)
+	}
+	if v.GPRSNode {
+		e.At("gprsNodeIndicator")
+		b = append(b, 0x85, 0)
+	}
+	if v.Additional != nil {
+		e.At("additional-Number")
+		b = append(b, 0xa6, 0)
+		outer := len(b)
+		b = encodeAdditionalNumber(e, b, v.Additional)
+		b = ber.Close(b, outer)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeLocationInfoWithLMSI(d *ber.Decoder, el *ber.Element, v *LocationInfoWithLMSI) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			d.Field(&fields, 1, "lmsi")
+			v.LMSI = []byte(d.Sized(el, ber.Bounds{Min: 4, Max: 4}))
+		case ber.Universal | 16:
+			d.Field(&fields, 2, "extensionContainer")
+			v.ExtensionContainer = []byte(el.Contents)
+		case ber.Context | 1:
+			d.Field(&fields, 0, "networkNode-Number")
+			d.Check(v.NetworkNode.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Context | 5:
+			d.Field(&fields, 3, "gprsNodeIndicator")
+			v.GPRSNode = bool(d.Null(el))
+		case ber.Context | 6:
+			d.Field(&fields, 4, "additional-Number")
+			x := new(struct {
+				v AdditionalNumber
+				s additionalNumberStore
+			})
+			v.Additional = &x.v
+			d.Explicit(el)
+			decodeAdditionalNumber(d, el, &x.v, &x.s)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "networkNode-Number")
+	d.Leave()
+}
+
+type additionalNumberStore struct {
+	MSC  tel.BCDNumber
+	SGSN tel.BCDNumber
+}
+
+func encodeAdditionalNumber(e *ber.Encoder, b []byte, v *AdditionalNumber) []byte {
+	e.Enter()
+	chosen := 0
+	if v.MSC != nil {
+		chosen++
+		e.At("msc-Number")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.MSC.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if v.SGSN != nil {
+		chosen++
+		e.At("sgsn-Number")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.SGSN.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeAdditionalNumber(d *ber.Decoder, el *ber.Element, v *AdditionalNumber, s *additionalNumberStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("msc-Number")
+		v.MSC = &s.MSC
+		d.Check(s.MSC.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+	case ber.Context | 1:
+		d.At("sgsn-Number")
+		v.SGSN = &s.SGSN
+		d.Check(s.SGSN.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type reportSMDeliveryStatusArgStore struct {
+	Absence AbsentSubscriberDiagnosticSM
+}
+
+func encodeReportSMDeliveryStatusArg(e *ber.Encoder, b []byte, v *ReportSMDeliveryStatusArg) []byte {
+	e.Enter()
+	{
+		e.At("msisdn")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		appended, err := v.MSISDN.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("serviceCentreAddress")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		appended, err := v.ServiceCentre.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 20, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("sm-DeliveryOutcome")
+		b = append(b, 0x0a, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.Outcome), sMDeliveryOutcomeNames))
+		b = ber.Close(b, start)
+	}
+	if v.Absence != nil {
+		e.At("absentSubscriberDiagnosticSM")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.Absence), ber.Bounds{Min: 0, Max: 255}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeReportSMDeliveryStatusArg(d *ber.Decoder, el *ber.Element, v *ReportSMDeliveryStatusArg, s *reportSMDeliveryStatusArgStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			if fields.Has(0) {
+				d.Field(&fields, 1, "serviceCentreAddress")
+				d.Check(v.ServiceCentre.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 20, Slack: 6})))
+				break
+			}
+			d.Field(&fields, 0, "msisdn")
+			d.Check(v.MSISDN.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Universal | 10:
+			d.Field(&fields, 2, "sm-DeliveryOutcome")
+			v.Outcome = SMDeliveryOutcome(d.Named(d.Int(el), sMDeliveryOutcomeNames))
+		case ber.Context | 0:
+			d.Field(&fields, 3, "absentSubscriberDiagnosticSM")
+			v.Absence = &s.Absence
+			s.Absence = AbsentSubscriberDiagnosticSM(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "msisdn")
+	d.Require(&fields, 1, "serviceCentreAddress")
+	d.Require(&fields, 2, "sm-DeliveryOutcome")
+	d.Leave()
+}
+
+type reportSMDeliveryStatusResStore struct {
+	StoredMSISDN tel.BCDNumber
+}
+
+func encodeReportSMDeliveryStatusRes(e *ber.Encoder, b []byte, v *ReportSMDeliveryStatusRes) []byte {
+	e.Enter()
+	if v.StoredMSISDN != nil {
+		e.At("storedMSISDN")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		appended, err := v.StoredMSISDN.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if v.ExtensionContainer != nil {
+		e.At("extensionContainer")
+		id := len(b)
+		b = append(b, 0x10, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.ExtensionContainer)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeReportSMDeliveryStatusRes(d *ber.Decoder, el *ber.Element, v *ReportSMDeliveryStatusRes, s *reportSMDeliveryStatusResStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			d.Field(&fields, 0, "storedMSISDN")
+			v.StoredMSISDN = &s.StoredMSISDN
+			d.Check(s.StoredMSISDN.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Universal | 16:
+			d.Field(&fields, 1, "extensionContainer")
+			v.ExtensionContainer = []byte(el.Contents)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+func encodeAlertServiceCentreArg(e *ber.Encoder, b []byte, v *AlertServiceCentreArg) []byte {
+	e.Enter()
+	{
+		e.At("msisdn")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		appended, err := v.MSISDN.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("serviceCentreAddress")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		appended, err := v.ServiceCentre.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 20, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if v.IMSI != "" {
+		e.At("imsi")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		appended, err := v.IMSI.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 3, Max: 8})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeAlertServiceCentreArg(d *ber.Decoder, el *ber.Element, v *AlertServiceCentreArg) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			if fields.Has(1) {
+				d.Field(&fields, 2, "imsi")
+				d.Check(v.IMSI.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 3, Max: 8})))
+				break
+			}
+			if fields.Has(0) {
+				d.Field(&fields, 1, "serviceCentreAddress")
+				d.Check(v.ServiceCentre.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 20, Slack: 6})))
+				break
+			}
+			d.Field(&fields, 0, "msisdn")
+			d.Check(v.MSISDN.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "msisdn")
+	d.Require(&fields, 1, "serviceCentreAddress")
+	d.Leave()
+}
+
+func encodeReadyForSMArg(e *ber.Encoder, b []byte, v *ReadyForSMArg) []byte {
+	e.Enter()
+	{
+		e.At("imsi")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.IMSI.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 3, Max: 8})
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("alertReason")
+		b = append(b, 0x0a, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.Reason), alertReasonNames))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeReadyForSMArg(d *ber.Decoder, el *ber.Element, v *ReadyForSMArg) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 10:
+			d.Field(&fields, 1, "alertReason")
+			v.Reason = AlertReason(d.Named(d.Int(el), alertReasonNames))
+		case ber.Context | 0:
+			d.Field(&fields, 0, "imsi")
+			d.Check(v.IMSI.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 3, Max: 8})))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "imsi")
+	d.Require(&fields, 1, "alertReason")
+	d.Leave()
+}
+
+func encodeSMDeliveryFailureCause(e *ber.Encoder, b []byte, v *SMDeliveryFailureCause) []byte {
+	e.Enter()
+	{
+		e.At("sm-EnumeratedDeliveryFailureCause")
+		b = append(b, 0x0a, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.Cause), deliveryFailureCauseNames))
+		b = ber.Close(b, start)
+	}
+	if len(v.Diagnostic) > 0 {
+		e.At("diagnosticInfo")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, v.Diagnostic...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 200})
+		b = ber.Close(b, start)
+	}
+	if v.ExtensionContainer != nil {
+		e.At("extensionContainer")
+		id := len(b)
+		b = append(b, 0x10, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.ExtensionContainer)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeSMDeliveryFailureCause(d *ber.Decoder, el *ber.Element, v *SMDeliveryFailureCause) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			d.Field(&fields, 1, "diagnosticInfo")
+			v.Diagnostic = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 200}))
+		case ber.Universal | 10:
+			d.Field(&fields, 0, "sm-EnumeratedDeliveryFailureCause")
+			v.Cause = DeliveryFailureCause(d.Named(d.Int(el), deliveryFailureCauseNames))
+		case ber.Universal | 16:
+			d.Field(&fields, 2, "extensionContainer")
+			v.ExtensionContainer = []byte(el.Contents)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "sm-EnumeratedDeliveryFailureCause")
+	d.Leave()
+}
+
+type absentSubscriberSMParamStore struct {
+	Diagnostic AbsentSubscriberDiagnosticSM
+}
+
+func encodeAbsentSubscriberSMParam(e *ber.Encoder, b []byte, v *absentSubscriberSMParam) []byte {
+	e.Enter()
+	if v.Diagnostic != nil {
+		e.At("absentSubscriberDiagnosticSM")
+		b = append(b, 0x02, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.Diagnostic), ber.Bounds{Min: 0, Max: 255}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeAbsentSubscriberSMParam(d *ber.Decoder, el *ber.Element, v *absentSubscriberSMParam, s *absentSubscriberSMParamStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 2:
+			d.Field(&fields, 0, "absentSubscriberDiagnosticSM")
+			v.Diagnostic = &s.Diagnostic
+			s.Diagnostic = AbsentSubscriberDiagnosticSM(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
 type insertSubscriberDataArgStore struct {
 	MSISDN           tel.BCDNumber
 	SubscriberStatus SubscriberStatus
@@ -5047,6 +6489,267 @@ func decodeDeleteSubscriberDataArg(d *ber.Decoder, el *ber.Element, v *DeleteSub
 		}
 	}
 	d.Require(&fields, 0, "imsi")
+	d.Leave()
+}
+
+type processUnstructuredSSRequestArgStore struct {
+	AlertingPattern AlertingPattern
+	MSISDN          tel.BCDNumber
+}
+
+func encodeProcessUnstructuredSSRequestArg(e *ber.Encoder, b []byte, v *ProcessUnstructuredSSRequestArg) []byte {
+	e.Enter()
+	{
+		e.At("ussd-DataCodingScheme")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(v.DCS), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("ussd-String")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, v.String...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 160})
+		b = ber.Close(b, start)
+	}
+	if v.AlertingPattern != nil {
+		e.At("alertingPattern")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(*v.AlertingPattern), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	if v.MSISDN != nil {
+		e.At("msisdn")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.MSISDN.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeProcessUnstructuredSSRequestArg(d *ber.Decoder, el *ber.Element, v *ProcessUnstructuredSSRequestArg, s *processUnstructuredSSRequestArgStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			if fields.Has(1) {
+				d.Field(&fields, 2, "alertingPattern")
+				v.AlertingPattern = &s.AlertingPattern
+				s.AlertingPattern = AlertingPattern(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+				break
+			}
+			if fields.Has(0) {
+				d.Field(&fields, 1, "ussd-String")
+				v.String = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 160}))
+				break
+			}
+			d.Field(&fields, 0, "ussd-DataCodingScheme")
+			v.DCS = uint8(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+		case ber.Context | 0:
+			d.Field(&fields, 3, "msisdn")
+			v.MSISDN = &s.MSISDN
+			d.Check(s.MSISDN.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "ussd-DataCodingScheme")
+	d.Require(&fields, 1, "ussd-String")
+	d.Leave()
+}
+
+type unstructuredSSRequestArgStore struct {
+	AlertingPattern AlertingPattern
+	MSISDN          tel.BCDNumber
+}
+
+func encodeUnstructuredSSRequestArg(e *ber.Encoder, b []byte, v *UnstructuredSSRequestArg) []byte {
+	e.Enter()
+	{
+		e.At("ussd-DataCodingScheme")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(v.DCS), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("ussd-String")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, v.String...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 160})
+		b = ber.Close(b, start)
+	}
+	if v.AlertingPattern != nil {
+		e.At("alertingPattern")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(*v.AlertingPattern), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	if v.MSISDN != nil {
+		e.At("msisdn")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.MSISDN.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeUnstructuredSSRequestArg(d *ber.Decoder, el *ber.Element, v *UnstructuredSSRequestArg, s *unstructuredSSRequestArgStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			if fields.Has(1) {
+				d.Field(&fields, 2, "alertingPattern")
+				v.AlertingPattern = &s.AlertingPattern
+				s.AlertingPattern = AlertingPattern(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+				break
+			}
+			if fields.Has(0) {
+				d.Field(&fields, 1, "ussd-String")
+				v.String = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 160}))
+				break
+			}
+			d.Field(&fields, 0, "ussd-DataCodingScheme")
+			v.DCS = uint8(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+		case ber.Context | 0:
+			d.Field(&fields, 3, "msisdn")
+			v.MSISDN = &s.MSISDN
+			d.Check(s.MSISDN.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "ussd-DataCodingScheme")
+	d.Require(&fields, 1, "ussd-String")
+	d.Leave()
+}
+
+type unstructuredSSNotifyArgStore struct {
+	AlertingPattern AlertingPattern
+	MSISDN          tel.BCDNumber
+}
+
+func encodeUnstructuredSSNotifyArg(e *ber.Encoder, b []byte, v *UnstructuredSSNotifyArg) []byte {
+	e.Enter()
+	{
+		e.At("ussd-DataCodingScheme")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(v.DCS), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("ussd-String")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, v.String...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 160})
+		b = ber.Close(b, start)
+	}
+	if v.AlertingPattern != nil {
+		e.At("alertingPattern")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(*v.AlertingPattern), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	if v.MSISDN != nil {
+		e.At("msisdn")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.MSISDN.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeUnstructuredSSNotifyArg(d *ber.Decoder, el *ber.Element, v *UnstructuredSSNotifyArg, s *unstructuredSSNotifyArgStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			if fields.Has(1) {
+				d.Field(&fields, 2, "alertingPattern")
+				v.AlertingPattern = &s.AlertingPattern
+				s.AlertingPattern = AlertingPattern(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+				break
+			}
+			if fields.Has(0) {
+				d.Field(&fields, 1, "ussd-String")
+				v.String = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 160}))
+				break
+			}
+			d.Field(&fields, 0, "ussd-DataCodingScheme")
+			v.DCS = uint8(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+		case ber.Context | 0:
+			d.Field(&fields, 3, "msisdn")
+			v.MSISDN = &s.MSISDN
+			d.Check(s.MSISDN.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "ussd-DataCodingScheme")
+	d.Require(&fields, 1, "ussd-String")
+	d.Leave()
+}
+
+func encodeUSSDRes(e *ber.Encoder, b []byte, v *USSDRes) []byte {
+	e.Enter()
+	{
+		e.At("ussd-DataCodingScheme")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(v.DCS), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("ussd-String")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, v.String...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 160})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeUSSDRes(d *ber.Decoder, el *ber.Element, v *USSDRes) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			if fields.Has(0) {
+				d.Field(&fields, 1, "ussd-String")
+				v.String = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 160}))
+				break
+			}
+			d.Field(&fields, 0, "ussd-DataCodingScheme")
+			v.DCS = uint8(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "ussd-DataCodingScheme")
+	d.Require(&fields, 1, "ussd-String")
 	d.Leave()
 }
 

@@ -16,6 +16,12 @@ var (
 	LocationInfoRetrieval   = Context{5, 3}
 	LocationInfoRetrievalV2 = Context{5, 2}
 	SubscriberDataMngt      = Context{16, 3}
+	NetworkUnstructuredSS   = Context{19, 2}
+	ShortMsgGateway         = Context{20, 3}
+	ShortMsgMORelay         = Context{21, 3}
+	ShortMsgAlert           = Context{23, 2}
+	MWDMngt                 = Context{24, 3}
+	ShortMsgMTRelay         = Context{25, 3}
 	MSPurging               = Context{27, 3}
 	SubscriberInfoEnquiry   = Context{28, 3}
 	AnyTimeInfoEnquiry      = Context{29, 3}
@@ -38,6 +44,19 @@ var Contexts = map[Context]Rules{
 	MSPurging:               {Operations: only(OpPurgeMS)},
 	SubscriberInfoEnquiry:   {Operations: only(OpProvideSubscriberInfo)},
 	AnyTimeInfoEnquiry:      {Operations: only(OpAnyTimeInterrogation)},
+	NetworkUnstructuredSS: {Lifetime: longestML, BareErrors: true, Operations: map[Opcode]Use{
+		OpProcessUnstructuredSSRequest: {Initiator, EndsWithOutcome, longestML},
+		OpUnstructuredSSRequest:        {Initiator | Responder, NeverEnds, longestML},
+		OpUnstructuredSSNotify:         {Initiator | Responder, NeverEnds, longestML},
+	}},
+	ShortMsgGateway: {Operations: map[Opcode]Use{
+		OpSendRoutingInfoForSM:   {Initiator, EndsWithOutcome, TimerM},
+		OpReportSMDeliveryStatus: {Initiator, EndsWithOutcome, TimerM},
+	}},
+	ShortMsgMORelay: {Operations: map[Opcode]Use{OpMOForwardSM: {Initiator, EndsWithOutcome, shortestML}}},
+	ShortMsgMTRelay: {Lifetime: longestML, Operations: map[Opcode]Use{OpMTForwardSM: {Initiator, EndsWithOutcome, shortestML}}},
+	ShortMsgAlert:   {Operations: only(OpAlertServiceCentre), BareErrors: true},
+	MWDMngt:         {Operations: only(OpReadyForSM)},
 }
 
 // only is the operations of a context that has one question and one answer.
@@ -63,6 +82,9 @@ type Use struct {
 // TimerM stands for timer m, whose value each node chooses.
 const TimerM time.Duration = 0
 
+// The range of timer ml.
+const shortestML, longestML = time.Minute, 10 * time.Minute
+
 // Role is an end of a dialogue, or a set of them.
 type Role uint8
 
@@ -85,6 +107,15 @@ const (
 
 // Allows reports whether an end may invoke an operation.
 func (r Rules) Allows(invoker Role, op Opcode) bool { return r.Operations[op].Invoker&invoker != 0 }
+
+// EndsWithResult reports whether the result of an operation with this argument ends the dialogue.
+func (r Rules) EndsWithResult(arg Argument) bool {
+	if mt, ok := arg.(*MTForwardSMArg); ok && mt.MoreMessagesToSend { // TS 29.002 23.3.3
+		return false
+	}
+	op, _ := arg.Operation()
+	return r.Operations[op].Ending == EndsWithOutcome
+}
 
 // Has reports whether this package declares an operation as c has it.
 func (c Context) Has(op Opcode) bool { return Contexts[c].Allows(Initiator|Responder, op) }

@@ -1,9 +1,9 @@
 // Package gsmmap encodes the operations of the Mobile Application Part (3GPP TS
-// 29.002 clause 17) that pass between an HLR and a GMSC, a VLR or a gsmSCF, and
-// converts their subscription data to and from [tel.Subscriber].
+// 29.002 clause 17) that pass between an HLR, an MSC, a VLR, a gsmSCF and a service centre,
+// and converts their subscription data to and from [tel.Subscriber].
 //
-// The types follow the conventions of package camel, and have the fields that a
-// circuit-switched call needs. Decoding skips all others. An ExtensionContainer
+// The types follow the conventions of package camel, and have the fields that
+// calls, short messages and USSD need. Decoding skips all others. An ExtensionContainer
 // is declared only where it has the tag of another field.
 package gsmmap
 

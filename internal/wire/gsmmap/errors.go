@@ -15,14 +15,20 @@ type ErrorCode int32
 const (
 	UnknownSubscriber           ErrorCode = 1  // unknownSubscriber
 	UnidentifiedSubscriber      ErrorCode = 5  // unidentifiedSubscriber
+	AbsentSubscriberSM          ErrorCode = 6  // absentSubscriberSM
 	RoamingNotAllowed           ErrorCode = 8  // roamingNotAllowed
+	IllegalSubscriber           ErrorCode = 9  // illegalSubscriber
 	BearerServiceNotProvisioned ErrorCode = 10 // bearerServiceNotProvisioned
 	TeleserviceNotProvisioned   ErrorCode = 11 // teleserviceNotProvisioned
+	IllegalEquipment            ErrorCode = 12 // illegalEquipment
 	CallBarred                  ErrorCode = 13 // callBarred
 	ForwardingViolation         ErrorCode = 14 // forwardingViolation
 	CUGReject                   ErrorCode = 15 // cug-Reject
 	FacilityNotSupported        ErrorCode = 21 // facilityNotSupported
 	AbsentSubscriber            ErrorCode = 27 // absentSubscriber
+	SubscriberBusyForMTSMS      ErrorCode = 31 // subscriberBusyForMT-SMS
+	SMDeliveryFailure           ErrorCode = 32 // sm-DeliveryFailure
+	MessageWaitingListFull      ErrorCode = 33 // messageWaitingListFull
 	SystemFailure               ErrorCode = 34 // systemFailure
 	DataMissing                 ErrorCode = 35 // dataMissing
 	UnexpectedDataValue         ErrorCode = 36 // unexpectedDataValue
@@ -32,6 +38,8 @@ const (
 	NoSubscriberReply           ErrorCode = 46 // noSubscriberReply
 	ORNotAllowed                ErrorCode = 48 // or-NotAllowed
 	ATINotAllowed               ErrorCode = 49 // ati-NotAllowed
+	UnknownAlphabet             ErrorCode = 71 // unknownAlphabet
+	USSDBusy                    ErrorCode = 72 // ussd-Busy
 )
 
 // Error is a ReturnError. Of the optional parameters it keeps those that refine a release cause or a log line.
@@ -40,6 +48,9 @@ type Error struct {
 	// Absence may go with AbsentSubscriber, and CUGCause with CUGReject.
 	Absence  *AbsentSubscriberReason
 	CUGCause *CUGRejectCause
+	// AbsenceSM may go with AbsentSubscriberSM, and Delivery must with SMDeliveryFailure.
+	AbsenceSM *AbsentSubscriberDiagnosticSM
+	Delivery  *SMDeliveryFailureCause
 }
 
 func (e *Error) Error() string {
@@ -48,6 +59,10 @@ func (e *Error) Error() string {
 		return fmt.Sprintf("MAP error %v (%v)", e.Code, e.Absence)
 	case e.CUGCause != nil:
 		return fmt.Sprintf("MAP error %v (%v)", e.Code, e.CUGCause)
+	case e.AbsenceSM != nil:
+		return fmt.Sprintf("MAP error %v (%v)", e.Code, e.AbsenceSM)
+	case e.Delivery != nil:
+		return fmt.Sprintf("MAP error %v (%v)", e.Code, e.Delivery.Cause)
 	}
 	return fmt.Sprintf("MAP error %v", e.Code)
 }
@@ -68,6 +83,18 @@ func ReadError(code ErrorCode, parameter []byte) (e *Error, report ber.Report) {
 		if report.Fault == nil {
 			e.CUGCause = p.Cause
 		}
+	case AbsentSubscriberSM:
+		var p *absentSubscriberSMParam
+		p, report = unmarshalAbsentSubscriberSMParam(parameter, profile)
+		if report.Fault == nil {
+			e.AbsenceSM = p.Diagnostic
+		}
+	case SMDeliveryFailure:
+		var p *SMDeliveryFailureCause
+		p, report = unmarshalSMDeliveryFailureCause(parameter, profile)
+		if report.Fault == nil {
+			e.Delivery = p
+		}
 	}
 	return e, report
 }
@@ -80,6 +107,10 @@ func (e *Error) Parameter() []byte {
 		b, _ = (&absentSubscriberParam{e.Absence}).appendBER(nil, profile) // a value with no name is left out
 	case e.CUGCause != nil:
 		b, _ = (&cugRejectParam{e.CUGCause}).appendBER(nil, profile)
+	case e.AbsenceSM != nil:
+		b, _ = (&absentSubscriberSMParam{e.AbsenceSM}).appendBER(nil, profile)
+	case e.Delivery != nil:
+		b, _ = e.Delivery.appendBER(nil, profile)
 	}
 	return b
 }

@@ -57,6 +57,21 @@ var samples = []struct {
 	{OpAnyTimeInterrogation, &AnyTimeInterrogationArg{
 		SubscriberIdentity{MSISDN: new(Address("49"))}, RequestedInfo{SubscriberState: true}, Address("48"),
 	}, "300e a004 81029194 a102 8100 83029184"},
+	{OpProcessUnstructuredSSRequest, &ProcessUnstructuredSSRequestArg{DCS: 0x0f, String: []byte("1"), MSISDN: new(Address("49"))}, "300a 04010f 040131 80029194"},
+	{OpUnstructuredSSRequest, &UnstructuredSSRequestArg{String: []byte("1"), AlertingPattern: new(AlertingPattern(5))}, "3009 040100 040131 040105"},
+	{OpUnstructuredSSRequest, &USSDRes{0x48, []byte{4, 0x11}}, "3007 040148 04020411"},
+	{OpUnstructuredSSRequest, &NoRes{}, ""},
+	{OpUnstructuredSSNotify, &NoRes{}, ""},
+	{OpMOForwardSM, &MOForwardSMArg{
+		DA: SMRPDA{ServiceCentre: new(Address("48"))}, OA: SMRPOA{MSISDN: new(Address("49"))}, TPDU: []byte{1}, IMSI: "001011",
+	}, "3010 84029184 82029194 040101 0403000111"},
+	{OpMTForwardSM, &MTForwardSMArg{DA: SMRPDA{None: true}, OA: SMRPOA{None: true}, TPDU: []byte{4}, MoreMessagesToSend: true}, "3009 8500 8500 040104 0500"},
+	{OpMTForwardSM, &ForwardSMRes{TPDU: []byte{0, 0}}, "3004 04020000"},
+	{OpSendRoutingInfoForSM, &RoutingInfoForSMArg{MSISDN: Address("49"), ServiceCentre: Address("48")}, "300b 80029194 810100 82029184"},
+	{OpSendRoutingInfoForSM, &RoutingInfoForSMRes{"001011", LocationInfoWithLMSI{NetworkNode: Address("49")}}, "300b 0403000111 a004 81029194"},
+	{OpReportSMDeliveryStatus, &ReportSMDeliveryStatusArg{Address("49"), Address("48"), OutcomeAbsentSubscriber, new(SMPurged)}, "300e 04029194 04029184 0a0101 800104"},
+	{OpAlertServiceCentre, &AlertServiceCentreArg{Address("49"), Address("48"), "001011"}, "300d 04029194 04029184 0403000111"},
+	{OpReadyForSM, &ReadyForSMArg{"001011", MemoryAvailable}, "3008 8003000111 0a0101"},
 }
 
 func decodeLike(op Opcode, like Value, b []byte) (Value, error) {
@@ -128,14 +143,28 @@ func TestFaultsAreNamed(t *testing.T) {
 
 func TestErrorParameters(t *testing.T) {
 	for hex, e := range map[string]*Error{
-		"3003 800103": {Code: AbsentSubscriber, Absence: new(PurgedMS)},
-		"3003 0a0101": {Code: CUGReject, CUGCause: new(SubscriberNotMemberOfCUG)},
-		"":            {Code: AbsentSubscriber},
+		"3003 800103":            {Code: AbsentSubscriber, Absence: new(PurgedMS)},
+		"3003 0a0101":            {Code: CUGReject, CUGCause: new(SubscriberNotMemberOfCUG)},
+		"3003 020101":            {Code: AbsentSubscriberSM, AbsenceSM: new(SMIMSIDetached)},
+		"3008 0a0101 040300d000": {Code: SMDeliveryFailure, Delivery: &SMDeliveryFailureCause{Cause: EquipmentProtocolError, Diagnostic: []byte{0, 0xd0, 0}}},
+		"":                       {Code: AbsentSubscriber},
 	} {
 		b := testkit.Hex(t, hex)
 		if got, _ := ReadError(e.Code, b); !bytes.Equal(e.Parameter(), b) || !reflect.DeepEqual(got, e) {
 			t.Errorf("%v is %x, and %x is %v", e, e.Parameter(), b, got)
 		}
+	}
+}
+
+func TestReferences(t *testing.T) {
+	r := References{Destination: IMSIReference("001011"), Origination: new(Address("49"))}
+	want := testkit.Hex(t, "2817 0607 04000001010101 a00c a00a 800496000111 81029194")
+	if got, err := r.UserInformation(); err != nil || !bytes.Equal(got, want) {
+		t.Errorf("got %x, %v", got, err)
+	}
+	got, ok := ReferencesIn(want)
+	if imsi, _ := got.IMSI(); !ok || !reflect.DeepEqual(got, r) || imsi != "001011" {
+		t.Errorf("got %+v, %v", got, ok)
 	}
 }
 
@@ -151,6 +180,7 @@ func FuzzDecode(f *testing.F) {
 	f.Fuzz(func(t *testing.T, code uint8, b []byte) {
 		e, _ := ReadError(ErrorCode(code), b)
 		_ = e.Error()
+		ReferencesIn(b)
 		for _, s := range samples {
 			v, err := decodeLike(Opcode(code), s.value, b)
 			if err != nil {

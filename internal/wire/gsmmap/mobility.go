@@ -82,7 +82,7 @@ type PurgeMSArg struct {
 	VLRNumber *tel.BCDNumber `ber:"vlr-Number,0"`
 }
 
-// EmptyRes is the result of CancelLocation, PurgeMS and DeleteSubscriberData.
+// EmptyRes is the result of CancelLocation, PurgeMS, DeleteSubscriberData and ReadyForSM.
 //
 //ber:root
 type EmptyRes struct {

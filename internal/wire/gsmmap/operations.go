@@ -9,15 +9,24 @@ type Opcode int32
 
 // The operations.
 const (
-	OpUpdateLocation        Opcode = 2  // updateLocation
-	OpCancelLocation        Opcode = 3  // cancelLocation
-	OpProvideRoamingNumber  Opcode = 4  // provideRoamingNumber
-	OpInsertSubscriberData  Opcode = 7  // insertSubscriberData
-	OpDeleteSubscriberData  Opcode = 8  // deleteSubscriberData
-	OpSendRoutingInfo       Opcode = 22 // sendRoutingInfo
-	OpPurgeMS               Opcode = 67 // purgeMS
-	OpProvideSubscriberInfo Opcode = 70 // provideSubscriberInfo
-	OpAnyTimeInterrogation  Opcode = 71 // anyTimeInterrogation
+	OpUpdateLocation               Opcode = 2  // updateLocation
+	OpCancelLocation               Opcode = 3  // cancelLocation
+	OpProvideRoamingNumber         Opcode = 4  // provideRoamingNumber
+	OpInsertSubscriberData         Opcode = 7  // insertSubscriberData
+	OpDeleteSubscriberData         Opcode = 8  // deleteSubscriberData
+	OpSendRoutingInfo              Opcode = 22 // sendRoutingInfo
+	OpMTForwardSM                  Opcode = 44 // mt-ForwardSM
+	OpSendRoutingInfoForSM         Opcode = 45 // sendRoutingInfoForSM
+	OpMOForwardSM                  Opcode = 46 // mo-ForwardSM
+	OpReportSMDeliveryStatus       Opcode = 47 // reportSM-DeliveryStatus
+	OpProcessUnstructuredSSRequest Opcode = 59 // processUnstructuredSS-Request
+	OpUnstructuredSSRequest        Opcode = 60 // unstructuredSS-Request
+	OpUnstructuredSSNotify         Opcode = 61 // unstructuredSS-Notify
+	OpAlertServiceCentre           Opcode = 64 // alertServiceCentre
+	OpReadyForSM                   Opcode = 66 // readyForSM
+	OpPurgeMS                      Opcode = 67 // purgeMS
+	OpProvideSubscriberInfo        Opcode = 70 // provideSubscriberInfo
+	OpAnyTimeInterrogation         Opcode = 71 // anyTimeInterrogation
 )
 
 // Value is an argument or a result: a pointer to a struct whose name ends in Arg or Res.
@@ -124,6 +133,19 @@ func (d decoder) optional(b []byte) (Value, ber.Report) {
 	return d(b)
 }
 
+// NoRes is a result without a parameter.
+type NoRes struct{}
+
+func (*NoRes) appendBER([]byte, ber.Profile) ([]byte, *ber.Finding) { return nil, nil }
+
+// orNone is for a result whose parameter has a mandatory field, but may be left out.
+func (d decoder) orNone(b []byte) (Value, ber.Report) {
+	if len(b) == 0 {
+		return &NoRes{}, ber.Report{}
+	}
+	return d(b)
+}
+
 var operations = map[Opcode]struct{ argument, result decoder }{
 	OpUpdateLocation:        {decodes(unmarshalUpdateLocationArg), decodes(unmarshalUpdateLocationRes)},
 	OpCancelLocation:        {decodes(unmarshalCancelLocationArg), decodes(unmarshalEmptyRes).optional},
@@ -134,6 +156,17 @@ var operations = map[Opcode]struct{ argument, result decoder }{
 	OpPurgeMS:               {decodes(unmarshalPurgeMSArg), decodes(unmarshalEmptyRes).optional},
 	OpProvideSubscriberInfo: {decodes(unmarshalProvideSubscriberInfoArg), decodes(unmarshalSubscriberInfoRes)},
 	OpAnyTimeInterrogation:  {decodes(unmarshalAnyTimeInterrogationArg), decodes(unmarshalSubscriberInfoRes)},
+
+	OpMOForwardSM:            {decodes(unmarshalMOForwardSMArg), decodes(unmarshalForwardSMRes).optional},
+	OpMTForwardSM:            {decodes(unmarshalMTForwardSMArg), decodes(unmarshalForwardSMRes).optional},
+	OpSendRoutingInfoForSM:   {decodes(unmarshalRoutingInfoForSMArg), decodes(unmarshalRoutingInfoForSMRes)},
+	OpReportSMDeliveryStatus: {decodes(unmarshalReportSMDeliveryStatusArg), decodes(unmarshalReportSMDeliveryStatusRes).optional},
+	OpAlertServiceCentre:     {decodes(unmarshalAlertServiceCentreArg), decodes(unmarshalEmptyRes).orNone},
+	OpReadyForSM:             {decodes(unmarshalReadyForSMArg), decodes(unmarshalEmptyRes).optional},
+
+	OpProcessUnstructuredSSRequest: {decodes(unmarshalProcessUnstructuredSSRequestArg), decodes(unmarshalUSSDRes)},
+	OpUnstructuredSSRequest:        {decodes(unmarshalUnstructuredSSRequestArg), decodes(unmarshalUSSDRes).orNone},
+	OpUnstructuredSSNotify:         {decodes(unmarshalUnstructuredSSNotifyArg), decodes(unmarshalEmptyRes).orNone},
 }
 
 // ReadArgument reads the parameter of an Invoke in a dialogue of context c. The value

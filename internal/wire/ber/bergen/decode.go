@@ -95,7 +95,7 @@ func meanings(r *record) (map[ber.Tag][lastPhase + 1]meaning, error) {
 				switch old := row[phase]; {
 				case old.field == nil, old.later && (!m.later || f.first < old.field.first):
 					row[phase] = m
-				case !r.choice && r.follows(old.field, tag) == f: // told apart by position
+				case !r.choice && slices.Contains(r.followers(old.field, tag), f): // told apart by position
 				case !old.later && !m.later:
 					return nil, fmt.Errorf("%s and %s share the tag %v in phase %d", old.field.name, f.name, tag, phase)
 				}
@@ -115,15 +115,15 @@ func meanings(r *record) (map[ber.Tag][lastPhase + 1]meaning, error) {
 	return table, nil
 }
 
-// follows returns the field that a second element with the tag is, if the first
-// is f, or nil. Only a mandatory field can be told by position (X.680 25.6).
-func (r *record) follows(f *field, tag ber.Tag) *field {
+// followers returns the fields that further elements with the tag are, if the first
+// is f. Only what follows a mandatory field can be told by position (X.680 25.6).
+func (r *record) followers(f *field, tag ber.Tag) []*field {
 	if f.tag != untagged || !f.mandatory() {
 		return nil
 	}
 	for _, next := range r.fields[slices.Index(r.fields, f)+1:] {
 		if slices.Contains(next.tagsIn(lastPhase), tag) {
-			return next
+			return append([]*field{next}, r.followers(next, tag)...)
 		}
 	}
 	return nil
@@ -160,11 +160,12 @@ func (g *generator) dispatch(r *record) error {
 	return nil
 }
 
-// decodeByPosition writes the handling of a tag that two fields may share.
+// decodeByPosition writes the handling of a tag that several fields may share.
 func (g *generator) decodeByPosition(r *record, m meaning, tag ber.Tag) {
-	if second := r.follows(m.field, tag); second != nil && !r.choice {
-		g.line("if fields.Has(%d) {", slices.Index(r.fields, m.field))
-		g.decodeMeaning(r, meaning{field: second}, lastPhase)
+	sharing := append([]*field{m.field}, r.followers(m.field, tag)...)
+	for i := len(sharing) - 1; i > 0 && !r.choice; i-- {
+		g.line("if fields.Has(%d) {", slices.Index(r.fields, sharing[i-1]))
+		g.decodeMeaning(r, meaning{field: sharing[i]}, lastPhase)
 		g.line("break\n}")
 	}
 	g.decodeMeaning(r, m, lastPhase)

@@ -94,7 +94,7 @@ func (g *generator) encodeField(f *field) {
 	if f.pointer {
 		place = "*" + place
 	}
-	if f.options.Has("always") {
+	if f.options.Has("always") && f.kind != boolean {
 		g.imports["cmp"] = true
 		place = fmt.Sprintf("cmp.Or(%s, %s)", place, g.defaultOf(f))
 	}
@@ -134,6 +134,8 @@ func (g *generator) encodeImplicit(v *value, place string, tag ber.Tag) {
 		g.line("b = append(b, %s, 0)", identifier(tag, false))
 	case v.kind == boolean && v.options.Has("negated"): // only what differs from the default is sent
 		g.line("b = append(b, %s, 1, 0x00)", identifier(tag, false))
+	case v.kind == boolean && v.options.Has("always"):
+		g.line("b = ber.AppendBool(append(b, %s, 1), %s)", identifier(tag, false), place)
 	case v.kind == boolean:
 		g.line("b = append(b, %s, 1, 0xff)", identifier(tag, false))
 	default:

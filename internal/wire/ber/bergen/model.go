@@ -113,7 +113,7 @@ func (f *field) tagsIn(phase int) []ber.Tag {
 }
 
 func (f *field) mandatory() bool {
-	return !f.pointer && f.kind != null && f.kind != boolean && !f.options.Has("optional") && !f.options.Has("default")
+	return !f.pointer && f.kind != null && (f.kind != boolean || f.options.Has("always")) && !f.options.Has("optional") && !f.options.Has("default")
 }
 
 // stored reports whether the field points into its parent's store.
