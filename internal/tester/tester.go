@@ -28,6 +28,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/node"
 	"github.com/camelswitch/camelswitch/internal/node/config"
 	"github.com/camelswitch/camelswitch/internal/node/prompts"
+	"github.com/camelswitch/camelswitch/internal/tester/hook"
 	"github.com/camelswitch/camelswitch/internal/tester/relay"
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -42,6 +43,8 @@ type Options struct {
 	// Wait is how long a link may take to become active: 10 s.
 	Wait time.Duration
 	Log  *zap.Logger
+	// Hooks stands in for the configuration's.
+	Hooks hook.Set
 
 	// Prompts stands in for the configuration's announcements, and Network and ListenPacket for the system's sockets.
 	Prompts      *prompts.Store
@@ -68,6 +71,9 @@ func New(cfg *config.Config, opts Options) (*Tester, error) {
 	}
 	if err != nil {
 		return nil, err
+	}
+	if opts.Hooks == nil {
+		opts.Hooks = hook.New(cfg.Tester.Hooks)
 	}
 	return &Tester{opts: opts, target: target}, nil
 }

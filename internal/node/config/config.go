@@ -41,6 +41,7 @@ type Config struct {
 	Limits        Limits        `yaml:"limits"`
 	Records       Records       `yaml:"records"`
 	Admin         Admin         `yaml:"admin"`
+	Tester        Tester        `yaml:"tester"`
 
 	// Directory holds the subscribers of the configuration and of its files.
 	Directory *hlrclient.Directory
@@ -154,6 +155,7 @@ func defaults() *Config {
 		Monitor: Monitor{Enabled: true, Late: monitor.DefaultLate},
 		Limits:  Limits{Calls: 100_000, Dialogues: 400_000, Drain: 30 * time.Second},
 		Records: Records{Dir: "records", MaxSize: 64 << 20},
+		Tester:  Tester{Settle: time.Second},
 	}
 }
 

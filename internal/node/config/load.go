@@ -87,6 +87,7 @@ func (l *loader) check() {
 	l.checkHLR(trunks)
 	l.checkAnnouncements()
 	l.checkAdmin()
+	l.checkTester()
 	l.provision()
 	if l.withoutIMSI > 0 {
 		l.notice(fmt.Sprintf("%d subscriber entries have an o_csi but no imsi, which InitialDP must carry", l.withoutIMSI))

@@ -2,7 +2,6 @@ package prompts
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os/exec"
 	"slices"
@@ -11,6 +10,7 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/camelswitch/camelswitch/internal/platform/program"
 	"github.com/camelswitch/camelswitch/media"
 )
 
@@ -22,7 +22,6 @@ const (
 	maxRunning    = 4
 	maxPending    = 64
 	maxOutput     = 16 << 20
-	maxComplaint  = 400
 	// maxCached is about half an hour of speech.
 	maxCached = 16 << 20
 )
@@ -107,8 +106,6 @@ func (s *speaker) remember(text string, clip media.Clip) {
 func (s *speaker) run(text string) (media.Clip, error) {
 	ctx, cancel := context.WithTimeoutCause(context.Background(), s.timeout, fmt.Errorf("it has not finished in %v", s.timeout))
 	defer cancel()
-	ctx, abort := context.WithCancelCause(ctx)
-	defer abort(nil)
 	select {
 	case s.running <- struct{}{}:
 		defer func() { <-s.running }()
@@ -118,17 +115,11 @@ func (s *speaker) run(text string) (media.Clip, error) {
 
 	args := slices.Clone(s.command[1:])
 	args[slices.Index(args, placeholder)] = argument(text)
-	output := &limited{room: maxOutput, overflow: func() { abort(fmt.Errorf("it wrote more than %d MiB", maxOutput>>20)) }}
-	complaint := &limited{room: maxComplaint, overflow: func() {}}
-	cmd := exec.CommandContext(ctx, s.command[0], args...)
-	cmd.Stdout, cmd.Stderr, cmd.WaitDelay = output, complaint, time.Second
-	switch err := cmd.Run(); {
-	case ctx.Err() != nil:
-		return nil, context.Cause(ctx)
-	case err != nil && !errors.Is(err, exec.ErrWaitDelay):
-		return nil, fmt.Errorf("%w: %q", err, strings.TrimSpace(string(complaint.kept)))
+	output, err := program.Run(ctx, "", s.command[0], args, maxOutput)
+	if err != nil {
+		return nil, err
 	}
-	clip, err := decodeWAV(output.kept)
+	clip, err := decodeWAV(output)
 	if err != nil {
 		return nil, fmt.Errorf("its output cannot be played: %w", err)
 	}
@@ -148,20 +139,4 @@ func argument(text string) string {
 		return " " + text
 	}
 	return text
-}
-
-// limited keeps the start of what is written to it.
-type limited struct {
-	kept     []byte
-	room     int
-	overflow func()
-}
-
-func (l *limited) Write(b []byte) (int, error) {
-	n := min(len(b), l.room-len(l.kept))
-	l.kept = append(l.kept, b[:n]...)
-	if n < len(b) {
-		l.overflow()
-	}
-	return len(b), nil
 }
