@@ -46,7 +46,7 @@ func (c *call) admit(p *party, direction Direction, data *tel.CallData) {
 		Version:       envelope.Version,
 		Node:          envelope.Node,
 		Call:          uint64(envelope.ID),
-		CallReference: envelope.Reference,
+		CallReference: Octets(envelope.Reference),
 		Leg:           c.numbered,
 		Direction:     direction,
 		Called:        recorded(data.Called.Number),

@@ -1,7 +1,6 @@
 package ccf
 
 import (
-	"encoding/hex"
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/engine/session"
@@ -109,10 +108,7 @@ type AdviceRecord struct {
 type Octets []byte
 
 // MarshalText implements [encoding.TextMarshaler].
-func (o Octets) MarshalText() ([]byte, error) { return hex.AppendEncode(nil, o), nil }
+func (o Octets) MarshalText() ([]byte, error) { return session.Octets(o).MarshalText() }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
-func (o *Octets) UnmarshalText(text []byte) (err error) {
-	*o, err = hex.AppendDecode(nil, text)
-	return err
-}
+func (o *Octets) UnmarshalText(text []byte) error { return (*session.Octets)(o).UnmarshalText(text) }

@@ -4,6 +4,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/camelswitch/camelswitch/ccf"
+	"github.com/camelswitch/camelswitch/internal/engine/session"
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor"
 	"github.com/camelswitch/camelswitch/internal/node"
 	"github.com/camelswitch/camelswitch/internal/node/admin"
@@ -14,9 +15,10 @@ import (
 // operator is the HTTP server for operators, as the run command uses it. The
 // hooks are given to the switch before it starts, and are nil if there is no server.
 type operator struct {
-	trace   trace.Sink
-	record  func(*ccf.Record)
-	finding func(monitor.Finding)
+	trace    trace.Sink
+	record   func(*ccf.Record)
+	sessions session.Recorder
+	finding  func(monitor.Finding)
 	// serve starts to answer requests about n, and stop ends that.
 	serve func(n *node.Node)
 	stop  func()
@@ -33,5 +35,5 @@ func openOperator(cfg config.Admin, log *zap.Logger) (operator, error) {
 		return operator{}, err
 	}
 	log.Info("the admin server listens", zap.String("url", "http://"+address.String()+"/"))
-	return operator{trace: server.Trace, record: server.Record, finding: server.Finding, serve: server.Serve, stop: server.Close}, nil
+	return operator{trace: server.Trace, record: server.Record, sessions: server, finding: server.Finding, serve: server.Serve, stop: server.Close}, nil
 }

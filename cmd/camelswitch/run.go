@@ -46,7 +46,7 @@ func runSwitch(ctx context.Context, path string, cfg *config.Config, capturePath
 		return err
 	}
 	defer admin.stop()
-	opts := node.Options{Log: log, Trace: admin.trace, Record: admin.record}
+	opts := node.Options{Log: log, Trace: admin.trace, Record: admin.record, Sessions: admin.sessions}
 	if cfg.Monitor.Enabled {
 		var judge *monitor.Batcher
 		judge, err = judging(cfg.Monitor, log, admin.finding)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/camelswitch/camelswitch/ccf"
 	"github.com/camelswitch/camelswitch/hlrclient"
+	"github.com/camelswitch/camelswitch/internal/engine/session"
 	"github.com/camelswitch/camelswitch/internal/node/config"
 	"github.com/camelswitch/camelswitch/internal/node/prompts"
 	"github.com/camelswitch/camelswitch/internal/platform/records"
@@ -31,6 +32,8 @@ type Options struct {
 	// Record sees each call record, and must not block. With NoFiles, nothing else does.
 	Record  func(*ccf.Record)
 	NoFiles bool
+	// Sessions sees the records of the other services.
+	Sessions session.Recorder
 	// Prompts stands in for the configuration's announcements.
 	Prompts *prompts.Store
 
@@ -49,8 +52,12 @@ type Node struct {
 	Register *hlrclient.Client
 	Media    *media.Pool
 
-	opts    Options
+	opts      Options
+	numbering *trace.Numbering
+	services  []Service
+	// records is for calls, and writers has it and those of the other services.
 	records *records.Writer
+	writers []*records.Writer
 	// closers undo the start, last first.
 	closers []func()
 	// stop runs shutDown once.
@@ -69,7 +76,7 @@ func Start(cfg *config.Config, opts Options) (*Node, error) {
 	if opts.Log == nil {
 		opts.Log = zap.NewNop()
 	}
-	n := &Node{cfg: cfg, opts: opts}
+	n := &Node{cfg: cfg, opts: opts, numbering: trace.NewNumbering()}
 	n.stop = sync.OnceValue(n.shutDown)
 	for _, step := range []func() error{n.openRecords, n.openMedia, n.openStack, n.openRegister, n.openCallControl, n.openTrunks} {
 		if err := step(); err != nil {
@@ -99,7 +106,9 @@ func (n *Node) openCallControl() error {
 	c := ssfConfig(n.cfg)
 	c.Stack, c.SRF, c.Log, c.Trace = n.Stack, new(n.prompts.Capabilities()), n.opts.Log, n.opts.Trace
 	n.SSF = ssf.New(c)
-	n.Switch = ccf.New(ccf.Config{Address: c.Address, SSF: n.SSF, Record: n.record, Interim: n.journal(), Log: n.opts.Log, Trace: n.opts.Trace})
+	n.Switch = ccf.New(ccf.Config{
+		Address: c.Address, SSF: n.SSF, Numbering: n.numbering, Record: n.record, Interim: n.journal(), Log: n.opts.Log, Trace: n.opts.Trace,
+	})
 	return nil
 }
 
@@ -110,31 +119,34 @@ func (n *Node) Config() *config.Config {
 	return n.cfg
 }
 
-// Drain refuses new calls and waits for the others to end. When ctx is done it
+// Drain refuses new calls and other sessions, and waits for the others to end. When ctx is done it
 // releases those that are left, with their reports sent and records written.
 func (n *Node) Drain(ctx context.Context) {
-	n.Switch.Drain()
+	n.refuseSessions()
 	if n.trunks.sip != nil {
 		n.trunks.sip.Drain()
 	}
-	if n.Switch.Wait(ctx) == nil {
+	if n.awaitSessions(ctx) {
 		return
 	}
-	n.opts.Log.Warn("releasing the calls that are left", zap.Int("calls", n.Switch.Counts().Active))
-	n.releaseCalls()
+	n.opts.Log.Warn("releasing the calls that are left", zap.Int("calls", n.Switch.Counts().Active), zap.Int("other_sessions", n.otherSessions()))
+	n.releaseAll()
 }
 
-func (n *Node) releaseCalls() {
-	n.Switch.Drain()
+func (n *Node) releaseAll() {
+	n.refuseSessions()
 	n.Stack.StopHolding() // the records must not wait for a link that is down
 	n.Switch.ReleaseAll(tel.LocalCause(tel.TemporaryFailure))
-	n.awaitCalls(10 * time.Second)
+	for _, s := range n.services {
+		s.ReleaseAll()
+	}
+	n.awaitEnd(10 * time.Second)
 }
 
-func (n *Node) awaitCalls(limit time.Duration) bool {
+func (n *Node) awaitEnd(limit time.Duration) bool {
 	ctx, cancel := context.WithTimeout(context.Background(), limit)
 	defer cancel()
-	return n.Switch.Wait(ctx) == nil
+	return n.awaitSessions(ctx)
 }
 
 // Close releases any calls and stops the switch. It fails if call records could not be written.
@@ -143,17 +155,18 @@ func (n *Node) Close() error { return n.stop() }
 
 func (n *Node) shutDown() error {
 	if n.Switch != nil {
-		n.releaseCalls()
+		n.releaseAll()
 	}
 	for _, closer := range slices.Backward(n.closers) {
 		closer()
 	}
 	// A call whose reports were stuck on a link ends with the link.
-	if n.Switch != nil && !n.awaitCalls(time.Second) {
-		n.opts.Log.Error("some calls did not end", zap.Int("calls", n.Switch.Counts().Active))
+	if n.Switch != nil && !n.awaitEnd(time.Second) {
+		n.opts.Log.Error("some calls did not end", zap.Int("calls", n.Switch.Counts().Active), zap.Int("other_sessions", n.otherSessions()))
 	}
-	if w := n.records; w != nil {
-		return w.Close()
+	var failures error
+	for _, w := range n.writers {
+		failures = errors.Join(failures, w.Close())
 	}
-	return nil
+	return failures
 }

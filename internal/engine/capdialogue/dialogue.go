@@ -25,8 +25,10 @@ type Config struct {
 	// MaxDialogues, if not zero, is the number of the stack's dialogues at which no more is opened.
 	MaxDialogues   int
 	PrearrangedEnd bool
-	Log            *zap.Logger
-	Trace          trace.Sink
+	// BareEnd keeps reports out of the TC-END, and allows a prearranged end only after one (TS 29.078 14.1.2.1.3).
+	BareEnd bool
+	Log     *zap.Logger
+	Trace   trace.Sink
 
 	// Release is the service's operation that default handling must never overrule.
 	Release camel.Opcode

@@ -110,9 +110,12 @@ func (d *Dialogue) end(reports []Report, replied bool) (err error) {
 			err = d.send(reports, d.tc.Send)
 		}
 		d.Abort(d.aborting)
-	case d.cfg.PrearrangedEnd && !replied && d.tc.Established(): // never after an error: TS 29.078 14.1.1.2
+	case d.cfg.PrearrangedEnd && !replied && d.tc.Established() && (len(reports) > 0 || !d.cfg.BareEnd): // never after an error: TS 29.078 14.1.1.2
 		err = d.send(reports, d.tc.Send)
 		d.tc.Close()
+	case d.cfg.BareEnd && len(reports) > 0:
+		err = d.send(reports, d.tc.Send)
+		_ = d.tc.End() // the gsmSCF may have been quicker
 	default:
 		err = d.send(reports, d.tc.End)
 	}

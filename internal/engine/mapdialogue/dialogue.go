@@ -12,6 +12,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/wire/ber"
 	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/ss7"
+	"github.com/camelswitch/camelswitch/trace"
 )
 
 // User is a service's part in one dialogue. Either function may be nil, and neither may block.
@@ -52,6 +53,9 @@ func (d *Dialogue) References() gsmmap.References {
 	return d.references
 }
 
+// TraceAs labels the dialogue's messages in the trace from now on. The function that accepts it labels the Begin too.
+func (d *Dialogue) TraceAs(session trace.CallID) { d.tc.TraceAs(session) }
+
 // End ends the dialogue in order.
 func (d *Dialogue) End() {
 	d.report(d.tc.End())
@@ -67,7 +71,7 @@ func (d *Dialogue) Abort() {
 // release follows the dialogue's end, whose cause is nil if it was in order.
 func (d *Dialogue) release(cause error) {
 	d.mu.Lock()
-	op, first := d.pending, !d.ended
+	op, first, ended := d.pending, !d.ended, d.user.Ended
 	d.pending, d.ended = nil, true
 	if d.lifetime != nil {
 		d.lifetime.Stop()
@@ -76,8 +80,8 @@ func (d *Dialogue) release(cause error) {
 	if op != nil {
 		op.done(nil, cmp.Or(cause, errNoResult))
 	}
-	if first && d.user.Ended != nil {
-		d.user.Ended(cause)
+	if first && ended != nil {
+		ended(cause)
 	}
 }
 

@@ -75,6 +75,12 @@ func (e Endpoint) Ask(q Question, done Outcome) {
 // other versions are refused, naming the one that is given first (TS 29.002 15.2.2).
 // Services can share a subsystem, but a context that is taken fails with [ss7.ErrAccepted], until stop is called.
 func (e Endpoint) Listen(accept func() User, contexts ...gsmmap.Context) (stop func(), err error) {
+	return e.Accept(func(*Dialogue) User { return accept() }, contexts...)
+}
+
+// Accept is [Endpoint.Listen] for a service that needs the dialogue before its first operation: to
+// label it in the trace, or to abort it.
+func (e Endpoint) Accept(accept func(*Dialogue) User, contexts ...gsmmap.Context) (stop func(), err error) {
 	acceptors := map[gsmmap.Context]func(*ss7.Dialogue) ss7.Handler{}
 	for _, c := range contexts {
 		refuse := e.refuser(c)
@@ -83,7 +89,7 @@ func (e Endpoint) Listen(accept func() User, contexts ...gsmmap.Context) (stop f
 				acceptors[other] = refuse
 			}
 		}
-		acceptors[c] = func(tc *ss7.Dialogue) ss7.Handler { return e.respond(tc, c, accept()).indicate }
+		acceptors[c] = func(tc *ss7.Dialogue) ss7.Handler { return e.respond(tc, c, accept).indicate }
 	}
 	var taken []gsmmap.Context
 	stop = sync.OnceFunc(func() {
@@ -101,11 +107,14 @@ func (e Endpoint) Listen(accept func() User, contexts ...gsmmap.Context) (stop f
 	return stop, nil
 }
 
-func (e Endpoint) respond(tc *ss7.Dialogue, c gsmmap.Context, user User) *Dialogue {
-	d := &Dialogue{endpoint: e, tc: tc, context: c, rules: gsmmap.Contexts[c], role: gsmmap.Responder, user: user}
+func (e Endpoint) respond(tc *ss7.Dialogue, c gsmmap.Context, accept func(*Dialogue) User) *Dialogue {
+	d := &Dialogue{endpoint: e, tc: tc, context: c, rules: gsmmap.Contexts[c], role: gsmmap.Responder}
+	user := accept(d)
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.lifetime = time.AfterFunc(cmp.Or(d.rules.Lifetime, defaultLifetime), d.Abort)
+	if !d.ended {
+		d.user, d.lifetime = user, time.AfterFunc(cmp.Or(d.rules.Lifetime, defaultLifetime), d.Abort)
+	}
 	return d
 }
 

@@ -6,7 +6,6 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/camelswitch/camelswitch/internal/platform/inbox"
-	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/trace"
 )
 
@@ -86,19 +85,3 @@ func (s *Session) Precedence() Precedence { return s.ticket.precedence }
 
 // Reference returns the number by which other nodes know the session.
 func (s *Session) Reference() []byte { return s.table.cfg.Numbering.Reference(s.ID) }
-
-// RecordVersion is the format version of every service's records. New fields do not change it.
-const RecordVersion = 1
-
-// Envelope is what each record of a session begins with. Node and Reference together are unique.
-type Envelope struct {
-	Version   int
-	Node      tel.Digits
-	ID        trace.CallID
-	Reference []byte
-}
-
-// Envelope returns that of a new record.
-func (s *Session) Envelope() Envelope {
-	return Envelope{Version: RecordVersion, Node: s.table.cfg.Node, ID: s.ID, Reference: s.Reference()}
-}

@@ -20,8 +20,10 @@ type Config struct {
 	Node    tel.Digits
 	// Numbering is shared by the switch's services.
 	Numbering *trace.Numbering
-	Log       *zap.Logger
-	Trace     trace.Sink
+	// Records, if set, takes what sessions note and write.
+	Records Recorder
+	Log     *zap.Logger
+	Trace   trace.Sink
 }
 
 // Table holds a service's sessions in progress. It is safe for concurrent use.
@@ -83,6 +85,9 @@ func (t *table) forget(s *Session) {
 		t.idle = nil
 	}
 }
+
+// Name returns the service's.
+func (t *table) Name() string { return t.cfg.Service }
 
 // Rank tells what precedence a new session would have.
 func (t *table) Rank(r Request) Precedence {

@@ -159,7 +159,7 @@ func (a *api) inspect(r *http.Request) (*callLog, callJSON, *problem) {
 	defer cancel()
 	live, going := a.node.Switch.StatusOf(ctx, id)
 	c, kept := a.history.find(id, true)
-	if !going && !kept {
+	if !going && !kept || c.session != nil {
 		return nil, callJSON{}, problemf(http.StatusNotFound, "call %d is neither in progress nor among the recent ones", id)
 	}
 	call := describe(&c, live)
@@ -175,11 +175,23 @@ func (a *api) call(w http.ResponseWriter, r *http.Request) *problem {
 	return respond(w, call)
 }
 
-func (a *api) ladder(w http.ResponseWriter, r *http.Request) *problem {
+func (a *api) callLog(r *http.Request) (*callLog, *problem) {
 	c, _, p := a.inspect(r)
-	if p != nil {
-		return p
+	return c, p
+}
+
+// about returns a route that finds a call or another session, and writes something of it.
+func about(find func(*http.Request) (*callLog, *problem), write func(http.ResponseWriter, *http.Request, *callLog) *problem) route {
+	return func(w http.ResponseWriter, r *http.Request) *problem {
+		c, p := find(r)
+		if p != nil {
+			return p
+		}
+		return write(w, r, c)
 	}
+}
+
+func writeLadder(w http.ResponseWriter, r *http.Request, c *callLog) *problem {
 	if strings.Contains(r.Header.Get("Accept"), "text/html") {
 		return send(w, "text/html; charset=utf-8", c.WriteHTML)
 	}
@@ -193,11 +205,7 @@ type nopCloser struct{ io.Writer }
 
 func (nopCloser) Close() error { return nil }
 
-func (a *api) capture(w http.ResponseWriter, r *http.Request) *problem {
-	c, _, p := a.inspect(r)
-	if p != nil {
-		return p
-	}
+func writeCapture(w http.ResponseWriter, _ *http.Request, c *callLog) *problem {
 	slices.SortStableFunc(c.Events, func(a, b trace.Event) int { return a.Time.Compare(b.Time) })
 	w.Header().Set("Content-Disposition", fmt.Sprintf(`attachment; filename="call-%d.pcap"`, c.ID))
 	return send(w, "application/vnd.tcpdump.pcap", func(out io.Writer) error {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/camelswitch/camelswitch/ccf"
+	"github.com/camelswitch/camelswitch/internal/engine/session"
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor"
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
 	"github.com/camelswitch/camelswitch/trace"
@@ -38,9 +39,12 @@ type history struct {
 	// last is the highest id seen. A lower one that is not in calls has been forgotten.
 	last trace.CallID
 	// ended is oldest first.
-	ended    []*callLog
-	bytes    int
-	carriers carriers
+	ended []*callLog
+	// live and endedSessions have the sessions that are no calls, so that a flood of them pushes no call out.
+	live          map[trace.CallID]*callLog
+	endedSessions []*callLog
+	bytes         int
+	carriers      carriers
 	// spare has the traces of forgotten calls, which saves a busy switch an eighth of all that it allocates.
 	spare []packedTrace
 }
@@ -56,10 +60,13 @@ type callLog struct {
 	asked   []question
 	outcome outcome
 	over    bool
+	// session is the latest record of a session that is no call, and recorded says that it is the last.
+	session  session.Record
+	recorded bool
 }
 
 func newHistory(m *metrics) *history {
-	return &history{metrics: m, calls: map[trace.CallID]*callLog{}, carriers: carriers{}}
+	return &history{metrics: m, calls: map[trace.CallID]*callLog{}, live: map[trace.CallID]*callLog{}, carriers: carriers{}}
 }
 
 // call returns nil for no call or a forgotten one. Calls are numbered without
@@ -116,8 +123,15 @@ func (h *history) keep(c *callLog, e trace.Event) {
 		h.charge(c, -eventBytes-c.packed.cut(keptEvents))
 		c.omitted++
 	}
-	for h.bytes+size > maxBytes && len(h.ended) > 0 && h.ended[0] != c {
-		h.forgetOldest()
+	for h.bytes+size > maxBytes {
+		longer := &h.ended
+		if len(h.endedSessions) > len(h.ended) {
+			longer = &h.endedSessions
+		}
+		if len(*longer) == 0 || (*longer)[0] == c {
+			break
+		}
+		h.forgetOldest(longer)
 	}
 	if c.bytes+size > maxCallBytes || h.bytes+size > maxBytes {
 		c.omitted++
@@ -139,17 +153,33 @@ func (h *history) end(c *callLog) {
 	if c.over {
 		return
 	}
-	c.over, c.outcome = true, outcomeOf(c.Records)
-	h.metrics.countCall(c.outcome, c.Records)
-	h.ended = append(h.ended, c)
-	if len(h.ended) > maxRecent {
-		h.forgetOldest()
+	c.over = true
+	delete(h.live, c.ID)
+	switch {
+	case c.session == nil:
+		c.outcome = outcomeOf(c.Records)
+		h.metrics.countCall(c.outcome, c.Records)
+		h.remember(&h.ended, c)
+	case c.recorded:
+		h.remember(&h.endedSessions, c)
+	default:
+		h.forget(c)
 	}
 }
 
-func (h *history) forgetOldest() {
-	c := h.ended[0]
-	h.ended[0], h.ended = nil, h.ended[1:]
+func (h *history) remember(ended *[]*callLog, c *callLog) {
+	*ended = append(*ended, c)
+	if len(*ended) > maxRecent {
+		h.forgetOldest(ended)
+	}
+}
+
+func (h *history) forgetOldest(ended *[]*callLog) {
+	h.forget((*ended)[0])
+	(*ended)[0], *ended = nil, (*ended)[1:]
+}
+
+func (h *history) forget(c *callLog) {
 	h.bytes -= c.bytes
 	delete(h.calls, c.ID)
 	if len(h.spare) < maxSpare && c.packed.entries != nil && cap(c.packed.octets) <= 2*usualOctets {
@@ -179,7 +209,7 @@ func (h *history) finding(f monitor.Finding) {
 func (h *history) act(id trace.CallID, what string) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if c := h.calls[id]; c != nil && !c.over && len(c.Actions) < maxNotes {
+	if c := h.calls[id]; c != nil && !c.over && c.session == nil && len(c.Actions) < maxNotes {
 		c.Actions = append(c.Actions, report.Action{Time: time.Now(), Who: "operator", What: what})
 	}
 }
@@ -188,7 +218,7 @@ func (h *history) act(id trace.CallID, what string) {
 func (c *callLog) summary() callLog {
 	return callLog{
 		Call:    report.Call{ID: c.ID, Records: slices.Clone(c.Records), Findings: slices.Clone(c.Findings)},
-		omitted: c.omitted, outcome: c.outcome, over: c.over,
+		omitted: c.omitted, outcome: c.outcome, over: c.over, session: c.session, recorded: c.recorded,
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
 	"github.com/camelswitch/camelswitch/ccf"
+	"github.com/camelswitch/camelswitch/internal/engine/session"
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor"
 	"github.com/camelswitch/camelswitch/internal/node"
 	"github.com/camelswitch/camelswitch/ss7"
@@ -21,6 +22,7 @@ const prefix = "camelswitch_"
 type metrics struct {
 	registry                  *prometheus.Registry
 	calls, defaults, findings *prometheus.CounterVec
+	sessions, sessionDefaults *prometheus.CounterVec
 	gapped, unreported        prometheus.Counter
 	latency                   prometheus.Histogram
 }
@@ -33,12 +35,14 @@ func newMetrics() *metrics {
 		return factory.NewCounterVec(prometheus.CounterOpts{Name: prefix + name, Help: help}, labels)
 	}
 	m := &metrics{
-		registry:   registry,
-		calls:      counters("calls_total", "Calls that have ended, by outcome.", "outcome"),
-		defaults:   counters("default_call_handling_total", "Failed CAMEL dialogues of ended calls, by the handling that applied.", "handling"),
-		findings:   counters("findings_total", "Breaches of the monitor's rules by an SCP.", "rule", "severity", "waived"),
-		gapped:     counters("calls_gapped_total", "Ended calls for which a gap held back an InitialDP.").WithLabelValues(),
-		unreported: counters("unreported_seconds_total", "Time in ended calls that an SCP was charging for, or failed in, and was not told of.").WithLabelValues(),
+		registry:        registry,
+		calls:           counters("calls_total", "Calls that have ended, by outcome.", "outcome"),
+		defaults:        counters("default_call_handling_total", "Failed CAMEL dialogues of ended calls, by the handling that applied.", "handling"),
+		findings:        counters("findings_total", "Breaches of the monitor's rules by an SCP.", "rule", "severity", "waived"),
+		gapped:          counters("calls_gapped_total", "Ended calls for which a gap held back an InitialDP.").WithLabelValues(),
+		unreported:      counters("unreported_seconds_total", "Time in ended calls that an SCP was charging for, or failed in, and was not told of.").WithLabelValues(),
+		sessions:        counters("sessions_total", "Sessions other than calls that have ended, by outcome.", "service", "kind", "outcome"),
+		sessionDefaults: counters("sessions_default_handling_total", "Those of them to which default handling applied.", "service", "handling"),
 		latency: factory.NewHistogram(prometheus.HistogramOpts{
 			Name: prefix + "scp_latency_seconds", Help: "Time from opening a CAP dialogue to the SCP's first message.",
 			Buckets: []float64{.001, .0025, .005, .01, .025, .05, .1, .25, .5, 1, 2.5, 5, 10, 20},
@@ -74,6 +78,13 @@ func (m *metrics) countCall(o outcome, records []ccf.Record) {
 				m.unreported.Add(float64(r.UnreportedMS) / 1000)
 			}
 		}
+	}
+}
+
+func (m *metrics) countSession(s *session.Summary) {
+	m.sessions.WithLabelValues(s.Service, s.Kind, s.Outcome).Inc()
+	if s.Handling != "" {
+		m.sessionDefaults.WithLabelValues(s.Service, s.Handling).Inc()
 	}
 }
 
@@ -117,6 +128,11 @@ func (r readings) Collect(out chan<- prometheus.Metric) {
 	counter("records_written_total", "Call records written to files.", records.Written)
 	counter("records_logged_total", "Call records that went to the log, and are in no file.", records.Logged)
 	counter("records_recovered_total", "Call records found in the journal of an earlier run.", records.Recovered)
+	for _, s := range r.node.Services() {
+		service, counts := prometheus.Labels{"service": s.Name()}, s.Counts()
+		emit(prometheus.GaugeValue, "sessions_active", "Sessions other than calls in progress.", float64(counts.Active), service)
+		emit(prometheus.CounterValue, "sessions_refused_total", "Sessions refused at once, for a limit or while draining.", float64(counts.Refused), service)
+	}
 	for _, l := range r.node.Stack.Links() {
 		emit(prometheus.GaugeValue, "link_up", "1 while an M3UA link is active.", float64(oneIf(l.State == ss7.LinkActive)), prometheus.Labels{"link": l.Name})
 	}

@@ -130,10 +130,15 @@ func (s *Server) Handler(n *node.Node) http.Handler {
 		"GET /api/calls":                 a.liveCalls,
 		"GET /api/calls/recent":          a.recentCalls,
 		"GET /api/calls/{id}":            a.call,
-		"GET /api/calls/{id}/ladder":     a.ladder,
-		"GET /api/calls/{id}/trace.pcap": a.capture,
+		"GET /api/calls/{id}/ladder":     about(a.callLog, writeLadder),
+		"GET /api/calls/{id}/trace.pcap": about(a.callLog, writeCapture),
 		"POST /api/calls/{id}/release":   a.release,
 		"POST /api/calls/{id}/position":  a.move,
+
+		"GET /api/sessions":                 a.sessions,
+		"GET /api/sessions/{id}":            about(a.sessionLog, writeSession),
+		"GET /api/sessions/{id}/ladder":     about(a.sessionLog, writeLadder),
+		"GET /api/sessions/{id}/trace.pcap": about(a.sessionLog, writeCapture),
 	} {
 		private.Handle(pattern, handle)
 	}

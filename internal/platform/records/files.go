@@ -17,6 +17,7 @@ const timeInName = "20060102T150405Z"
 // a line that a crash cut short cannot run into the next record.
 type files struct {
 	dir     folder
+	prefix  string
 	maxSize int64
 
 	file   file
@@ -61,7 +62,7 @@ func (f *files) create() error {
 	}
 	// A name that a collector has freed is not used again, since moving that file too would overwrite the first.
 	for n := f.number; ; n++ {
-		name := fmt.Sprintf("calls-%s-%03d.jsonl", now.Format(timeInName), n)
+		name := fmt.Sprintf("%s-%s-%03d.jsonl", f.prefix, now.Format(timeInName), n)
 		file, err := f.dir.open(name, os.O_WRONLY|os.O_APPEND|os.O_CREATE|os.O_EXCL)
 		if errors.Is(err, fs.ErrExist) {
 			continue

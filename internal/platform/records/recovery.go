@@ -27,6 +27,9 @@ const staleLockTime = 10 * time.Second
 // journalsIn returns the names of the journals in dir, whoever holds them.
 func journalsIn(dir folder) (names []string, err error) {
 	all, err := os.ReadDir(dir.path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	}
 	for _, e := range all {
 		if strings.HasPrefix(e.Name(), journalPrefix) {
 			names = append(names, e.Name())

@@ -3,9 +3,11 @@
 package records
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"sync"
 	"time"
@@ -27,6 +29,9 @@ const (
 // Config says where records go.
 type Config struct {
 	Dir string
+	// Service, if set, names the files and a folder for them in Dir, which is made for the
+	// first record. So whoever reads the call records finds none of another form among them.
+	Service string
 	// MaxSize is the size in bytes at which a file is closed. A file is also closed at midnight UTC.
 	MaxSize int64
 	// Complete makes a record from what was given to [Writer.Note], for a leg that lasted so much longer.
@@ -97,15 +102,20 @@ type queue struct {
 
 // Open creates the directory if need be, checks that it can be written, and
 // writes the records that dead switches have left in their journals there.
-func Open(cfg Config) (*Writer, error) { return open(cfg, folder{path: cfg.Dir}) }
+func Open(cfg Config) (*Writer, error) {
+	return open(cfg, folder{path: filepath.Join(cfg.Dir, cfg.Service)})
+}
 
 func open(cfg Config, dir folder) (*Writer, error) {
 	w := &Writer{
 		log: cfg.Log, complete: cfg.Complete, started: time.Now(),
 		wake: make(chan struct{}, 1), stop: make(chan struct{}), done: make(chan struct{}),
-		files: files{dir: dir, maxSize: cfg.MaxSize}, own: queue{journal: newJournal(dir, newJournalName())},
+		files: files{dir: dir, prefix: cmp.Or(cfg.Service, "calls"), maxSize: cfg.MaxSize}, own: queue{journal: newJournal(dir, newJournalName())},
 	}
-	if err := w.probe(); err != nil {
+	if cfg.Service != "" {
+		dir.path = cfg.Dir
+	}
+	if err := w.probe(dir); err != nil {
 		return nil, fmt.Errorf("call records cannot be written: %w", err)
 	}
 	w.round()
@@ -113,8 +123,8 @@ func open(cfg Config, dir folder) (*Writer, error) {
 	return w, nil
 }
 
-func (w *Writer) probe() error {
-	dir, name := w.files.dir, ".probe"+w.own.journal.name
+func (w *Writer) probe(dir folder) error {
+	name := ".probe" + w.own.journal.name
 	f, err := dir.open(name, os.O_WRONLY|os.O_CREATE)
 	if err != nil {
 		return err
@@ -123,7 +133,7 @@ func (w *Writer) probe() error {
 	f, err = dir.lock(name, 0)
 	if err == nil {
 		f.Close()
-		w.others, err = journalsIn(dir)
+		w.others, err = journalsIn(w.files.dir)
 	}
 	w.journals = err == nil
 	if !w.journals {
