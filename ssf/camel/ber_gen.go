@@ -1326,6 +1326,14 @@ var opcodeNames = ber.Names{
 	{Value: 95, Name: "splitLeg", Phase: 4},
 	{Value: 96, Name: "entityReleased", Phase: 4},
 	{Value: 97, Name: "playTone", Phase: 4},
+	{Value: 60, Name: "initialDPSMS", Phase: 0},
+	{Value: 61, Name: "furnishChargingInformationSMS", Phase: 0},
+	{Value: 62, Name: "connectSMS", Phase: 0},
+	{Value: 63, Name: "requestReportSMSEvent", Phase: 0},
+	{Value: 64, Name: "eventReportSMS", Phase: 0},
+	{Value: 65, Name: "continueSMS", Phase: 0},
+	{Value: 66, Name: "releaseSMS", Phase: 0},
+	{Value: 67, Name: "resetTimerSMS", Phase: 0},
 }
 
 // String returns the ASN.1 name, or the number if there is none.

@@ -2,6 +2,7 @@ package camel
 
 import (
 	"fmt"
+	"strconv"
 
 	"github.com/camelswitch/camelswitch/internal/wire/ber"
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -96,13 +97,14 @@ func DecodeResult(code Opcode, phase tel.Phase, parameter []byte) (Result, []Dev
 	case OpPromptAndCollectUserInformation:
 		result, r = unmarshalReceivedInformation(parameter, p)
 	default:
-		_, r = absent[Empty](parameter, p)
+		_, r = ber.Absent[Empty](parameter, p)
 	}
 	return outcome(code, result, r)
 }
 
 // phased is an operation or error code.
 type phased interface {
+	~int32
 	fmt.Stringer
 	Phase() tel.Phase
 }
@@ -110,7 +112,11 @@ type phased interface {
 // profile checks that a phase has a code, and returns the rules for what sender sends in it.
 func profile[C phased](code C, fault Fault, phase tel.Phase, sender Entity) (ber.Profile, error) {
 	if first := code.Phase(); first == 0 || first > phase || phase > tel.Phase4 {
-		return ber.Profile{}, &CodecError{Fault: fault, Path: code.String(), Detail: fmt.Sprintf("not in phase %d", phase)}
+		path := code.String()
+		if first == 0 { // even if it has a name outside calls
+			path = strconv.Itoa(int(code))
+		}
+		return ber.Profile{}, &CodecError{Fault: fault, Path: path, Detail: fmt.Sprintf("not in phase %d", phase)}
 	}
 	p := ber.Profile{Phase: uint8(phase)}
 	if sender == SSF {
@@ -136,15 +142,6 @@ func takes[T any, P interface {
 			return P(v), r
 		},
 	}
-}
-
-// absent decodes a parameter that must not be there.
-func absent[T any](b []byte, _ ber.Profile) (*T, ber.Report) {
-	var r ber.Report
-	if len(b) > 0 {
-		r.Fault = &ber.Finding{Kind: ber.Mistyped, Detail: "takes no parameter"}
-	}
-	return new(T), r
 }
 
 func (*ActivityTest) appendBER(b []byte, _ ber.Profile) ([]byte, *ber.Finding) { return b, nil }

@@ -81,7 +81,7 @@ type ExtensionField struct {
 
 func (x *ExtensionField) decoded(d *ber.Decoder) {
 	if x.Criticality == CriticalityAbort {
-		d.Fail(ber.CriticalExtension, "unknown extension has the criticality abort")
+		d.FailCritical()
 	}
 }
 

@@ -102,7 +102,7 @@ func DecodeError(code ErrorCode, phase tel.Phase, parameter []byte) (*Error, []D
 	case TaskRefused:
 		e.TaskRefused, r = value(unmarshalTaskRefusedReason(parameter, p))
 	default:
-		_, r = absent[Empty](parameter, p)
+		_, r = ber.Absent[Empty](parameter, p)
 	}
 	return outcome(code, e, r)
 }

@@ -48,6 +48,18 @@ const (
 	OpPlayTone                                Opcode = 97 // playTone, phase 4
 )
 
+// The short message operations are in no phase of a call. Only their names are known here.
+const (
+	opInitialDPSMS                  Opcode = 60 // initialDPSMS, phase 0
+	opFurnishChargingInformationSMS Opcode = 61 // furnishChargingInformationSMS, phase 0
+	opConnectSMS                    Opcode = 62 // connectSMS, phase 0
+	opRequestReportSMSEvent         Opcode = 63 // requestReportSMSEvent, phase 0
+	opEventReportSMS                Opcode = 64 // eventReportSMS, phase 0
+	opContinueSMS                   Opcode = 65 // continueSMS, phase 0
+	opReleaseSMS                    Opcode = 66 // releaseSMS, phase 0
+	opResetTimerSMS                 Opcode = 67 // resetTimerSMS, phase 0
+)
+
 // Entity is one end of a dialogue.
 //
 //ber:enum

@@ -3,6 +3,8 @@ package camel
 import (
 	"slices"
 	"time"
+
+	"github.com/camelswitch/camelswitch/internal/wire/ber"
 )
 
 // operation is what TS 29.078 6.1.1 and 6.2.1 say about one operation.
@@ -35,7 +37,7 @@ var operations = [...]operation{
 		usual(ETCFailed, UnknownCSID),
 	},
 	OpDisconnectForwardConnection: {
-		SCF, Class2, short, takes(absent[DisconnectForwardConnection]),
+		SCF, Class2, short, takes(ber.Absent[DisconnectForwardConnection]),
 		[]ErrorCode{SystemFailure, TaskRefused, UnexpectedComponentSequence},
 	},
 	OpConnectToResource: {
@@ -61,7 +63,7 @@ var operations = [...]operation{
 		usual(ParameterOutOfRange),
 	},
 	OpContinue: {
-		SCF, Class4, short, takes(absent[Continue]), nil,
+		SCF, Class4, short, takes(ber.Absent[Continue]), nil,
 	},
 	OpInitiateCallAttempt: {
 		SCF, Class1, short, takes(unmarshalInitiateCallAttempt),
@@ -113,7 +115,7 @@ var operations = [...]operation{
 		[]ErrorCode{CancelFailed, MissingParameter, TaskRefused, UnknownCSID},
 	},
 	OpActivityTest: {
-		SCF, Class3, short, takes(absent[ActivityTest]), nil,
+		SCF, Class3, short, takes(ber.Absent[ActivityTest]), nil,
 	},
 	OpDisconnectForwardConnectionWithArgument: {
 		SCF, Class2, short, takes(unmarshalDisconnectForwardConnectionWithArgument),

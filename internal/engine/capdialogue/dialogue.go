@@ -8,6 +8,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/camelswitch/camelswitch/internal/engine/rules"
+	"github.com/camelswitch/camelswitch/internal/wire/contract"
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
@@ -30,6 +31,8 @@ type Config struct {
 	Log     *zap.Logger
 	Trace   trace.Sink
 
+	// Contract is the service's contexts and operations.
+	Contract contract.Contract
 	// Release is the service's operation that default handling must never overrule.
 	Release camel.Opcode
 	// Rank, if set, orders the reports of one message, lowest first.
@@ -103,7 +106,7 @@ func (d *Dialogue) Open(role camel.Role, first camel.Operation) error {
 	d.tc = cfg.Stack.Open(ss7.DialogueConfig{
 		Local:   cfg.SSN,
 		Remote:  ss7.Address{GlobalTitle: d.Service.SCF, SSN: cfg.SCFSSN},
-		Context: camel.ApplicationContext{Phase: d.Service.Phase, Role: role}.Name(),
+		Context: cfg.Contract.Name(camel.ApplicationContext{Phase: d.Service.Phase, Role: role}),
 		Call:    d.Session,
 	}, d.indicate)
 	d.tc.Hold(cfg.LinkHold)
@@ -120,7 +123,7 @@ func (d *Dialogue) Open(role camel.Role, first camel.Operation) error {
 // Accept takes the dialogues that gsmSCFs begin in a context. For each, admit sets the session
 // and returns its user, or nil if there is no room. It runs on the stack's goroutines and must not block.
 func (c *Config) Accept(context camel.ApplicationContext, admit func(*Dialogue) User) error {
-	return c.Stack.Accept(c.SSN, context.Name(), func(tc *ss7.Dialogue) ss7.Handler {
+	return c.Stack.Accept(c.SSN, c.Contract.Name(context), func(tc *ss7.Dialogue) ss7.Handler {
 		// TS 29.078 10.2.1.2
 		d := c.New(nil, tel.Service{SCF: tc.Remote().GlobalTitle, Phase: context.Phase, DefaultCallHandling: tel.ReleaseCall}, 0)
 		d.tc = tc

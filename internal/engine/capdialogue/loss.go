@@ -65,7 +65,7 @@ func (d *Dialogue) lose(loss trace.Loss, why string, detail ...zap.Field) {
 	case d.user.Over():
 	case d.release != nil:
 		d.tellLoss(trace.Released, loss, why, append(detail, zap.String("handling", "released")))
-		op, _, _ := camel.Decode(d.cfg.Release, d.Service.Phase, d.release.Parameter)
+		op, _, _ := d.cfg.Contract.Decode(d.cfg.Release, d.Service.Phase, d.release.Parameter)
 		d.user.ReleaseAnyway(op)
 	default:
 		d.handleByDefault(loss, d.Service.DefaultCallHandling, why, detail...)

@@ -8,6 +8,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/camelswitch/camelswitch/internal/engine/rules"
+	"github.com/camelswitch/camelswitch/internal/wire/contract"
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 	"github.com/camelswitch/camelswitch/trace"
@@ -97,14 +98,14 @@ func (d *Dialogue) invoked(c *ss7.Component) bool {
 		return false
 	}
 	switch {
-	case code.Invoker() != camel.SCF || !code.In(phase):
+	case contract.Op(code).Invoker() != camel.SCF || !d.cfg.Contract.Has(code, phase):
 		return reject(ss7.UnrecognizedOperation, nil)
 	case c.LinkedID != nil:
 		return reject(ss7.LinkedResponseUnexpected, nil)
 	}
 	d.answering, d.operation = c.InvokeID, code
 
-	op, deviations, err := camel.Decode(code, phase, c.Parameter)
+	op, deviations, err := d.cfg.Contract.Decode(code, phase, c.Parameter)
 	if fault, ok := errors.AsType[*camel.CodecError](err); ok {
 		broken := rules.OfFault(fault.Fault)
 		if _, has := broken.ErrorFor(code, phase); !has {

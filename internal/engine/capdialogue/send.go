@@ -7,6 +7,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/camelswitch/camelswitch/internal/wire/contract"
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
@@ -147,9 +148,10 @@ func (d *Dialogue) send(reports []Report, primitive func() error) (failures erro
 }
 
 func (d *Dialogue) queue(code camel.Opcode, parameter []byte, linked *ss7.InvokeID) error {
-	_, timeout := code.Timer()
+	op := contract.Op(code)
+	_, timeout := op.Timer()
 	_, err := d.tc.Invoke(ss7.Invoke{
-		Opcode: ss7.Opcode(code), Class: ss7.Class(code.Class()), Timeout: timeout, LinkedID: linked, Parameter: parameter,
+		Opcode: ss7.Opcode(code), Class: ss7.Class(op.Class()), Timeout: timeout, LinkedID: linked, Parameter: parameter,
 	})
 	return err
 }
@@ -157,7 +159,7 @@ func (d *Dialogue) queue(code camel.Opcode, parameter []byte, linked *ss7.Invoke
 // encode leaves out an optional element that a peer gave too long for this phase, rather than fail.
 func (d *Dialogue) encode(op camel.Operation) ([]byte, error) {
 	for {
-		parameter, err := camel.Encode(op, d.Service.Phase)
+		parameter, err := contract.Encode(op, d.Service.Phase)
 		fault, ok := errors.AsType[*camel.CodecError](err)
 		if !ok || d.cfg.Omit == nil {
 			return parameter, err

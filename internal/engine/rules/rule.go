@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"github.com/camelswitch/camelswitch/internal/wire/contract"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
@@ -29,7 +30,7 @@ func (r *Rule) ErrorFor(op camel.Opcode, phase tel.Phase) (camel.ErrorCode, bool
 		nearest[1] = camel.UnexpectedComponentSequence
 	}
 	for _, code := range nearest {
-		if op.Permits(code, phase) {
+		if contract.Op(op).Permits(code, phase) {
 			return code, true
 		}
 	}

@@ -297,3 +297,17 @@ func (d *Decoder) Bits(el *Element) uint64 {
 
 // Number reads a BIT STRING that is a number of n bits.
 func (d *Decoder) Number(el *Element, n int) uint64 { return bits.Reverse64(d.Bits(el)) >> (64 - n) }
+
+// Absent decodes a parameter that must not be there.
+func Absent[T any](b []byte, _ Profile) (*T, Report) {
+	var r Report
+	if len(b) > 0 {
+		r.Fault = &Finding{Kind: Mistyped, Detail: "takes no parameter"}
+	}
+	return new(T), r
+}
+
+// FailCritical fails on an extension that is unknown, and must not be ignored.
+func (d *Decoder) FailCritical() {
+	d.Fail(CriticalExtension, "unknown extension has the criticality abort")
+}

@@ -72,17 +72,17 @@ func TestDeclarationsOfAnotherPackage(t *testing.T) {
 
 func TestWrongDeclarationsAreRefused(t *testing.T) {
 	for fields, want := range map[string]string{
-		`A bool 'ber:"a,0"'; B bool 'ber:"b,0,phase=3"'`:          "a and b share the tag [0] in phase 3",
-		`A *int 'ber:"a,-"'; B int 'ber:"b,-"'`:                   "a and b share the tag",
+		`A bool 'ber:"a,0"'; B bool 'ber:"b,0,phase=3"'`:           "a and b share the tag [0] in phase 3",
+		`A *int 'ber:"a,-"'; B int 'ber:"b,-"'`:                    "a and b share the tag",
 		`A int 'ber:"a,-"'; B *int 'ber:"b,-"'; C int 'ber:"c,-"'`: "a and c share the tag",
-		`A int 'ber:"a,0,range=0..9,optional"'`:                   "T.A: zero is a value",
-		`A uint8 'ber:"a,0,range=1..300"'`:                        "does not suit",
-		`A int 'ber:"a,0,rnage=1..3"'`:                            "unknown option",
-		`A int 'ber:"a,0,range=1..3,range@2=1..4"'`:               "may only lower",
-		`A []int 'ber:"a,0"'`:                                     "needs a count",
-		`A float64 'ber:"a,0"'`:                                   "has no encoding",
-		`A *T 'ber:"a,0"'`:                                        "contains itself",
-		`A bool 'ber:"a,x"'`:                                      "is not a tag",
+		`A int 'ber:"a,0,range=0..9,optional"'`:                    "T.A: zero is a value",
+		`A uint8 'ber:"a,0,range=1..300"'`:                         "does not suit",
+		`A int 'ber:"a,0,rnage=1..3"'`:                             "unknown option",
+		`A int 'ber:"a,0,range=1..3,range@2=1..4"'`:                "may only lower",
+		`A []int 'ber:"a,0"'`:                                      "needs a count",
+		`A float64 'ber:"a,0"'`:                                    "has no encoding",
+		`A *T 'ber:"a,0"'`:                                         "contains itself",
+		`A bool 'ber:"a,x"'`:                                       "is not a tag",
 	} {
 		_, err := generateFrom(t, map[string]string{"a": "//ber:root\ntype T struct {" + fields + "}"})
 		if err == nil || !strings.Contains(err.Error(), want) {

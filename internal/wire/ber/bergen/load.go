@@ -151,7 +151,7 @@ func (l *loader) readDirectives(t *types.TypeName, doc *ast.CommentGroup) {
 // readName records a constant of an enumeration, which must follow its type.
 func (l *loader) readName(c *types.Const, comment string) error {
 	t, ok := c.Type().(*types.Named)
-	if !ok || !l.hasNames(t.Obj()) {
+	if !ok || t.Obj().Pkg() != c.Pkg() || !l.hasNames(t.Obj()) {
 		return nil
 	}
 	name, since, phased := strings.Cut(strings.TrimSpace(comment), ", phase ")

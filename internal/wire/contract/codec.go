@@ -1,0 +1,65 @@
+package contract
+
+import (
+	"fmt"
+
+	"github.com/camelswitch/camelswitch/internal/wire/ber"
+	"github.com/camelswitch/camelswitch/internal/wire/capsms"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/ssf/camel"
+)
+
+// Encode is [camel.Encode] for an operation of any contract.
+func Encode(op camel.Operation, phase tel.Phase) ([]byte, error) {
+	sms, ok := op.(capsms.Operation)
+	switch {
+	case !ok:
+		return camel.Encode(op, phase)
+	case !SMS.Has(op.Opcode(), phase):
+		return nil, unknown(op.Opcode(), phase)
+	}
+	b, fault := capsms.Write(sms, phase)
+	return b, codecError(op.Opcode(), fault)
+}
+
+// Decode is [camel.Decode] in a dialogue of c.
+func (c Contract) Decode(code camel.Opcode, phase tel.Phase, parameter []byte) (camel.Operation, []camel.Deviation, error) {
+	switch {
+	case c == Call:
+		return camel.Decode(code, phase, parameter)
+	case !c.Has(code, phase):
+		return nil, nil, unknown(code, phase)
+	}
+	op, report := capsms.RowOf(code).Read(parameter, phase)
+	if report.Fault != nil {
+		return nil, nil, codecError(code, report.Fault)
+	}
+	var deviations []camel.Deviation
+	for _, f := range report.Deviations {
+		deviations = append(deviations, camel.Deviation{Kind: deviationKinds[f.Kind], Path: code.String() + f.Path, Detail: f.Detail})
+	}
+	return op, deviations, nil
+}
+
+// Package camel has these tables too, and can export nothing that names a [ber.Kind].
+var (
+	faults = map[ber.Kind]camel.Fault{
+		ber.Mistyped: camel.Mistyped, ber.Missing: camel.MissingField, ber.OutOfRange: camel.OutOfRange,
+		ber.LaterPhase: camel.LaterPhase, ber.CriticalExtension: camel.CriticalExtension,
+	}
+	deviationKinds = map[ber.Kind]camel.DeviationKind{
+		ber.OutOfRange: camel.Oversize, ber.LaterPhase: camel.EarlyField, ber.OutOfOrder: camel.OutOfOrder,
+		ber.UnknownField: camel.UnknownField, ber.UnknownValue: camel.UnknownValue, ber.BadEncoding: camel.BadEncoding,
+	}
+)
+
+func unknown(code camel.Opcode, phase tel.Phase) error {
+	return &camel.CodecError{Fault: camel.UnknownOperation, Path: code.String(), Detail: fmt.Sprintf("not an SMS operation of phase %d", phase)}
+}
+
+func codecError(code camel.Opcode, f *ber.Finding) error {
+	if f == nil {
+		return nil
+	}
+	return &camel.CodecError{Fault: faults[f.Kind], Path: code.String() + f.Path, Detail: f.Detail}
+}
