@@ -99,6 +99,8 @@ type Registration struct {
 	// Expires is zero when the phone leaves.
 	Expires time.Duration
 	Access  Access
+	// Features is what the phone says that it can do, such as +g.3gpp.smsip, in lower case and between spaces.
+	Features string
 }
 
 // Leg is one party's signalling and audio. Its methods are safe for concurrent

@@ -27,18 +27,25 @@ type body struct {
 	// info is an INFO request's own, of the type infoType.
 	infoType string
 	info     []byte
+	// own is the part of the type ownType, which is that of a [Dialog]'s package.
+	ownType string
+	own     []byte
 }
 
 // parts returns the parts of m's body. It fails with a [refusal].
-func (m *message) parts() (body, error) {
-	var b body
+func (m *message) parts() (body, error) { return m.partsWith("") }
+
+// partsWith is parts for a reader who knows one more type, unless that is empty.
+func (m *message) partsWith(ownType string) (body, error) {
+	b := body{ownType: ownType}
 	if len(m.body) == 0 {
 		return b, nil
 	}
 	contentType := m.get("Content-Type")
 	kind, rest := cutOutside(contentType, ';')
 	if !strings.HasPrefix(strings.ToLower(kind), "multipart/") {
-		return b, b.take(contentType, m.get("Content-Disposition"), m.body)
+		err := b.take(contentType, m.get("Content-Disposition"), m.body)
+		return b, err
 	}
 	reader := multipart.NewReader(bytes.NewReader(m.body), params(rest).get("boundary"))
 	for range maxParts + 1 {
@@ -71,6 +78,8 @@ func (b *body) take(contentType, disposition string, payload []byte) error {
 		b.sdp = payload
 	case kind == typeISUP && isITU(params(rest)):
 		b.isup = payload
+	case kind != "" && strings.EqualFold(kind, b.ownType):
+		b.own = payload
 	case kind == typeCUG:
 		b.cug = payload
 	case kind == typeDTMFRelay, kind == typeDTMF, kind == typeAdvice:

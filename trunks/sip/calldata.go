@@ -20,8 +20,8 @@ var bearer = tel.UserServiceInformation{0x80, 0x90, 0xa3}
 
 // setupFrom reads a call's first INVITE. It fails with a [refusal].
 func (t *trunk) setupFrom(m *message, b body) (trunks.Setup, error) {
-	if scheme := m.uri.Scheme; scheme != "sip" && scheme != "sips" && scheme != "tel" {
-		return trunks.Setup{}, refusal{statusUnsupportedScheme, "its URI is neither sip nor tel"}
+	if err := m.checkScheme(); err != nil {
+		return trunks.Setup{}, err
 	}
 	called, ok := t.calledIn(m)
 	if !ok {

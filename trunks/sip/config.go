@@ -40,6 +40,11 @@ type Config struct {
 	// Registrar, if set, knows the phones on access trunks, by their numbers as DialPlan normalises them.
 	Registrar trunks.Registrar
 	DialPlan  tel.DialPlan
+	// Messages, if set, takes each MESSAGE outside a dialog, once. It is called from the
+	// server's goroutines, does not block, and sees to a response within 32 seconds.
+	Messages func(*Message)
+	// DialStrings, if set, takes the INVITEs that are no calls.
+	DialStrings *DialStrings
 
 	// Log and Trace may be nil.
 	Log   *zap.Logger

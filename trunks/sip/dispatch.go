@@ -39,6 +39,12 @@ func (s *Server) receive(raw []byte, source flow, overloaded bool) {
 }
 
 func (s *Server) dispatch(m *message, overloaded bool) {
+	if m.method == methodMessage && m.uri != nil && m.toTag == "" && s.cfg.Messages != nil {
+		if t := s.peers.Load().of(m); t != nil {
+			s.messaged(m, t, overloaded)
+			return
+		}
+	}
 	a, left := s.agents.find(m)
 	if a != nil {
 		a.deliver(m)
@@ -74,7 +80,7 @@ func (s *Server) answerAlone(m *message, t *trunk, left *endedLeg) {
 	case m.toTag != "" || strings.Contains(allowed, string(m.method)):
 		s.answer(m, t, statusNoSuchDialog, content{})
 	default:
-		s.answer(m, t, statusMethodNotAllowed, capabilities())
+		s.answer(m, t, statusMethodNotAllowed, s.capabilities())
 	}
 }
 
@@ -89,9 +95,17 @@ func (s *Server) lateResponse(m *message, t *trunk, left *endedLeg) {
 	}
 }
 
-func capabilities() content {
+// capabilities is what the switch takes outside any dialog.
+func (s *Server) capabilities() content {
+	if s.cfg.Messages != nil {
+		return capabilities(allowed + ", " + string(methodMessage))
+	}
+	return capabilities(allowed)
+}
+
+func capabilities(methods string) content {
 	var c content
-	c.headers.add("Allow", allowed)
+	c.headers.add("Allow", methods)
 	c.headers.add("Accept", accepted)
 	c.headers.add("Supported", supported)
 	return c
@@ -105,7 +119,7 @@ func (s *Server) answerOptions(m *message, t *trunk) {
 	if s.draining.Load() {
 		code = statusServiceUnavailable
 	}
-	s.answer(m, t, code, capabilities())
+	s.answer(m, t, code, s.capabilities())
 }
 
 // answer responds to a request that has no agent.
@@ -163,13 +177,37 @@ func (m *message) unsupported() string {
 	return ""
 }
 
-// vet applies the checks of RFC 3261 8.2.2 and 8.2.3, and returns the request's body.
-func (m *message) vet() (body, error) {
+func (m *message) checkExtensions() error {
 	if extension := m.unsupported(); extension != "" {
-		return body{}, refusal{statusBadExtension, "it requires " + extension}
+		return refusal{statusBadExtension, "it requires " + extension}
+	}
+	return nil
+}
+
+func (m *message) checkHops() error {
+	if hops, ok := m.number("Max-Forwards"); ok && hops == 0 {
+		return refusal{statusTooManyHops, "it has no hops left"}
+	}
+	return nil
+}
+
+func (m *message) checkScheme() error {
+	if scheme := m.uri.Scheme; scheme != "sip" && scheme != "sips" && scheme != "tel" {
+		return refusal{statusUnsupportedScheme, "its URI is neither sip nor tel"}
+	}
+	return nil
+}
+
+// vet applies the checks of RFC 3261 8.2.2 and 8.2.3, and returns the body of a request to the leg.
+func (l *leg) vet(m *message) (body, error) {
+	if err := m.checkExtensions(); err != nil {
+		return body{}, err
 	}
 	if asked, ok := m.number("Session-Expires"); ok && time.Duration(asked)*time.Second < minSessionExpires && m.supports("timer") {
 		return body{}, refusal{statusIntervalTooSmall, "its session interval is too short"}
+	}
+	if l.info != nil {
+		return m.partsWith(l.info.pkg.Type)
 	}
 	return m.parts()
 }

@@ -57,10 +57,11 @@ func (in *incoming) TraceAs(call trace.CallID) {
 
 var errOverloaded = refusal{statusServiceUnavailable, "the switch is overloaded"}
 
-// invited takes an INVITE that begins a call.
+// invited takes an INVITE that begins a call, or a [Dialog].
 func (s *Server) invited(m *message, t *trunk, overloaded bool) {
 	var l *leg
 	var setup trunks.Setup
+	var claimed *Request
 	err := error(errOverloaded)
 	from := peer{t.Name, m.source.remote.Addr()}
 	precedence := func() trunks.Precedence {
@@ -70,7 +71,10 @@ func (s *Server) invited(m *message, t *trunk, overloaded bool) {
 	if s.cfg.Accept != nil && (!overloaded || precedence() == trunks.Emergency) {
 		l = t.newLeg(m.keys()[0])
 		l.invitation = &invitation{message: m, back: m.wayBack(t), first: true, rseq: rand.Uint32N(1 << 30)}
-		setup, err = l.admit(m, precedence)
+		claimed, err = s.claim(m, t)
+		if claimed == nil && err == nil {
+			setup, err = l.admit(m, precedence)
+		}
 	}
 	if err != nil {
 		if errors.Is(err, errOverloaded) {
@@ -95,6 +99,10 @@ func (s *Server) invited(m *message, t *trunk, overloaded bool) {
 			l.end()
 			return
 		}
+		if claimed != nil {
+			l.offerDialog(claimed)
+			return
+		}
 		in := &incoming{leg: l, invite: m}
 		owner := s.cfg.Accept(t.Name, setup, in)
 		l.call, l.handle = owner.Call, owner.Handle
@@ -109,10 +117,10 @@ func (s *Server) invited(m *message, t *trunk, overloaded bool) {
 // admit checks the first INVITE, and opens the leg's audio if it passes.
 func (l *leg) admit(m *message, precedence func() trunks.Precedence) (setup trunks.Setup, err error) {
 	t := l.trunk
-	if hops, ok := m.number("Max-Forwards"); ok && hops == 0 {
-		return setup, refusal{statusTooManyHops, "it has no hops left"}
+	if err := m.checkHops(); err != nil {
+		return setup, err
 	}
-	b, err := m.vet()
+	b, err := l.vet(m)
 	if err != nil {
 		return setup, err
 	}
@@ -120,7 +128,7 @@ func (l *leg) admit(m *message, precedence func() trunks.Precedence) (setup trun
 	if err != nil {
 		return setup, err
 	}
-	if err := t.identify(m, setup.Calling); err != nil {
+	if _, err := t.identify(m, setup.Calling); err != nil {
 		return setup, err
 	}
 	if b.sdp != nil {

@@ -32,6 +32,10 @@ func field(text []byte, name string) string {
 }
 
 func (l *leg) informed(m *message, b body) {
+	if l.info != nil {
+		l.info.takeInfo(m, b)
+		return
+	}
 	switch b.infoType {
 	case typeDTMFRelay, typeDTMF:
 		digit, ok := digitIn(b)

@@ -22,6 +22,8 @@ type leg struct {
 	agent
 	audio  *media.Endpoint
 	handle trunks.Handler
+	// info is set in a leg that is no call's, and has no audio.
+	info *Dialog
 
 	// dialog is nil in an outgoing leg until it is answered.
 	dialog   *dialog
@@ -148,7 +150,13 @@ func (l *leg) clear(e trunks.Released) {
 }
 
 func (l *leg) releaseContent(e trunks.Released) content {
-	c := content{body: body{isup: l.releaseISUP(e)}}
+	var c content
+	switch {
+	case l.info == nil:
+		c.body.isup = l.releaseISUP(e)
+	case l.state == established:
+		c.body.infoType, c.body.info = l.info.pkg.Type, l.info.farewell
+	}
 	c.headers.addReason(e.Cause.Value)
 	return c
 }

@@ -23,6 +23,7 @@ const (
 	methodInfo     method = "INFO"
 	methodOptions  method = "OPTIONS"
 	methodRegister method = "REGISTER"
+	methodMessage  method = "MESSAGE"
 )
 
 const (
@@ -82,7 +83,8 @@ func parse(raw []byte) (*message, error) {
 			return nil, fmt.Errorf("there is no status %d", m.status)
 		}
 	default:
-		return nil, cmp.Or(err, errors.New("it is empty"))
+		// The parser's error would quote the line, which may be the end of a text whose Content-Length fell short.
+		return nil, errors.New("it does not begin as a request or a response does")
 	}
 	if len(m.headers) > maxHeaders || len(raw)-len(m.body) > maxHead {
 		return nil, fmt.Errorf("it has more than %d headers, or %d octets of them", maxHeaders, maxHead)

@@ -105,6 +105,9 @@ func (l *leg) dialled(tx *transaction, m *message) {
 		if to, ok := numberIn(parseAddress(m.first("Contact")).parsed()); ok && m.status < statusBadRequest {
 			e.Deflection = &to
 		}
+		if l.info != nil {
+			l.info.failure = m.status
+		}
 		l.dialling = nil
 		l.released(e)
 	}

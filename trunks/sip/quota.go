@@ -17,14 +17,16 @@ type limit struct{ host, trunk int }
 
 // docs/sip.md states these.
 var (
-	maxClearing     = limit{4096, 16384}
-	maxEndedLegs    = limit{250_000, 500_000} // in each generation
-	maxRegistering  = limit{4096, 16384}
-	maxLookups      = limit{256, 1024}
-	maxStreams      = limit{2048, 8192} // in each direction
-	maxUnsentOctets = limit{16 << 20, 64 << 20}
-	maxDatagrams    = limit{8192, 16384}
-	maxUnreadOctets = limit{16 << 20, 32 << 20}
+	maxClearing      = limit{4096, 16384}
+	maxEndedLegs     = limit{250_000, 500_000} // in each generation
+	maxEndedMessages = limit{250_000, 500_000} // likewise
+	maxMessages      = limit{4096, 16384}      // in each direction
+	maxRegistering   = limit{4096, 16384}
+	maxLookups       = limit{256, 1024}
+	maxStreams       = limit{2048, 8192} // in each direction
+	maxUnsentOctets  = limit{16 << 20, 64 << 20}
+	maxDatagrams     = limit{8192, 16384}
+	maxUnreadOctets  = limit{16 << 20, 32 << 20}
 )
 
 // quota counts what each peer holds of one table. It is safe for concurrent use, and the zero value is empty.

@@ -31,7 +31,7 @@ func (s *Server) register(m *message, t *trunk) {
 		s.refuse(m, t, refusal{statusBadRequest, "its Contact is no SIP URI"})
 		return
 	default:
-		r.Contact = binding{contact.uri, m.source}.String()
+		r.Contact, r.Features = binding{contact.uri, m.source}.String(), contact.features()
 	}
 	from := peer{t.Name, m.source.remote.Addr()}
 	if !s.registering.take(from, 1, maxRegistering) {
@@ -53,6 +53,21 @@ func (s *Server) register(m *message, t *trunk) {
 		}
 		s.answer(m, t, statusOK, c)
 	})
+}
+
+// features returns a Contact's feature tags that begin with a plus sign and are true (RFC 3840 9).
+func (a address) features() string {
+	const longest = 512
+	var tags []byte
+	for rest := string(a.params); rest != ""; {
+		var item string
+		item, rest = cutOutside(rest, ';')
+		tag := strings.TrimSuffix(strings.ToLower(item), `="true"`)
+		if strings.HasPrefix(tag, "+") && !strings.ContainsAny(tag, "= \t") && len(tags)+len(tag) < longest {
+			tags = append(append(tags, tag...), ' ')
+		}
+	}
+	return strings.TrimSpace(string(tags))
 }
 
 // bindings lists where a subscriber is registered (RFC 3261 10.3 step 8).
@@ -96,23 +111,23 @@ func (t *trunk) subscriber(user tel.Number) (tel.Digits, *Account) {
 	return "", t.Challenge
 }
 
-// identify checks that a caller is who she says. On an access trunk it gives a
-// subscriber her MSISDN, however her phone names her, so that none escapes her services.
-func (t *trunk) identify(m *message, caller *tel.CallingPartyNumber) error {
+// identify checks that a caller is who she says. On an access trunk it gives a subscriber
+// her MSISDN, however her phone names her, so that none escapes her services, and returns it.
+func (t *trunk) identify(m *message, caller *tel.CallingPartyNumber) (tel.Digits, error) {
 	account, msisdn := t.Challenge, tel.Digits("")
 	if caller != nil && t.Access && t.server.cfg.Registrar != nil {
 		msisdn, account = t.subscriber(caller.Number)
 	}
 	switch {
 	case msisdn == "" && t.SubscribersOnly:
-		return refusal{statusForbidden, "its caller is no subscriber"}
+		return "", refusal{statusForbidden, "its caller is no subscriber"}
 	case msisdn != "" && msisdn != t.server.cfg.DialPlan.Normalise(t.CallingIn.Apply(caller.Number)).Digits:
 		caller.Number = tel.International(msisdn)
 	}
 	if t.Trusted { // its word will do
 		account = t.Challenge
 	}
-	return t.server.authenticate(m, account)
+	return msisdn, t.server.authenticate(m, account)
 }
 
 // expires returns how long a contact is to be, or has been, registered for.

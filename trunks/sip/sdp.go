@@ -61,7 +61,7 @@ func parseSDP(raw []byte, allowed []media.Codec) (*description, error) {
 			continue
 		}
 		d.video = d.video || words[0] == "video" && words[1] != "0"
-		refused := "m=" + words[0] + " 0 " + words[2] + " " + words[3] + "\r\n"
+		refused := declined(words[0], words[2], words[3])
 		if d.codec == 0 {
 			d.before += refused
 		} else {
@@ -72,6 +72,11 @@ func parseSDP(raw []byte, allowed []media.Codec) (*description, error) {
 		return nil, errNoCommonCodec
 	}
 	return d, nil
+}
+
+// declined is the media line of a stream that is not in use.
+func declined(media, protocol, format string) string {
+	return "m=" + media + " 0 " + protocol + " " + format + "\r\n"
 }
 
 // takeAudio reads a stream, whose own lines prevail over the session's, if the switch can serve it.

@@ -1,4 +1,5 @@
 // Package sip carries call legs over SIP and SIP-I, on UDP, TCP and TLS, with their audio as RTP.
+// It also carries MESSAGE requests, and dialogs without media, whose bodies it does not read.
 //
 // sipgo parses the messages. Transactions and dialogs are here, each leg's in one
 // inbox, so that its messages keep their order and it holds nothing once it is over.
@@ -50,7 +51,10 @@ type Server struct {
 	// registering counts the REGISTER requests that wait for the registrar.
 	clearing, registering quota
 	lookups               quota
-	draining              atomic.Bool
+	// messages is the peers' MESSAGE requests, and sending counts the switch's that wait for a response.
+	messages messageTable
+	sending  quota
+	draining atomic.Bool
 
 	closing context.Context
 	stop    context.CancelFunc

@@ -77,6 +77,9 @@ func (l *leg) answer(offer *description) []byte {
 
 // reoffered takes an offer in a dialog, and returns the answer.
 func (l *leg) reoffered(raw []byte) ([]byte, error) {
+	if l.info != nil {
+		return l.decline(raw), nil
+	}
 	offer, err := parseSDP(raw, l.trunk.codecs())
 	switch former := l.session.peer; {
 	case l.session.offered:
@@ -98,8 +101,8 @@ func (l *leg) reoffered(raw []byte) ([]byte, error) {
 // takeAnswer puts the answer to the switch's offer into effect. One that cannot be served ends the call.
 func (l *leg) takeAnswer(raw []byte) {
 	l.session.offered = false
-	if raw == nil {
-		return // a peer that tests signalling alone
+	if raw == nil || l.info != nil {
+		return // a peer that tests signalling alone, or a dialog without media
 	}
 	if answer, err := parseSDP(raw, l.trunk.codecs()); err == nil {
 		l.apply(answer)

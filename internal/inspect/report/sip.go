@@ -13,9 +13,17 @@ import (
 // folded lines (RFC 3261 7.3.1, 20.6, 20.7, 20.28).
 var credentials = regexp.MustCompile(`(?im)^((?:Proxy-)?Authorization|Authentication-Info)[ \t]*:[^\r\n]*(?:\r?\n[ \t][^\r\n]*)*`)
 
-// WithoutCredentials returns a SIP message with the values of its authorization
-// headers replaced. It copies only a message that has any.
-func WithoutCredentials(message []byte) []byte {
+// blankLine ends a message's headers.
+var blankLine = regexp.MustCompile(`\n\r?\n`)
+
+// WithoutSecrets returns a SIP message with the values of its authorization headers
+// replaced, and the body if it is a MESSAGE. It copies only a message that has either.
+func WithoutSecrets(message []byte) []byte {
+	if bytes.HasPrefix(message, []byte("MESSAGE ")) {
+		if at := blankLine.FindIndex(message); at != nil && at[1] < len(message) {
+			message = append(message[:at[1]:at[1]], "(hidden)"...)
+		}
+	}
 	for line := range bytes.Lines(message) {
 		// Few lines get past this test, which is much cheaper than the pattern.
 		if len(line) > 10 && (bytes.EqualFold(line[:4], []byte("auth")) || bytes.EqualFold(line[:10], []byte("proxy-auth"))) {
@@ -34,7 +42,7 @@ type sipMessage struct {
 }
 
 func parseSIP(b []byte) *sipMessage {
-	head, body, _ := strings.Cut(strings.ReplaceAll(string(WithoutCredentials(b)), "\r\n", "\n"), "\n\n")
+	head, body, _ := strings.Cut(strings.ReplaceAll(string(WithoutSecrets(b)), "\r\n", "\n"), "\n\n")
 	start, headers, _ := strings.Cut(head, "\n")
 	m := &sipMessage{start: start, body: body}
 	for line := range strings.Lines(headers) {
@@ -88,7 +96,7 @@ func (m *sipMessage) summary() string {
 		}
 	case first == "INVITE" && strings.Contains(m.header("To", "t"), ";tag="):
 		first = "re-INVITE"
-	case first == "INVITE":
+	case first == "INVITE", first == "MESSAGE":
 		first = strings.TrimSpace(first + " " + userOf(rest))
 	}
 	if match := q850Cause.FindStringSubmatch(m.header("Reason")); match != nil {

@@ -53,13 +53,24 @@ func TestCredentialsAreInNoFormat(t *testing.T) {
 	const message = "INVITE sip:1@h SIP/2.0\r\n" +
 		"authorization : Digest username=\"al\",\r\n response=\"s3cret\"\r\n" +
 		"Proxy-Authorization: Digest response=\"s3cret\"\r\nSubject: authorization: kept\r\n\r\nv=0\r\n"
-	equal(t, strings.Split(string(report.WithoutCredentials([]byte(message))), "\r\n"),
+	equal(t, strings.Split(string(report.WithoutSecrets([]byte(message))), "\r\n"),
 		"INVITE sip:1@h SIP/2.0", "authorization: (hidden)", "Proxy-Authorization: (hidden)", "Subject: authorization: kept", "", "v=0", "")
 
 	run := &report.Run{Scenarios: []report.Scenario{{Calls: []report.Call{{Events: []trace.Event{{Kind: trace.SIP, Bytes: []byte(message)}}}}}}}
 	for _, output := range []string{written(t, run.WriteHTML), written(t, run.WriteJSON)} {
 		if contains(t, output, "Proxy-Authorization"); strings.Contains(output, "s3cret") {
 			t.Errorf("credentials are in:\n%s", output)
+		}
+	}
+}
+
+func TestATextIsInNoFormat(t *testing.T) {
+	const message = "MESSAGE sip:1@h SIP/2.0\r\nContent-Type: text/plain\r\n\r\ns3cret\r\n\r\ns3cret"
+	equal(t, strings.Split(string(report.WithoutSecrets([]byte(message))), "\r\n"), "MESSAGE sip:1@h SIP/2.0", "Content-Type: text/plain", "", "(hidden)")
+	run := &report.Run{Scenarios: []report.Scenario{{Calls: []report.Call{{Events: []trace.Event{{Kind: trace.SIP, Bytes: []byte(message)}}}}}}}
+	for _, output := range []string{written(t, run.WriteHTML), written(t, run.WriteJSON)} {
+		if strings.Contains(output, "s3cret") || !strings.Contains(output, "MESSAGE 1") {
+			t.Errorf("the report is %s", output)
 		}
 	}
 }

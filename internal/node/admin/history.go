@@ -84,7 +84,7 @@ func (h *history) trace(e trace.Event) {
 	case e.Kind == trace.Refusal, e.Call == 0 && e.Kind != trace.M3UA:
 		return
 	case e.Kind == trace.SIP:
-		e.Bytes = report.WithoutCredentials(e.Bytes)
+		e.Bytes = report.WithoutSecrets(e.Bytes)
 	case e.Call == 0 || e.Kind == trace.TCAP: // carriers keeps these
 		e.Bytes = bytes.Clone(e.Bytes)
 	}

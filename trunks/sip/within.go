@@ -127,6 +127,9 @@ func (l *leg) takeCancel(m *message) {
 // hungUp takes a BYE or CANCEL.
 func (l *leg) hungUp(m *message, b body) {
 	e := l.releaseIn(m, b, tel.Cause{Value: tel.NormalCallClearing, Location: tel.LocationUser})
+	if l.info != nil {
+		l.info.farewell = b.own
+	}
 	l.released(e)
 	var c content
 	c.headers.addReason(e.Cause.Value)
@@ -148,7 +151,7 @@ func (l *leg) takeRequest(m *message, d *dialog) {
 		return
 	}
 	d.remoteCSeq = m.cseq
-	b, err := m.vet()
+	b, err := l.vet(m)
 	switch {
 	case m.method == methodBye:
 		l.reply(m, statusOK, content{body: body{isup: l.releaseCompleteISUP(b)}})
@@ -176,9 +179,9 @@ func (l *leg) takeRequest(m *message, d *dialog) {
 	case methodInfo:
 		l.informed(m, b)
 	case methodOptions:
-		l.reply(m, statusOK, capabilities())
+		l.reply(m, statusOK, capabilities(allowed))
 	default:
-		l.reply(m, statusMethodNotAllowed, capabilities())
+		l.reply(m, statusMethodNotAllowed, capabilities(allowed))
 	}
 }
 
@@ -227,6 +230,8 @@ func (l *leg) reinvited(m *message, b body) {
 	switch {
 	case slices.ContainsFunc(l.pending, func(tx *transaction) bool { return tx.method == methodInvite }):
 		err = refusal{statusRequestPending, "it crosses an INVITE of the switch's"}
+	case l.info != nil:
+		c.body.sdp = l.decline(b.sdp)
 	case b.sdp == nil:
 		c.body.sdp = l.offer(0)
 	default:
