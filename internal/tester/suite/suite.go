@@ -61,12 +61,22 @@ func Source(name string) ([]byte, error) {
 	return text, nil
 }
 
-// Select returns the scenarios that each argument stands for: a built-in one, a
-// group of them, a file, or a folder of files. With no argument it is [All].
-func Select(args []string) (selected []*scenario.Scenario, err error) {
+// Select returns the scenarios that each argument stands for: a built-in one, a group of them, a file,
+// a folder of files, or a row, which leaves out the other rows of a file that is given too. With no argument it is [All].
+func Select(args []string) ([]*scenario.Scenario, error) {
 	if len(args) == 0 {
 		return All(), nil
 	}
+	rows := slices.DeleteFunc(slices.Clone(args), func(arg string) bool { return !isRow(arg) })
+	selected, err := gather(nil, slices.DeleteFunc(slices.Clone(args), isRow))
+	if err != nil {
+		return selected, err
+	}
+	return gather(narrow(selected, rows))
+}
+
+// gather adds what the arguments stand for, each scenario once.
+func gather(selected []*scenario.Scenario, args []string) (_ []*scenario.Scenario, err error) {
 	for _, arg := range args {
 		found, failure := Find(arg)
 		err = errors.Join(err, failure)
@@ -92,6 +102,8 @@ func Find(arg string) ([]*scenario.Scenario, error) {
 	switch {
 	case len(builtIn) > 0:
 		return builtIn, nil
+	case isRow(arg):
+		return findRow(arg)
 	case err != nil && !isYAML(arg):
 		return nil, unknown(arg)
 	case err == nil && info.IsDir():
