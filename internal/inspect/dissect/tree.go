@@ -80,7 +80,7 @@ func (m *Message) componentTree(c *Component) Node {
 		n.add("operation", m.Protocol.operationName(*c.Answers))
 	}
 	if c.Parameter != nil {
-		n.Children = append(n.Children, c.parameterTree())
+		n.Children = append(n.Children, c.ParameterTree())
 	}
 	for _, d := range c.Deviations {
 		n.add("deviation", d.String())
@@ -91,7 +91,8 @@ func (m *Message) componentTree(c *Component) Node {
 	return n
 }
 
-func (c *Component) parameterTree() Node {
+// ParameterTree returns the fields of a component that has a parameter.
+func (c *Component) ParameterTree() Node {
 	name, fields := c.parameter()
 	if fields != nil {
 		if n, err := treeOf(name, fields); err == nil {

@@ -28,6 +28,8 @@ type Clips struct {
 type Store struct {
 	clips   Clips
 	speaker *speaker // nil without a speech command
+	// standIn, unless it is nil, is played for what is not provisioned.
+	standIn media.Clip
 }
 
 // New returns a store that has the built-in tones and clips, which must not be changed afterwards.
@@ -60,6 +62,8 @@ func (s *Store) Render(sound ssf.Sound, done func(media.Source, time.Duration, e
 		finish(nil, fmt.Errorf("tone %d is %w", *sound.Tone, ErrNotProvisioned))
 	case sound.Message == nil || sound.Message.Text == nil:
 		finish(s.recorded(sound))
+	case s.speaker == nil && s.standIn != nil:
+		finish(s.standIn, nil)
 	case s.speaker == nil:
 		finish(nil, fmt.Errorf("a speech command for text is %w", ErrNotProvisioned))
 	default:
@@ -91,16 +95,21 @@ func (s *Store) recorded(sound ssf.Sound) (media.Clip, error) {
 }
 
 func (s *Store) messages(ids ...camel.ElementaryMessageID) (media.Clip, error) {
-	return join(s.clips.Messages, ids, "message")
+	return join(s.clips.Messages, ids, "message", s.standIn)
 }
 
-func (s *Store) say(words []Word) (media.Clip, error) { return join(s.clips.Words, words, "word") }
+func (s *Store) say(words []Word) (media.Clip, error) {
+	return join(s.clips.Words, words, "word", nil)
+}
 
 // join returns the clips that have these keys, one after another.
-func join[K comparable](clips map[K]media.Clip, keys []K, kind string) (media.Clip, error) {
+func join[K comparable](clips map[K]media.Clip, keys []K, kind string, standIn media.Clip) (media.Clip, error) {
 	parts := make([]media.Clip, len(keys))
 	for i, key := range keys {
 		parts[i] = clips[key]
+		if len(parts[i]) == 0 {
+			parts[i] = standIn
+		}
 		if len(parts[i]) == 0 {
 			return nil, fmt.Errorf("%s %v is %w", kind, key, ErrNotProvisioned)
 		}
@@ -123,6 +132,9 @@ func (s *Store) variable(m *camel.VariableMessage) (media.Clip, error) {
 		words, err := s.phrase(part)
 		if err == nil {
 			clip, err = s.say(words)
+		}
+		if errors.Is(err, ErrNotProvisioned) && s.standIn != nil {
+			clip, err = s.standIn, nil
 		}
 		if err != nil {
 			return nil, fmt.Errorf("message %d, variable part %d: %w", m.ElementaryMessageID, i+1, err)
