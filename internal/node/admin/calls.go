@@ -17,6 +17,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/inspect/capture"
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor"
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
+	"github.com/camelswitch/camelswitch/internal/platform/jsonapi"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/trace"
 	"github.com/camelswitch/camelswitch/trunks"
@@ -111,7 +112,7 @@ func describeRelationship(r ccf.RelationshipStatus) relationshipJSON {
 	return relationship
 }
 
-func (a *api) liveCalls(w http.ResponseWriter, r *http.Request) *problem {
+func (a *api) liveCalls(w http.ResponseWriter, r *http.Request) *jsonapi.Problem {
 	limit, p := limitOf(r)
 	if p != nil {
 		return p
@@ -124,12 +125,12 @@ func (a *api) liveCalls(w http.ResponseWriter, r *http.Request) *problem {
 		all = append(all, describe(&c, live))
 	}
 	if ctx.Err() != nil {
-		return problemf(http.StatusServiceUnavailable, "the switch is too busy to list its calls; try a lower limit")
+		return jsonapi.Problemf(http.StatusServiceUnavailable, "the switch is too busy to list its calls; try a lower limit")
 	}
-	return respond(w, all)
+	return jsonapi.Respond(w, all)
 }
 
-func (a *api) recentCalls(w http.ResponseWriter, r *http.Request) *problem {
+func (a *api) recentCalls(w http.ResponseWriter, r *http.Request) *jsonapi.Problem {
 	limit, p := limitOf(r)
 	if p != nil {
 		return p
@@ -138,19 +139,19 @@ func (a *api) recentCalls(w http.ResponseWriter, r *http.Request) *problem {
 	for _, c := range a.history.recent(limit) {
 		all = append(all, describe(&c, ccf.CallStatus{}))
 	}
-	return respond(w, all)
+	return jsonapi.Respond(w, all)
 }
 
-func idOf(r *http.Request) (trace.CallID, *problem) {
+func idOf(r *http.Request) (trace.CallID, *jsonapi.Problem) {
 	id, err := strconv.ParseUint(r.PathValue("id"), 10, 64)
 	if err != nil {
-		return 0, badRequest("a call's id is a number")
+		return 0, jsonapi.BadRequest("a call's id is a number")
 	}
 	return trace.CallID(id), nil
 }
 
 // inspect returns all that is known of the call in a request's path.
-func (a *api) inspect(r *http.Request) (*callLog, callJSON, *problem) {
+func (a *api) inspect(r *http.Request) (*callLog, callJSON, *jsonapi.Problem) {
 	id, p := idOf(r)
 	if p != nil {
 		return nil, callJSON{}, p
@@ -160,29 +161,29 @@ func (a *api) inspect(r *http.Request) (*callLog, callJSON, *problem) {
 	live, going := a.node.Switch.StatusOf(ctx, id)
 	c, kept := a.history.find(id, true)
 	if !going && !kept || c.session != nil {
-		return nil, callJSON{}, problemf(http.StatusNotFound, "call %d is neither in progress nor among the recent ones", id)
+		return nil, callJSON{}, jsonapi.Problemf(http.StatusNotFound, "call %d is neither in progress nor among the recent ones", id)
 	}
 	call := describe(&c, live)
 	return &c, call, nil
 }
 
-func (a *api) call(w http.ResponseWriter, r *http.Request) *problem {
+func (a *api) call(w http.ResponseWriter, r *http.Request) *jsonapi.Problem {
 	c, call, p := a.inspect(r)
 	if p != nil {
 		return p
 	}
 	call.Ladder = c.Ladder().Rows
-	return respond(w, call)
+	return jsonapi.Respond(w, call)
 }
 
-func (a *api) callLog(r *http.Request) (*callLog, *problem) {
+func (a *api) callLog(r *http.Request) (*callLog, *jsonapi.Problem) {
 	c, _, p := a.inspect(r)
 	return c, p
 }
 
 // about returns a route that finds a call or another session, and writes something of it.
-func about(find func(*http.Request) (*callLog, *problem), write func(http.ResponseWriter, *http.Request, *callLog) *problem) route {
-	return func(w http.ResponseWriter, r *http.Request) *problem {
+func about(find func(*http.Request) (*callLog, *jsonapi.Problem), write func(http.ResponseWriter, *http.Request, *callLog) *jsonapi.Problem) jsonapi.Route {
+	return func(w http.ResponseWriter, r *http.Request) *jsonapi.Problem {
 		c, p := find(r)
 		if p != nil {
 			return p
@@ -191,11 +192,11 @@ func about(find func(*http.Request) (*callLog, *problem), write func(http.Respon
 	}
 }
 
-func writeLadder(w http.ResponseWriter, r *http.Request, c *callLog) *problem {
+func writeLadder(w http.ResponseWriter, r *http.Request, c *callLog) *jsonapi.Problem {
 	if strings.Contains(r.Header.Get("Accept"), "text/html") {
-		return send(w, "text/html; charset=utf-8", c.WriteHTML)
+		return jsonapi.Send(w, "text/html; charset=utf-8", c.WriteHTML)
 	}
-	return send(w, "text/plain; charset=utf-8", func(out io.Writer) error {
+	return jsonapi.Send(w, "text/plain; charset=utf-8", func(out io.Writer) error {
 		_, err := io.WriteString(out, c.Ladder().String())
 		return err
 	})
@@ -205,10 +206,10 @@ type nopCloser struct{ io.Writer }
 
 func (nopCloser) Close() error { return nil }
 
-func writeCapture(w http.ResponseWriter, _ *http.Request, c *callLog) *problem {
+func writeCapture(w http.ResponseWriter, _ *http.Request, c *callLog) *jsonapi.Problem {
 	slices.SortStableFunc(c.Events, func(a, b trace.Event) int { return a.Time.Compare(b.Time) })
 	w.Header().Set("Content-Disposition", fmt.Sprintf(`attachment; filename="call-%d.pcap"`, c.ID))
-	return send(w, "application/vnd.tcpdump.pcap", func(out io.Writer) error {
+	return jsonapi.Send(w, "application/vnd.tcpdump.pcap", func(out io.Writer) error {
 		file := capture.NewWriter(nopCloser{out}, nil)
 		for _, e := range c.Events {
 			file.Trace(e)
@@ -217,16 +218,16 @@ func writeCapture(w http.ResponseWriter, _ *http.Request, c *callLog) *problem {
 	})
 }
 
-func notInProgress(id trace.CallID) *problem {
-	return problemf(http.StatusNotFound, "call %d is not in progress", id)
+func notInProgress(id trace.CallID) *jsonapi.Problem {
+	return jsonapi.Problemf(http.StatusNotFound, "call %d is not in progress", id)
 }
 
-func (a *api) release(w http.ResponseWriter, r *http.Request) *problem {
+func (a *api) release(w http.ResponseWriter, r *http.Request) *jsonapi.Problem {
 	order := struct {
 		Cause uint8 `json:"cause"`
 	}{uint8(tel.NormalUnspecified)}
 	id, badID := idOf(r)
-	badBody := read(r, &order)
+	badBody := jsonapi.Read(r, &order)
 	cause, badCause := causeOf(order.Cause)
 	if p := cmp.Or(badID, badBody, badCause); p != nil {
 		return p
@@ -238,26 +239,26 @@ func (a *api) release(w http.ResponseWriter, r *http.Request) *problem {
 	return a.done(w, r, http.StatusAccepted, "an operator released a call", zap.Uint64("call", uint64(id)), zap.Uint8("cause", order.Cause))
 }
 
-func (a *api) move(w http.ResponseWriter, r *http.Request) *problem {
+func (a *api) move(w http.ResponseWriter, r *http.Request) *jsonapi.Problem {
 	var order struct {
 		Cell        *tel.CellGlobalID `json:"cell"`
 		ServiceArea bool              `json:"service_area"`
 		MSISDN      string            `json:"msisdn"`
 	}
 	id, badID := idOf(r)
-	badBody := read(r, &order)
+	badBody := jsonapi.Read(r, &order)
 	msisdn, badNumber := digitsOf("msisdn", order.MSISDN)
 	if p := cmp.Or(badID, badBody, badNumber); p != nil {
 		return p
 	}
 	if order.Cell == nil {
-		return badRequest(`give a cell, as in {"cell": {"mcc": "001", "mnc": "01", "lac": 1, "ci": 2}}`)
+		return jsonapi.BadRequest(`give a cell, as in {"cell": {"mcc": "001", "mnc": "01", "lac": 1, "ci": 2}}`)
 	}
 	if _, err := order.Cell.AppendBinary(nil); err != nil {
-		return badRequest("cell: %v", err)
+		return jsonapi.BadRequest("cell: %v", err)
 	}
 	if strings.Trim(string(order.Cell.MCC+order.Cell.MNC), "0123456789") != "" {
-		return badRequest("cell: mcc and mnc must be decimal digits")
+		return jsonapi.BadRequest("cell: mcc and mnc must be decimal digits")
 	}
 	a.history.act(id, "reports cell "+order.Cell.String())
 	if !a.node.Switch.Move(id, msisdn, trunks.Access{Cell: order.Cell, ServiceArea: order.ServiceArea}) {

@@ -10,6 +10,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/camelswitch/camelswitch/internal/platform/jsonapi"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf"
 	"github.com/camelswitch/camelswitch/ssf/camel"
@@ -33,8 +34,8 @@ type gapJSON struct {
 	Until    time.Time `json:"until"`
 }
 
-func (c criteriaJSON) parse() (criteria ssf.GapCriteria, p *problem) {
-	var called, calling, scf *problem
+func (c criteriaJSON) parse() (criteria ssf.GapCriteria, p *jsonapi.Problem) {
+	var called, calling, scf *jsonapi.Problem
 	criteria.Called, called = digitsOf("called", c.Called)
 	criteria.Calling, calling = digitsOf("calling", c.Calling)
 	criteria.SCF, scf = digitsOf("scf", c.SCF)
@@ -43,33 +44,33 @@ func (c criteriaJSON) parse() (criteria ssf.GapCriteria, p *problem) {
 	}
 	switch {
 	case criteria.ServiceKey > math.MaxInt32:
-		p = badRequest("service_key must be from 0 to %d", math.MaxInt32)
+		p = jsonapi.BadRequest("service_key must be from 0 to %d", math.MaxInt32)
 	case c.Calling != "" && (c.Called != "" || c.ServiceKey == nil):
-		p = badRequest("calling needs a service_key and cannot go with called (TS 29.078 11.5.1.1)")
+		p = jsonapi.BadRequest("calling needs a service_key and cannot go with called (TS 29.078 11.5.1.1)")
 	}
 	return criteria, cmp.Or(called, calling, scf, p)
 }
 
-func digitsOf(field, text string) (tel.Digits, *problem) {
+func digitsOf(field, text string) (tel.Digits, *jsonapi.Problem) {
 	const longest = 32
 	if text == "" {
 		return "", nil
 	}
 	digits, err := tel.ParseDigits(text)
 	if err != nil || digits == "" || len(digits) > longest {
-		return "", badRequest("%s must be 1 to %d digits", field, longest)
+		return "", jsonapi.BadRequest("%s must be 1 to %d digits", field, longest)
 	}
 	return digits, nil
 }
 
-func causeOf(value uint8) (tel.Cause, *problem) {
+func causeOf(value uint8) (tel.Cause, *jsonapi.Problem) {
 	if value < 1 || value > 127 {
-		return tel.Cause{}, badRequest("cause must be a Q.850 cause value, from 1 to 127")
+		return tel.Cause{}, jsonapi.BadRequest("cause must be a Q.850 cause value, from 1 to 127")
 	}
 	return tel.LocalCause(tel.CauseValue(value)), nil
 }
 
-func (a *api) gaps(w http.ResponseWriter, r *http.Request) *problem {
+func (a *api) gaps(w http.ResponseWriter, r *http.Request) *jsonapi.Problem {
 	limit, p := limitOf(r)
 	if p != nil {
 		return p
@@ -96,17 +97,17 @@ func (a *api) gaps(w http.ResponseWriter, r *http.Request) *problem {
 		}
 		all = append(all, gap)
 	}
-	return respond(w, all)
+	return jsonapi.Respond(w, all)
 }
 
-func (a *api) setGap(w http.ResponseWriter, r *http.Request) *problem {
+func (a *api) setGap(w http.ResponseWriter, r *http.Request) *jsonapi.Problem {
 	var order struct {
 		criteriaJSON
 		Interval *int   `json:"interval_ms"`
 		Duration int    `json:"duration_s"`
 		Cause    *uint8 `json:"cause"`
 	}
-	if p := read(r, &order); p != nil {
+	if p := jsonapi.Read(r, &order); p != nil {
 		return p
 	}
 	criteria, p := order.parse()
@@ -114,9 +115,9 @@ func (a *api) setGap(w http.ResponseWriter, r *http.Request) *problem {
 	case p != nil:
 		return p
 	case order.Interval == nil || *order.Interval < -1 || *order.Interval > maxGapMilliseconds:
-		return badRequest("interval_ms must be from 0 to %d, or -1 to let no call pass", maxGapMilliseconds)
+		return jsonapi.BadRequest("interval_ms must be from 0 to %d, or -1 to let no call pass", maxGapMilliseconds)
 	case order.Duration < 1 || order.Duration > maxGapSeconds:
-		return badRequest("duration_s must be from 1 to %d", maxGapSeconds)
+		return jsonapi.BadRequest("duration_s must be from 1 to %d", maxGapSeconds)
 	}
 	gap := ssf.Gap{
 		GapCriteria: criteria, Manual: true,
@@ -130,24 +131,24 @@ func (a *api) setGap(w http.ResponseWriter, r *http.Request) *problem {
 		gap.Treatment = &camel.GapTreatment{ReleaseCause: &cause}
 	}
 	if !a.node.SSF.SetGap(gap) {
-		return problemf(http.StatusConflict, "there is no room for another gap")
+		return jsonapi.Problemf(http.StatusConflict, "there is no room for another gap")
 	}
 	return a.done(w, r, http.StatusNoContent, "an operator set a gap",
 		zap.Reflect("criteria", order.criteriaJSON), zap.Duration("interval", gap.Interval), zap.Time("until", gap.Until))
 }
 
-func (a *api) liftGap(w http.ResponseWriter, r *http.Request) *problem {
+func (a *api) liftGap(w http.ResponseWriter, r *http.Request) *jsonapi.Problem {
 	query := r.URL.Query()
 	named := criteriaJSON{Called: query.Get("called"), Calling: query.Get("calling"), SCF: query.Get("scf")}
 	for name := range query {
 		if !slices.Contains([]string{"called", "calling", "scf", "service_key"}, name) {
-			return badRequest("a gap has no criterion %q", name)
+			return jsonapi.BadRequest("a gap has no criterion %q", name)
 		}
 	}
 	if query.Has("service_key") {
 		key, err := strconv.ParseUint(query.Get("service_key"), 10, 32)
 		if err != nil {
-			return badRequest("service_key must be a number")
+			return jsonapi.BadRequest("service_key must be a number")
 		}
 		named.ServiceKey = new(tel.ServiceKey(key))
 	}
@@ -156,7 +157,7 @@ func (a *api) liftGap(w http.ResponseWriter, r *http.Request) *problem {
 		return p
 	}
 	if !slices.ContainsFunc(a.node.SSF.Gaps(), func(g ssf.Gap) bool { return g.Manual && g.GapCriteria == criteria }) {
-		return problemf(http.StatusNotFound, "no manual gap has exactly these criteria")
+		return jsonapi.Problemf(http.StatusNotFound, "no manual gap has exactly these criteria")
 	}
 	a.node.SSF.SetGap(ssf.Gap{GapCriteria: criteria, Manual: true})
 	return a.done(w, r, http.StatusNoContent, "an operator lifted a gap", zap.Reflect("criteria", named))

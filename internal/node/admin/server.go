@@ -4,35 +4,22 @@ package admin
 
 import (
 	"cmp"
-	"context"
 	"embed"
 	"errors"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"net/netip"
-	"time"
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"go.uber.org/zap"
-	"golang.org/x/net/netutil"
 
 	"github.com/camelswitch/camelswitch/ccf"
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor"
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
 	"github.com/camelswitch/camelswitch/internal/node"
+	"github.com/camelswitch/camelswitch/internal/platform/jsonapi"
 	"github.com/camelswitch/camelswitch/trace"
-)
-
-// The bounds on clients. docs/api.md states them.
-const (
-	maxConnections = 128
-	maxHeader      = 16 << 10
-	maxBody        = 4 << 10
-	readTimeout    = 5 * time.Second
-	writeTimeout   = 20 * time.Second
-	idleTimeout    = time.Minute
 )
 
 //go:embed assets
@@ -45,10 +32,7 @@ type Server struct {
 	log     *zap.Logger
 	metrics *metrics
 	history *history
-
-	listener net.Listener
-	http     *http.Server
-	done     chan struct{}
+	http    *jsonapi.Server
 }
 
 // New returns a server that asks for token, unless that is empty.
@@ -68,50 +52,22 @@ func (s *Server) Finding(f monitor.Finding) { s.history.finding(f) }
 
 // Listen binds an address, which without a token must be loopback, and returns it with its port.
 func (s *Server) Listen(address string) (netip.AddrPort, error) {
-	// Whatever the name, what counts is the address that it stands for.
-	at, err := net.ResolveTCPAddr("tcp", address)
+	server, err := jsonapi.Listen(address, s.token == "")
+	if errors.Is(err, jsonapi.ErrNotLoopback) {
+		err = fmt.Errorf("%w, and so needs admin.token", err)
+	}
 	if err != nil {
 		return netip.AddrPort{}, fmt.Errorf("admin.listen: %w", err)
 	}
-	if s.token == "" && !at.IP.IsLoopback() {
-		return netip.AddrPort{}, fmt.Errorf("admin.listen: %s is not a loopback address, and so needs admin.token", address)
-	}
-	listener, err := net.ListenTCP("tcp", at)
-	if err != nil {
-		return netip.AddrPort{}, fmt.Errorf("admin.listen: %w", err)
-	}
-	s.listener = netutil.LimitListener(listener, maxConnections)
-	return listener.Addr().(*net.TCPAddr).AddrPort(), nil
+	s.http = server
+	return server.Address, nil
 }
 
 // Serve starts to answer requests about n, after Listen.
-func (s *Server) Serve(n *node.Node) {
-	s.done = make(chan struct{})
-	s.http = &http.Server{
-		Handler: s.Handler(n), MaxHeaderBytes: maxHeader, ReadTimeout: readTimeout, WriteTimeout: writeTimeout, IdleTimeout: idleTimeout,
-		ErrorLog: zap.NewStdLog(s.log),
-	}
-	go func() {
-		defer close(s.done)
-		if err := s.http.Serve(s.listener); !errors.Is(err, http.ErrServerClosed) {
-			s.log.Error("the admin server has stopped", zap.Error(err))
-		}
-	}()
-}
+func (s *Server) Serve(n *node.Node) { s.http.Serve(s.Handler(n), s.log) }
 
 // Close undoes Listen and Serve. Requests in progress get a second to finish.
-func (s *Server) Close() {
-	if s.http == nil {
-		s.listener.Close()
-		return
-	}
-	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
-	defer cancel()
-	if s.http.Shutdown(ctx) != nil {
-		s.http.Close()
-	}
-	<-s.done
-}
+func (s *Server) Close() { s.http.Close() }
 
 // Handler returns the routes for n. It may be called once.
 func (s *Server) Handler(n *node.Node) http.Handler {
@@ -120,7 +76,7 @@ func (s *Server) Handler(n *node.Node) http.Handler {
 
 	private := http.NewServeMux()
 	private.Handle("GET /metrics", promhttp.HandlerFor(s.metrics.registry, promhttp.HandlerOpts{MaxRequestsInFlight: 4}))
-	for pattern, handle := range map[string]route{
+	for pattern, handle := range map[string]jsonapi.Route{
 		"GET /api/status":                a.status,
 		"GET /api/links":                 a.links,
 		"GET /api/trunks":                a.trunks,

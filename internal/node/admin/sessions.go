@@ -9,6 +9,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/engine/session"
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor"
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
+	"github.com/camelswitch/camelswitch/internal/platform/jsonapi"
 	"github.com/camelswitch/camelswitch/trace"
 )
 
@@ -82,7 +83,7 @@ func describeSession(c *callLog) sessionJSON {
 	return described
 }
 
-func (a *api) sessions(w http.ResponseWriter, r *http.Request) *problem {
+func (a *api) sessions(w http.ResponseWriter, r *http.Request) *jsonapi.Problem {
 	limit, p := limitOf(r)
 	if p != nil {
 		return p
@@ -91,24 +92,24 @@ func (a *api) sessions(w http.ResponseWriter, r *http.Request) *problem {
 	for _, c := range a.history.sessions(r.URL.Query().Get("service"), limit) {
 		all = append(all, describeSession(&c))
 	}
-	return respond(w, all)
+	return jsonapi.Respond(w, all)
 }
 
 // sessionLog returns what is kept of the session in a request's path.
-func (a *api) sessionLog(r *http.Request) (*callLog, *problem) {
+func (a *api) sessionLog(r *http.Request) (*callLog, *jsonapi.Problem) {
 	id, p := idOf(r)
 	if p != nil {
-		return nil, badRequest("a session's id is a number")
+		return nil, jsonapi.BadRequest("a session's id is a number")
 	}
 	c, _ := a.history.find(id, true)
 	if c.session == nil {
-		return nil, problemf(http.StatusNotFound, "session %d is neither in progress nor among the recent ones", id)
+		return nil, jsonapi.Problemf(http.StatusNotFound, "session %d is neither in progress nor among the recent ones", id)
 	}
 	return &c, nil
 }
 
-func writeSession(w http.ResponseWriter, _ *http.Request, c *callLog) *problem {
+func writeSession(w http.ResponseWriter, _ *http.Request, c *callLog) *jsonapi.Problem {
 	described := describeSession(c)
 	described.Ladder = c.Ladder().Rows
-	return respond(w, described)
+	return jsonapi.Respond(w, described)
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/camelswitch/camelswitch/internal/platform/jsonapi"
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/trunks/isup"
 )
@@ -42,9 +43,9 @@ type statusJSON struct {
 	Dialogues int    `json:"dialogues_active"`
 }
 
-func (a *api) status(w http.ResponseWriter, _ *http.Request) *problem {
+func (a *api) status(w http.ResponseWriter, _ *http.Request) *jsonapi.Problem {
 	counts, why := a.node.Switch.Counts(), a.unready()
-	return respond(w, statusJSON{
+	return jsonapi.Respond(w, statusJSON{
 		Address: string(a.node.Config().Node.Address), Ready: why == "", Reason: why,
 		Active: counts.Active, Started: counts.Admitted, Refused: counts.Refused, Dialogues: a.node.Stack.Dialogues(),
 	})
@@ -57,7 +58,7 @@ type linkJSON struct {
 	Error string    `json:"error,omitempty"`
 }
 
-func (a *api) links(w http.ResponseWriter, _ *http.Request) *problem {
+func (a *api) links(w http.ResponseWriter, _ *http.Request) *jsonapi.Problem {
 	all := []linkJSON{}
 	for _, l := range a.node.Stack.Links() {
 		link := linkJSON{Name: l.Name, State: l.State.String(), Since: l.Since}
@@ -66,7 +67,7 @@ func (a *api) links(w http.ResponseWriter, _ *http.Request) *problem {
 		}
 		all = append(all, link)
 	}
-	return respond(w, all)
+	return jsonapi.Respond(w, all)
 }
 
 type trunkJSON struct {
@@ -78,10 +79,10 @@ type trunkJSON struct {
 	Circuits *isup.Status `json:"circuits,omitempty"`
 }
 
-func (a *api) trunks(w http.ResponseWriter, _ *http.Request) *problem {
+func (a *api) trunks(w http.ResponseWriter, _ *http.Request) *jsonapi.Problem {
 	all := []trunkJSON{}
 	for _, t := range a.node.Trunks() {
 		all = append(all, trunkJSON{t.Name, string(t.Peer), t.Down == "", t.Down, t.Legs, t.Circuits})
 	}
-	return respond(w, all)
+	return jsonapi.Respond(w, all)
 }
