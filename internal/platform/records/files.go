@@ -19,6 +19,8 @@ type files struct {
 	dir     folder
 	prefix  string
 	maxSize int64
+	// only, if set, names the one file that stands in for the series.
+	only string
 
 	file   file
 	name   string
@@ -52,10 +54,41 @@ func (f *files) next() (place, error) {
 	if err != nil {
 		return place{}, err
 	}
-	return place{f.name, 0, info.ModTime().UnixNano()}, nil
+	return place{f.name, info.Size(), info.ModTime().UnixNano()}, nil
+}
+
+// reopen opens the only file, and ends a line that a crash has cut short.
+func (f *files) reopen() error {
+	if info, err := os.Stat(f.dir.join(f.only)); err == nil && !info.Mode().IsRegular() {
+		return fmt.Errorf("%s is not a plain file", f.dir.join(f.only))
+	}
+	file, err := f.dir.open(f.only, os.O_RDWR|os.O_APPEND|os.O_CREATE)
+	if err != nil {
+		return err
+	}
+	f.dir.sync()
+	f.file, f.name, f.opened = file, f.only, time.Now()
+	if f.size() <= 0 {
+		return nil
+	}
+	var last [1]byte
+	_, err = file.Seek(-1, io.SeekEnd)
+	if err == nil {
+		_, err = file.Read(last[:])
+	}
+	if err == nil && last[0] != '\n' {
+		_, err = file.Write([]byte("\n"))
+	}
+	if err != nil {
+		f.close()
+	}
+	return err
 }
 
 func (f *files) create() error {
+	if f.only != "" {
+		return f.reopen()
+	}
 	now := time.Now().UTC()
 	if now.Unix() != f.opened.Unix() {
 		f.number = 0

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -29,6 +30,8 @@ const (
 // Config says where records go.
 type Config struct {
 	Dir string
+	// File, if set, is the one file to which all are appended, in place of Dir and MaxSize. It has no journal.
+	File string
 	// Service, if set, names the files and a folder for them in Dir, which is made for the
 	// first record. So whoever reads the call records finds none of another form among them.
 	Service string
@@ -103,6 +106,9 @@ type queue struct {
 // Open creates the directory if need be, checks that it can be written, and
 // writes the records that dead switches have left in their journals there.
 func Open(cfg Config) (*Writer, error) {
+	if cfg.File != "" {
+		cfg.Dir, cfg.File, cfg.MaxSize = filepath.Dir(cfg.File), filepath.Base(cfg.File), math.MaxInt64
+	}
 	return open(cfg, folder{path: filepath.Join(cfg.Dir, cfg.Service)})
 }
 
@@ -110,7 +116,8 @@ func open(cfg Config, dir folder) (*Writer, error) {
 	w := &Writer{
 		log: cfg.Log, complete: cfg.Complete, started: time.Now(),
 		wake: make(chan struct{}, 1), stop: make(chan struct{}), done: make(chan struct{}),
-		files: files{dir: dir, prefix: cmp.Or(cfg.Service, "calls"), maxSize: cfg.MaxSize}, own: queue{journal: newJournal(dir, newJournalName())},
+		files: files{dir: dir, prefix: cmp.Or(cfg.Service, "calls"), maxSize: cfg.MaxSize, only: cfg.File},
+		own:   queue{journal: newJournal(dir, newJournalName())},
 	}
 	if cfg.Service != "" {
 		dir.path = cfg.Dir
@@ -124,6 +131,9 @@ func open(cfg Config, dir folder) (*Writer, error) {
 }
 
 func (w *Writer) probe(dir folder) error {
+	if w.files.only != "" {
+		return w.files.reopen()
+	}
 	name := ".probe" + w.own.journal.name
 	f, err := dir.open(name, os.O_WRONLY|os.O_CREATE)
 	if err != nil {
