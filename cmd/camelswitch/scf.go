@@ -22,18 +22,15 @@ import (
 
 // serviceFlags is the data of the reference services.
 type serviceFlags struct {
-	balance, period, warning, low, ringing time.Duration
-	vouchers, translations, blocked        []string
-	pilot                                  string
-	members                                []string
+	prepaid               prepaidFlags
+	ringing               time.Duration
+	translations, blocked []string
+	pilot                 string
+	members               []string
 }
 
 func (f *serviceFlags) add(flags *pflag.FlagSet) {
-	flags.DurationVar(&f.balance, "balance", 1000*time.Hour, "prepaid, topup: the talk time that each subscriber starts with")
-	flags.DurationVar(&f.period, "period", time.Minute, "prepaid, topup: the talk time granted at once")
-	flags.DurationVar(&f.warning, "warning", 10*time.Second, "prepaid, topup: how long before the end the caller is warned")
-	flags.DurationVar(&f.low, "low", time.Minute, "topup: the balance below which a caller is asked for a voucher")
-	flags.StringSliceVar(&f.vouchers, "voucher", []string{"1234=10m"}, "topup: a voucher, as `CODE=TIME`")
+	f.prepaid.add(flags)
 	flags.StringSliceVar(&f.translations, "translate", []string{"0800123=+49301234"}, "translation: a number and its destination, as `DIALLED=NUMBER`")
 	flags.StringSliceVar(&f.blocked, "block", []string{"49900"}, "screening: the leading `digits` of callers to refuse")
 	flags.StringVar(&f.pilot, "pilot", "0800200", "hunting, conference: the group's `number`")
@@ -42,28 +39,15 @@ func (f *serviceFlags) add(flags *pflag.FlagSet) {
 }
 
 // services makes every reference service, by its name.
-func (f *serviceFlags) services() (map[string]scf.Service, error) {
+func (f *serviceFlags) services(topUp *scf.TopUp) (map[string]scf.Service, error) {
 	var faults []error
 	number := func(text string) tel.Number {
 		n, err := tel.ParseNumber(text)
 		faults = append(faults, err)
 		return n
 	}
-	if f.balance < 0 || f.warning < 0 || f.period < 100*time.Millisecond || f.period+max(f.warning, 30*time.Second) > 24*time.Hour {
-		faults = append(faults, errors.New("--balance and --warning cannot be negative, and --period is from 100ms to under 24h"))
-	}
 	if f.ringing < time.Second || f.ringing > 30*time.Minute {
 		faults = append(faults, errors.New("--ringing is from 1s to 30m"))
-	}
-	prepaid := scf.Prepaid{Accounts: scf.NewAccounts(f.balance), Period: f.period, Warning: f.warning}
-	topUp := &scf.TopUp{Prepaid: prepaid, Low: f.low, Vouchers: map[tel.Digits]time.Duration{}}
-	for _, voucher := range f.vouchers {
-		code, worth, _ := strings.Cut(voucher, "=")
-		d, err := time.ParseDuration(worth)
-		topUp.Vouchers[number(code).Digits] = d
-		if err != nil {
-			faults = append(faults, fmt.Errorf("--voucher %q is not CODE=TIME, such as 1234=10m", voucher))
-		}
 	}
 	translation := scf.Translation{}
 	for _, pair := range f.translations {
@@ -79,7 +63,7 @@ func (f *serviceFlags) services() (map[string]scf.Service, error) {
 		group.Members = append(group.Members, number(member))
 	}
 	return map[string]scf.Service{
-		"prepaid": prepaid.Serve, "topup": topUp.Serve, "translation": translation.Serve, "screening": screening.Serve,
+		"prepaid": topUp.Prepaid.Serve, "topup": topUp.Serve, "translation": translation.Serve, "screening": screening.Serve,
 		"wakeup": scf.WakeUp, "hunting": group.Hunt, "conference": group.Confer,
 	}, errors.Join(faults...)
 }
@@ -115,13 +99,14 @@ func scfCommand() *cobra.Command {
 		Short: "Run the reference SCP",
 		Long:  "Run the reference SCP. It answers whatever point code, routing context and title dial in.\nIts balances last until it stops.",
 		Example: "  camelswitch scf --listen tcp://127.0.0.1:2905 --service prepaid --balance 45s\n" +
+			"  camelswitch scf --accounts accounts.csv --tariffs tariffs.csv --api 127.0.0.1:8081\n" +
 			"  camelswitch scf --service prepaid --service 200=screening",
 		Args: cobra.NoArgs,
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	data.add(pflag.NewFlagSet("defaults", pflag.ContinueOnError))
-	known, _ := data.services() // the defaults are sound
+	known, _ := data.services(&scf.TopUp{}) // the defaults are sound
 	listen, address := linkAddress{transport: ss7.TCP, hostPort: "127.0.0.1:2905"}, config.E164("491710000099")
 	flags.Var(&listen, "listen", "where to wait for M3UA associations, as tcp://HOST:PORT or sctp://HOST:PORT")
 	choices := flags.StringSlice("service", []string{"prepaid"},
@@ -133,13 +118,19 @@ func scfCommand() *cobra.Command {
 	data.add(flags)
 	logger := logFlags(cmd, zap.InfoLevel)
 
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		services, err := data.services()
-		err = errors.Join(err, chooseServices(&cfg, *choices, services), address.UnmarshalText([]byte(*title)))
+	cmd.RunE = func(cmd *cobra.Command, _ []string) (result error) {
+		topUp, prepaidErr := data.prepaid.build(cmd)
+		services, err := data.services(topUp)
+		err = errors.Join(prepaidErr, err, chooseServices(&cfg, *choices, services), address.UnmarshalText([]byte(*title)))
 		if err != nil {
 			return err
 		}
 		cfg.Address, cfg.Log = tel.Digits(address), logger()
+		stop, err := data.prepaid.start(&topUp.Prepaid, cfg.Log)
+		if err != nil {
+			return err
+		}
+		defer func() { result = errors.Join(result, failed(stop())) }()
 		collectLazily()
 		stack, err := scf.Listen(ss7.LinkConfig{Transport: listen.transport, Listen: listen.hostPort}, cfg)
 		if err != nil {

@@ -19,7 +19,7 @@ func prepaid(balance, period time.Duration) *scf.Prepaid {
 
 func referenceServices() map[string]scf.Config {
 	group := &scf.Group{Pilot: "49301234", Members: []tel.Number{story.Number("+49401"), story.Number("+49402")}, Ringing: 10}
-	topUp := &scf.TopUp{Prepaid: *prepaid(time.Hour, time.Minute), Low: 2 * time.Hour, Vouchers: map[tel.Digits]time.Duration{"1234": time.Minute}}
+	topUp := &scf.TopUp{Prepaid: *prepaid(time.Hour, time.Minute), Low: scf.TalkTime(2 * time.Hour), Vouchers: new(scf.Vouchers).Add("1234", scf.TalkTime(time.Minute))}
 	return map[string]scf.Config{
 		"prepaid":     {Default: prepaid(time.Hour, 5*time.Second).Serve},
 		"no credit":   {Default: prepaid(0, time.Minute).Serve},

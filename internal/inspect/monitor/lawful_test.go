@@ -136,7 +136,7 @@ func referenceServices() map[string]scf.Service {
 		"prepaid":       new(prepaid(time.Hour)).Serve,
 		"low balance":   new(prepaid(9 * time.Second)).Serve,
 		"empty account": new(prepaid(0)).Serve,
-		"top-up":        (&scf.TopUp{Prepaid: prepaid(5 * time.Second), Low: time.Minute, Vouchers: map[tel.Digits]time.Duration{"1234": time.Hour}}).Serve,
+		"top-up":        (&scf.TopUp{Prepaid: prepaid(5 * time.Second), Low: scf.TalkTime(time.Minute), Vouchers: new(scf.Vouchers).Add("1234", scf.TalkTime(time.Hour))}).Serve,
 		"translation":   scf.Translation{Number(Bob).Digits: Number(Carol)}.Serve,
 		"screening":     scf.Screening{"4940"}.Serve,
 		"hunt":          group.Hunt,

@@ -25,17 +25,22 @@ func (d *Dialogue) called() tel.Number {
 	return tel.Number{}
 }
 
-// subscriber returns the number of the party whose subscription triggered.
-func (d *Dialogue) subscriber() tel.Digits {
+func (d *Dialogue) calling() tel.Number {
+	if n := d.InitialDP.CallingPartyNumber; n != nil {
+		return n.Number
+	}
+	return tel.Number{}
+}
+
+// Subscriber returns the number of the party whose subscription triggered.
+func (d *Dialogue) Subscriber() tel.Number {
 	switch idp := d.InitialDP; {
 	case d.model() == rules.TBCSM:
-		return d.called().Digits
+		return d.called()
 	case idp.RedirectingPartyID != nil && idp.CalledPartyBCDNumber == nil:
-		return idp.RedirectingPartyID.Digits
-	case idp.CallingPartyNumber != nil:
-		return idp.CallingPartyNumber.Digits
+		return idp.RedirectingPartyID.Number
 	}
-	return ""
+	return d.calling()
 }
 
 // supervises reports whether the service may stay with the call. It may not at

@@ -27,6 +27,8 @@ type Dialogue struct {
 	handle func(Event)
 	state  dialogueState
 	idle   inbox.Timer
+	// expected is when the service expects to have heard from the switch, if it does.
+	expected time.Time
 }
 
 type dialogueState uint8
@@ -133,7 +135,21 @@ func (d *Dialogue) flush() {
 			return
 		}
 	}
-	d.idle.Start(d, longestSilence, func() { d.Invoke(&camel.ActivityTest{}) })
+	patience := longestSilence
+	if !d.expected.IsZero() {
+		patience = min(patience, time.Until(d.expected))
+	}
+	d.idle.Start(d, patience, d.testActivity)
+}
+
+// expectBy has the switch asked at a time, unless that is zero, whether the dialogue still exists.
+func (d *Dialogue) expectBy(t time.Time) { d.expected = t }
+
+func (d *Dialogue) testActivity() {
+	if !d.expected.After(time.Now()) {
+		d.expected = time.Time{}
+	}
+	d.Invoke(&camel.ActivityTest{})
 }
 
 func (d *Dialogue) close(lost bool) {
@@ -179,6 +195,9 @@ func (d *Dialogue) take(c *ss7.Component) {
 		d.tc.Reject(c.InvokeID, mistyped(c.Kind, err))
 		d.End() // TS 29.078 14.1.2.2.1
 		return
+	}
+	if _, opens := e.Operation.(*camel.InitialDP); opens && d.InitialDP != nil {
+		return // it is repeated
 	}
 	d.handle(e)
 }

@@ -1,45 +1,79 @@
 package scf
 
 import (
+	"encoding/hex"
+	"slices"
+	"sort"
 	"time"
 
-	"go.uber.org/zap"
-
+	"github.com/camelswitch/camelswitch/internal/engine/rules"
 	"github.com/camelswitch/camelswitch/internal/platform/inbox"
+	"github.com/camelswitch/camelswitch/internal/platform/money"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
 
-// tick is the unit of CAP's call periods.
-const tick = 100 * time.Millisecond
+// How late a report may be before the SCP asks whether its dialogue still exists.
+const (
+	// periodReportLate is more than the longest Tccd, after which a switch that lives aborts by itself.
+	periodReportLate = 30 * time.Second
+	lastReportLate   = time.Second
+)
 
 // Prepaid grants calls their time from the subscriber's balance, a period at a
 // time. The last period ends with a warning and a release.
 type Prepaid struct {
-	Accounts *Accounts
-	Period   time.Duration
+	Accounts Ledger
+	// Tariffs, if set, also has the switch's records furnished with rate and cost.
+	Tariffs *Tariffs
+	Period  time.Duration
 	// Warning is how long before the end the subscriber is warned, where phase 4
 	// lets the service choose. Older phases have the fixed tones, 30 s before.
 	Warning time.Duration
+	// Record, if set, gets the record of every call and text. It must not block.
+	Record func(Record)
 }
 
 // prepaidCall is one call's account with [Prepaid].
 type prepaidCall struct {
 	*Prepaid
-	d          *Dialogue
-	subscriber tel.Digits
-	// reserved is taken from the balance but not yet used, and charged is used.
-	reserved, charged time.Duration
-	answered          time.Time
+	d     *Dialogue
+	what  chargeable
+	state callState
+	meter meter
+	purse purse
+	// granted is the time since answer that the purse covers, and last says that no more will be.
+	granted time.Duration
+	last    bool
+	// reportedAt is when the latest report of more time came, and ended when an event told of the end.
+	reportedAt, ended time.Time
+	// continued has the legs whose disconnection has had its Continue.
+	continued []camel.LegID
 	// period is the service's own Tcp, for phase 1.
 	period inbox.Timer
-	last   bool
 }
 
+type callState uint8
+
+const (
+	uncharged callState = iota
+	charging
+	settled
+)
+
 // Serve is a [Service].
-func (p *Prepaid) Serve(d *Dialogue) func(Event) {
-	c := &prepaidCall{Prepaid: p, d: d, subscriber: d.subscriber()}
-	return c.handle
+func (p *Prepaid) Serve(d *Dialogue) func(Event) { return p.newCall(d).handle }
+
+func (p *Prepaid) newCall(d *Dialogue) *prepaidCall {
+	idp := d.InitialDP
+	what := chargeable{usage: Call, subscriber: d.Subscriber(), other: d.called(), vlr: servedBy(idp.LocationInformation, idp.MSCAddress)}
+	if d.model() == rules.TBCSM {
+		what.usage, what.other = IncomingCall, d.calling()
+	}
+	return &prepaidCall{
+		Prepaid: p, d: d, what: what, meter: meter{schedule: p.Tariffs.find(what)},
+		purse: purse{ledger: p.Accounts, subscriber: p.Tariffs.accountOf(what.subscriber)},
+	}
 }
 
 func (c *prepaidCall) handle(e Event) {
@@ -52,35 +86,74 @@ func (c *prepaidCall) handle(e Event) {
 		c.event(op)
 	}
 	switch {
-	case e.Error != nil:
+	case e.Error != nil && e.Of != camel.OpFurnishChargingInformation:
 		c.d.Abort() // the call cannot be charged
 	case e.Closed:
-		c.settle(e.Lost)
+		c.settleByClock()
 	}
 }
 
 func (c *prepaidCall) start() {
 	d, m := c.d, c.d.model()
+	c.meter.began = time.Now()
 	switch {
 	case !d.supervises():
 		d.End(&camel.Continue{})
 		return
-	case !c.reserve():
-		d.End(release(tel.CallRejected))
+	case c.meter.schedule == nil:
+		c.refuse(NoTariff)
 		return
 	}
+	grant := c.reserve()
+	if grant == nil {
+		c.refuse(NoCredit)
+		return
+	}
+	c.state = charging
 	// The requests keep a control relationship, so that the service can release the call.
 	d.Invoke(d.arming().
 		notify(camel.Leg2, m.RouteFailure, m.Busy, m.NoAnswer, m.Answer).notify(camel.Leg1, m.Abandon).
 		request(camel.Leg1, m.Disconnect).request(camel.Leg2, m.Disconnect).operation())
-	c.grant()
+	if d.Phase > tel.Phase1 {
+		c.furnish()
+		d.Invoke(grant)
+	}
 	d.Invoke(&camel.Continue{})
+	d.expectBy(c.meter.began.Add(longestRinging + periodReportLate))
 }
 
-func (c *prepaidCall) reserve() bool {
-	more, last := c.Accounts.reserve(c.subscriber, c.Period, c.warning())
-	c.reserved, c.last = c.reserved+more, last
-	return c.reserved > 0
+func (c *prepaidCall) refuse(why Outcome) {
+	c.record(0, Record{Outcome: why})
+	c.d.End(release(tel.CallRejected))
+}
+
+// reserve covers the next period, or all that the balance buys if less than a
+// warning's time would be left. It returns the grant of that, or nil if there is no credit.
+func (c *prepaidCall) reserve() *camel.ApplyCharging {
+	var tariffSwitch camel.Seconds
+	if c.d.Phase > tel.Phase1 {
+		tariffSwitch = c.meter.nextSwitch(time.Now())
+	}
+	used, period := c.meter.reported(), c.Period.Truncate(tick)
+	reach := (period + c.warning()).Truncate(tick) + tick
+	c.purse.cover(func(available money.Amount) money.Amount {
+		c.last = c.meter.cost(used+reach) > available
+		c.granted = used + period
+		if c.last {
+			tooDear := func(ticks int) bool { return c.meter.cost(used+time.Duration(ticks+1)*tick) > available }
+			c.granted = used + time.Duration(sort.Search(int(reach/tick), tooDear))*tick
+		}
+		return min(c.meter.cost(c.granted), available)
+	})
+	if c.granted == used {
+		return nil
+	}
+	return &camel.ApplyCharging{AChBillingChargingCharacteristics: camel.AChBillingChargingCharacteristics{
+		TimeDurationCharging: camel.TimeDurationCharging{
+			MaxCallPeriodDuration: camel.Deciseconds((c.granted - used) / tick), ReleaseIfDurationExceeded: c.last,
+			TariffSwitchInterval: tariffSwitch, AudibleIndicator: c.warningTones(),
+		},
+	}}
 }
 
 func (c *prepaidCall) warning() time.Duration {
@@ -90,92 +163,153 @@ func (c *prepaidCall) warning() time.Duration {
 	return 30 * time.Second
 }
 
-func (c *prepaidCall) grant() {
-	if c.d.Phase == tel.Phase1 {
-		return
-	}
-	period := camel.TimeDurationCharging{MaxCallPeriodDuration: camel.Deciseconds(max(c.reserved/tick, 1)), ReleaseIfDurationExceeded: c.last}
+func (c *prepaidCall) warningTones() camel.AudibleIndicator {
 	// A forwarding subscriber is not there to be warned.
-	forwarded := c.d.InitialDP.CalledPartyBCDNumber == nil && c.d.InitialDP.IMSI != "" && c.d.InitialDP.EventTypeBCSM < camel.TermAttemptAuthorized
+	idp := c.d.InitialDP
+	forwarded := idp.CalledPartyBCDNumber == nil && idp.IMSI != "" && idp.EventTypeBCSM < camel.TermAttemptAuthorized
 	switch {
 	case !c.last || forwarded || c.Warning == 0:
-	case c.d.offers(camel.OffersWarningToneEnhancements):
-		period.AudibleIndicator.BurstList = &camel.BurstList{
-			WarningPeriod: camel.Seconds(max(c.Warning/time.Second, 1)),
-			Bursts:        camel.Burst{NumberOfBursts: 2, BurstInterval: 5, NumberOfTonesInBurst: 3, ToneDuration: 2, ToneInterval: 2},
-		}
-	default:
-		period.AudibleIndicator.Tone = true
+		return camel.AudibleIndicator{}
+	case !c.d.offers(camel.OffersWarningToneEnhancements):
+		return camel.AudibleIndicator{Tone: true}
 	}
-	c.d.Invoke(&camel.ApplyCharging{
-		AChBillingChargingCharacteristics: camel.AChBillingChargingCharacteristics{TimeDurationCharging: period},
-	})
+	return camel.AudibleIndicator{BurstList: &camel.BurstList{
+		WarningPeriod: camel.Seconds(max(c.Warning/time.Second, 1)),
+		Bursts:        camel.Burst{NumberOfBursts: 2, BurstInterval: 5, NumberOfTonesInBurst: 3, ToneDuration: 2, ToneInterval: 2},
+	}}
+}
+
+// furnish puts the rate's name in the switch's record, and the cost once that is known.
+func (c *prepaidCall) furnish() {
+	const longestInPhase2 = 40
+	if c.Tariffs == nil || c.d.Phase == tel.Phase1 {
+		return
+	}
+	data := c.rate().name
+	if c.state == settled {
+		data += " " + c.purse.paid.String()
+	}
+	c.d.Invoke(&camel.FurnishChargingInformation{FCIBCCCAMELSequence1: camel.FCIBCCCAMELSequence1{
+		FreeFormatData: []byte(data[:min(len(data), longestInPhase2)]),
+	}})
+}
+
+// rate returns the rate at answer, or that of the moment until then.
+func (c *prepaidCall) rate() *rate {
+	if c.meter.answered.IsZero() {
+		r, _ := c.meter.schedule.at(time.Now())
+		return r
+	}
+	r, _ := c.meter.rateAtAnswer(c.meter.answered)
+	return r
 }
 
 func (c *prepaidCall) reported(r *camel.TimeDurationChargingResult) {
-	// The service sets no tariff switch, so a report has the whole time since answer.
-	if used := r.TimeInformation.TimeIfNoTariffSwitch; used != nil {
-		c.chargeUpTo(used.Duration())
-	}
-	if r.LegInactive {
-		// After a prearranged end, nothing more will tell that the call is over.
-		c.Accounts.credit(c.subscriber, c.reserved)
-		c.answered, c.reserved = time.Time{}, 0
+	if c.state != charging {
 		return
 	}
-	if c.reserve() {
-		c.grant()
-	} else {
-		c.d.End(release(tel.NormalUnspecified)) // another call has spent the rest
+	before, now := c.meter.reported(), time.Now()
+	c.meter.take(r.TimeInformation, now)
+	switch used := c.meter.reported(); {
+	case r.LegInactive:
+		// After a prearranged end, nothing more will tell that the call is over.
+		c.settle(used, Record{})
+	case used > before && c.ended.IsZero():
+		c.reportedAt = now
+		c.renew()
 	}
 }
 
-func (c *prepaidCall) chargeUpTo(total time.Duration) {
-	c.reserved -= total - c.charged
-	c.charged = total
+// renew charges the time used, and grants more.
+func (c *prepaidCall) renew() {
+	used := c.meter.reported()
+	c.purse.pay(c.meter.cost(used))
+	var grant *camel.ApplyCharging
+	if !c.last {
+		grant = c.reserve()
+	}
+	switch {
+	case grant == nil: // the last period is over, or another call has spent the rest
+		c.settle(used, Record{Estimated: c.d.Phase == tel.Phase1})
+		c.d.End(release(tel.NormalUnspecified))
+		return
+	case c.d.Phase > tel.Phase1:
+		c.d.Invoke(grant)
+	}
+	c.awaitPeriod()
+}
+
+// awaitPeriod waits for the end of the time granted. Phase 1's gsmSSF cannot time that, so the SCP does.
+func (c *prepaidCall) awaitPeriod() {
+	due := c.meter.answered.Add(c.granted)
+	c.d.expectBy(due.Add(periodReportLate))
+	if c.d.Phase == tel.Phase1 {
+		c.period.Start(c.d, time.Until(due), func() {
+			c.meter.since = c.granted
+			c.renew()
+		})
+	}
 }
 
 func (c *prepaidCall) event(report *camel.EventReportBCSM) {
-	if report.EventTypeBCSM == c.d.model().Answer {
-		c.answered = time.Now()
-		c.timeOwnPeriod()
+	switch {
+	case c.state != charging || !c.ended.IsZero():
+	case report.EventTypeBCSM == c.d.model().Answer:
+		c.meter.answer(time.Now())
+		c.awaitPeriod()
+	default:
+		c.end(report.EventTypeBCSM)
 	}
-	if isRequest(report) {
-		if c.d.Phase == tel.Phase1 {
-			c.stopOwnClock()
+	if isRequest(report) && !slices.Contains(c.continued, report.LegID) {
+		if c.state == settled && c.continued == nil {
+			c.furnish()
 		}
+		c.continued = append(c.continued, report.LegID)
 		c.d.Invoke(&camel.Continue{})
 	}
 }
 
-// timeOwnPeriod does in the SCP what phase 1's gsmSSF cannot.
-func (c *prepaidCall) timeOwnPeriod() {
-	if c.d.Phase != tel.Phase1 {
+// end takes an event that ends the call before its last report has come.
+func (c *prepaidCall) end(event camel.EventTypeBCSM) {
+	c.ended = time.Now()
+	if event == c.d.model().Disconnect && c.meter.answered.IsZero() {
+		c.meter.answer(c.ended.Add(-tick)) // it was answered, but nothing tells when
+	}
+	if c.d.Phase == tel.Phase1 {
+		c.settleByClock()
 		return
 	}
-	c.period.Start(c.d, c.reserved, func() {
-		c.chargeUpTo(c.charged + c.reserved)
-		if c.last || !c.reserve() {
-			c.answered = time.Time{}
-			c.d.End(release(tel.NormalUnspecified))
-			return
-		}
-		c.timeOwnPeriod()
-	})
+	c.d.expectBy(c.ended.Add(lastReportLate))
 }
 
-// stopOwnClock charges by the SCP's clock the time that no report will tell.
-func (c *prepaidCall) stopOwnClock() {
-	c.period.Stop()
-	if !c.answered.IsZero() {
-		c.chargeUpTo(min(time.Since(c.answered).Truncate(tick), c.charged+c.reserved))
-		c.answered = time.Time{}
+// settleByClock charges the time that no report will tell, within what was granted.
+func (c *prepaidCall) settleByClock() {
+	if c.state != charging {
+		return
 	}
+	end, length := c.ended, c.meter.reported()
+	if end.IsZero() {
+		end = time.Now()
+	}
+	// A report that comes with the end has it all, and shows that both may have been delayed.
+	if end.Sub(c.reportedAt) >= tick {
+		length = max(length, min(c.meter.elapsed(end), c.granted))
+	}
+	c.settle(length, Record{Estimated: length > c.meter.reported()})
 }
 
-func (c *prepaidCall) settle(lost bool) {
-	c.stopOwnClock()
-	balance := c.Accounts.credit(c.subscriber, c.reserved)
-	c.d.scp.cfg.Log.Debug("call charged", zap.String("subscriber", string(c.subscriber)),
-		zap.Duration("charged", c.charged), zap.Duration("balance", balance), zap.Bool("lost", lost))
+func (c *prepaidCall) settle(length time.Duration, r Record) {
+	c.state = settled
+	c.period.Stop()
+	c.d.expectBy(time.Time{})
+	r.Outcome, r.Rate, r.DurationMS = Completed, c.rate().name, length.Milliseconds()
+	if c.meter.answered.IsZero() {
+		r.Outcome = Failed
+	}
+	c.record(c.meter.cost(length), r)
+}
+
+func (c *prepaidCall) record(price money.Amount, r Record) {
+	r.Time, r.Reference = c.meter.began, hex.EncodeToString(c.d.InitialDP.CallReferenceNumber)
+	c.conclude(c.d.scp.cfg.Log, c.what, &c.purse, price, r)
 }

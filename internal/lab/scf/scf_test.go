@@ -27,6 +27,11 @@ func prepaid(balance time.Duration) *scf.Prepaid {
 	return &scf.Prepaid{Accounts: scf.NewAccounts(balance), Period: 10 * time.Second, Warning: 5 * time.Second}
 }
 
+func account(p *scf.Prepaid) scf.Account {
+	a, _ := p.Accounts.Account(subscriber)
+	return a
+}
+
 func TestPrepaidChargesTalkTimeAndCutsOffInEveryPhase(t *testing.T) {
 	for phase := tel.Phase1; phase <= tel.Phase4; phase++ {
 		t.Run(fmt.Sprint(phase), func(t *testing.T) {
@@ -41,7 +46,7 @@ func TestPrepaidChargesTalkTimeAndCutsOffInEveryPhase(t *testing.T) {
 				s.Wait(23400 * time.Millisecond)
 				alice.HangUp()
 				s.Wait(10 * time.Second)
-				Equal(s, p.Accounts.Balance(subscriber), "1m16.6s")
+				Equal(s, account(p), "{76.60 0.00}")
 
 				alice = s.Dial(Bob)
 				s.Called(Bob).Answer()
@@ -62,9 +67,9 @@ func TestTheLastReportFreesWhatWasReserved(t *testing.T) {
 		scf.Serve(s.SCP, scf.Config{Default: p.Serve})
 		s.Dial(Bob)
 		s.Called(Bob).Release(tel.UserBusy)
-		Equal(s, p.Accounts.Balance(subscriber), "1m0s")
+		Equal(s, account(p), "{60.00 0.00}")
 		s.Wait(time.Hour) // for the SCP's activity test
-		Equal(s, p.Accounts.Balance(subscriber), "1m0s")
+		Equal(s, account(p), "{60.00 0.00}")
 	})
 }
 
@@ -82,7 +87,7 @@ func TestTwoCallsShareOneBalance(t *testing.T) {
 }
 
 func TestAVoucherServesOnce(t *testing.T) {
-	topUp := &scf.TopUp{Prepaid: *prepaid(0), Low: time.Minute, Vouchers: map[tel.Digits]time.Duration{"1234": 30 * time.Second}}
+	topUp := &scf.TopUp{Prepaid: *prepaid(0), Low: scf.TalkTime(time.Minute), Vouchers: new(scf.Vouchers).Add("1234", scf.TalkTime(30*time.Second))}
 	serving(t, "", topUp.Serve, func(s *Story) {
 		alice, began := s.Dial(Bob), time.Now()
 		s.Wait(2 * time.Second)

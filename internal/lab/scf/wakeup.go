@@ -21,7 +21,7 @@ func WakeUp(d *Dialogue) func(Event) {
 		return func(Event) {}
 	}
 	seconds, _ := strconv.Atoi(order[1])
-	scp, from, subscriber := d.scp, d.tc.Remote(), d.subscriber()
+	scp, from, subscriber := d.scp, d.tc.Remote(), d.Subscriber().Digits
 	time.AfterFunc(time.Duration(seconds)*time.Second, func() { scp.initiate(from, wake(subscriber, scp.cfg.Address)) })
 	d.End(release(tel.NormalCallClearing))
 	return func(Event) {}

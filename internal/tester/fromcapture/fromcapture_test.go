@@ -153,7 +153,7 @@ func TestACallOfOursIsMadeAgain(t *testing.T) {
 		{
 			`dial: "+49301234"; await: promptAndCollectUserInformation; press: "1234#"; ring; answer; wait: 2s; hang_up: {by: called, cause: 16}`, "",
 			func() scf.Service {
-				return (&scf.TopUp{Prepaid: prepaid(time.Second), Low: time.Minute, Vouchers: map[tel.Digits]time.Duration{"1234": time.Hour}}).Serve
+				return (&scf.TopUp{Prepaid: prepaid(time.Second), Low: scf.TalkTime(time.Minute), Vouchers: new(scf.Vouchers).Add("1234", scf.TalkTime(time.Hour))}).Serve
 			},
 			func(s *story.Story) {
 				alice := s.Dial(story.Bob)

@@ -1,0 +1,175 @@
+package scf
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/camelswitch/camelswitch/internal/platform/money"
+	"github.com/camelswitch/camelswitch/internal/platform/userfile"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/ssf/camel"
+)
+
+// tick is the unit of CAP's call periods.
+const tick = 100 * time.Millisecond
+
+// Usage is a kind of thing that is charged.
+type Usage string
+
+// The kinds of usage. A forwarded call is a call of the subscriber who forwards it.
+const (
+	Call         Usage = "call"
+	IncomingCall Usage = "incoming_call"
+	Text         Usage = "text"
+	IncomingText Usage = "incoming_text"
+)
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (u *Usage) UnmarshalText(text []byte) (err error) {
+	usages := map[string]Usage{}
+	for _, usage := range []Usage{Call, IncomingCall, Text, IncomingText} {
+		usages[string(usage)] = usage
+	}
+	*u, err = userfile.Choose(string(text), usages)
+	return err
+}
+
+// rate is the prices that hold from a time of day until the next rate's.
+type rate struct {
+	name string
+	from time.Duration
+	// fee is for a text, or for setting a call up.
+	fee, perMinute money.Amount
+	// A call is charged for its first increment, and then for each further one that it begins.
+	first, increment time.Duration
+}
+
+// billed rounds the length of a call up to its increments.
+func (r *rate) billed(length time.Duration) time.Duration {
+	if length <= 0 {
+		return 0
+	}
+	return r.first + (max(length-r.first, 0) + r.increment - 1).Truncate(r.increment)
+}
+
+// schedule is the rates of one kind of call or text through the day, in order.
+type schedule struct {
+	rates []rate
+	zone  *time.Location
+}
+
+var (
+	secondCostsOne = &schedule{rates: []rate{{perMinute: TalkTime(time.Minute), first: tick, increment: tick}}}
+	free           = &schedule{rates: []rate{{name: "free", first: tick, increment: tick}}}
+)
+
+// at returns the rate that holds at a time, and when the next begins, which is zero if there is no other.
+func (s *schedule) at(t time.Time) (r *rate, until time.Time) {
+	if len(s.rates) == 1 {
+		return &s.rates[0], time.Time{}
+	}
+	local := t.In(s.zone)
+	now := sinceMidnight(local)
+	next, _ := s.search(now + 1)
+	const day = 24 * time.Hour
+	until = t.Add((s.rates[next%len(s.rates)].from - now + day) % day)
+	if _, clocksChange := local.ZoneBounds(); !clocksChange.IsZero() && clocksChange.Before(until) {
+		until = clocksChange
+	}
+	return &s.rates[(next+len(s.rates)-1)%len(s.rates)], until
+}
+
+// search returns the place of the first rate that begins at a time of day or later, and whether it begins just then.
+func (s *schedule) search(from time.Duration) (int, bool) {
+	return slices.BinarySearchFunc(s.rates, from, func(r rate, d time.Duration) int { return cmp.Compare(r.from, d) })
+}
+
+func sinceMidnight(t time.Time) time.Duration {
+	hour, minute, second := t.Clock()
+	return time.Duration((hour*60+minute)*60+second)*time.Second + time.Duration(t.Nanosecond())
+}
+
+// Place says where a subscriber must be for a rate to apply: one of the constants, or how her VLR's address begins.
+type Place string
+
+const (
+	anywhere Place = ""
+	atHome   Place = "no"
+	abroad   Place = "yes"
+)
+
+// Tariffs is a price list. In a nil one, a second of any call costs one.
+type Tariffs struct {
+	home tel.DialPlan
+	// schedules has those of each usage and place by the leading digits of the other party's number.
+	schedules map[tariffScope]map[tel.Digits]*schedule
+}
+
+type tariffScope struct {
+	usage Usage
+	place Place
+}
+
+// chargeable is a call or a text, as far as its price depends on it.
+type chargeable struct {
+	usage             Usage
+	subscriber, other tel.Number
+	// vlr is the address of the switch that serves the subscriber, if that is known.
+	vlr tel.Digits
+}
+
+// servedBy returns the address of a subscriber's VLR, or else that of the MSC which asks.
+func servedBy(location *camel.LocationInformation, msc *tel.BCDNumber) tel.Digits {
+	switch {
+	case location != nil && location.VLRNumber != nil:
+		return location.VLRNumber.Digits
+	case msc != nil:
+		return msc.Digits
+	}
+	return ""
+}
+
+// accountOf returns the number under which a subscriber's account is kept.
+func (t *Tariffs) accountOf(subscriber tel.Number) tel.Digits {
+	if t == nil {
+		return subscriber.Digits
+	}
+	return t.home.Normalise(subscriber).Digits
+}
+
+// find returns the schedule of the narrowest place that has one, by the longest prefix.
+// It returns nil for what has no price and is not free.
+func (t *Tariffs) find(c chargeable) *schedule {
+	if t == nil {
+		return secondCostsOne
+	}
+	var places []Place
+	for n := len(c.vlr); n > 0; n-- {
+		places = append(places, Place(c.vlr[:n]))
+	}
+	plan, other := t.home, tel.Digits("")
+	if c.vlr == "" || strings.HasPrefix(string(c.vlr), string(plan.CountryCode)) {
+		places, other = append(places, atHome, anywhere), plan.Normalise(c.other).Digits
+	} else {
+		places = append(places, abroad, anywhere)
+		// A national number is one of the visited country, whose code is not known.
+		plan.NationalPrefix = ""
+		if c.other.Nature != tel.NatureNational {
+			other = plan.Normalise(c.other).Digits
+		}
+	}
+	for _, place := range places {
+		byPrefix := t.schedules[tariffScope{c.usage, place}]
+		for n := len(other); byPrefix != nil && n >= 0; n-- {
+			if s := byPrefix[other[:n]]; s != nil {
+				return s
+			}
+		}
+	}
+	if c.usage == IncomingCall {
+		return free
+	}
+	return nil
+}
