@@ -1,7 +1,9 @@
 package ccf
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -41,7 +43,9 @@ type resource struct {
 	temporary *leg
 
 	// play is the sound being rendered or played.
-	play      *ssf.Play
+	play *ssf.Play
+	// message is the last that was begun. Its repetitions share it.
+	message   *camel.MessageID
 	playbacks []*media.Playback
 	end       inbox.Timer
 }
@@ -169,12 +173,17 @@ func (b *bcsm) play(i *ssf.Play) {
 
 func (b *bcsm) startPlaying(r *resource, audio media.Source, length time.Duration) {
 	play := r.play
+	fresh := play.Sound.Message
+	if fresh == r.message {
+		fresh = nil
+	}
+	r.message = cmp.Or(fresh, r.message)
 	for _, l := range b.legs {
 		if l.segment != r.segment || l.id != camel.Leg1 && l.pic != active {
 			continue
 		}
 		for _, p := range l.partiesBeyond(nil) {
-			b.call.Tell(trace.Announcement, func() string { return "announcement to " + p.record.Trunk })
+			b.call.tellAnnouncement(p, fresh)
 			if playback := p.play(audio); playback != nil {
 				r.playbacks = append(r.playbacks, playback)
 			}
@@ -187,6 +196,32 @@ func (b *bcsm) startPlaying(r *resource, audio media.Source, length time.Duratio
 		})
 	}
 	play.Started()
+}
+
+// tellAnnouncement traces that a party is played a sound, which is a message unless that is nil.
+func (c *call) tellAnnouncement(to *party, m *camel.MessageID) {
+	sink := c.sw.cfg.Trace
+	if sink == nil {
+		return
+	}
+	e := trace.Event{
+		Kind: trace.State, Call: c.ID, Change: trace.Announcement, Text: "announcement to " + to.record.Trunk, ToCaller: to.record.Direction == Incoming,
+	}
+	switch {
+	case m == nil:
+	case m.ElementaryMessageID != nil:
+		e.Messages = []int32{int32(*m.ElementaryMessageID)}
+	case m.VariableMessage != nil:
+		e.Messages = []int32{int32(m.VariableMessage.ElementaryMessageID)}
+	default:
+		for _, id := range m.ElementaryMessageIDs {
+			e.Messages = append(e.Messages, int32(id))
+		}
+	}
+	if e.Messages != nil {
+		e.Text += fmt.Sprint(", messages ", e.Messages)
+	}
+	sink.Emit(e)
 }
 
 func (r *resource) stop() {

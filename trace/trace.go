@@ -83,6 +83,10 @@ type Event struct {
 	// Change is set in every State event, and Loss where that is DefaultHandling or Released.
 	Change Change
 	Loss   Loss
+	// ToCaller says that an Announcement is played to the party who made the call. Messages
+	// has the ids of its recorded messages, unless it only repeats them.
+	ToCaller bool
+	Messages []int32
 }
 
 // Sink receives events. It is called from many goroutines, and must neither block
