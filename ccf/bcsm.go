@@ -102,6 +102,7 @@ func (l *leg) trigger(service tel.Service, e ssf.Event) {
 		State:       a.state,
 		Reference:   a.reference,
 		GMSC:        a.gmsc,
+		MSC:         a.msc,
 		Secondary:   a.controlled,
 		Advised:     a.advised,
 		Answered:    b.leg(camel.Leg1).pic == active,

@@ -17,6 +17,8 @@ type attempt struct {
 	// served is the subscriber whose call this is, or nil.
 	served *tel.Subscriber
 	state  *camel.SubscriberState
+	// msc is [Config.Visited] while the attempt is in her visited MSC.
+	msc *ssf.MSC
 	// reference is the call reference number, and gmsc the switch that gave it if another did.
 	reference   []byte
 	gmsc        tel.Digits
@@ -84,14 +86,14 @@ func (c *call) identify(a *attempt, access trunks.Access) {
 	if access.Cell != nil {
 		sub.Location.Cell, sub.Location.ServiceArea = access.Cell, access.ServiceArea
 	}
-	a.served, a.callCase = sub, tel.MO
+	a.served, a.callCase, a.msc = sub, tel.MO, c.sw.cfg.Visited
 
 	a.Calling = &tel.CallingPartyNumber{
 		Number: tel.International(sub.MSISDN), Presentation: a.Calling.Presentation, Screening: tel.NetworkProvided,
 	}
 	a.Category = cmp.Or(sub.Category, a.Category, tel.CategoryOrdinary)
 	a.LocationNumber = cmp.Or(sub.Location.Number, &tel.LocationNumber{
-		Number: tel.International(c.sw.cfg.Address), Screening: tel.NetworkProvided,
+		Number: tel.International(sub.Location.VLR), Screening: tel.NetworkProvided,
 	})
 	a.Carrier = cmp.Or(a.Carrier, sub.Carrier)
 	if sub.CUG != nil && a.CUG == nil {
@@ -103,6 +105,9 @@ func (c *call) identify(a *attempt, access trunks.Access) {
 func (c *call) locate(visitor *tel.Subscriber) *tel.Subscriber {
 	sub := *visitor
 	sub.Location.VLR = c.sw.cfg.Address
+	if visited := c.sw.cfg.Visited; visited != nil {
+		sub.Location.VLR = cmp.Or(visited.Address, sub.Location.VLR)
+	}
 	return &sub
 }
 

@@ -21,6 +21,8 @@ import (
 type Config struct {
 	// Address is the switch's E.164 address as MSC, GMSC and VLR.
 	Address tel.Digits
+	// Visited, if set, is what the switch is as MSC and VLR. Address is then only that of the GMSC and of trunk originated calls.
+	Visited *ssf.MSC
 	SSF     *ssf.SSF
 	// Record receives each call record. It is called from many goroutines and must not block.
 	Record func(*Record)

@@ -162,6 +162,7 @@ func (l *leg) enterVisited(a attempt, visit *hlrclient.Visit) {
 		return
 	}
 	a = a.terminating(tel.VT, visit.MSISDN)
+	a.msc = l.bcsm.call.sw.cfg.Visited
 	a.served, a.state, a.gmsc = l.bcsm.call.locate(visitor.Subscriber), subscriberState(visitor), visit.GMSC
 	if visit.Reference != nil {
 		a.reference = visit.Reference

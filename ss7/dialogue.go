@@ -9,7 +9,9 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/camelswitch/camelswitch/internal/platform/inbox"
+	"github.com/camelswitch/camelswitch/internal/wire/sccp"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
+	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/trace"
 )
 
@@ -24,6 +26,8 @@ type DialogueConfig struct {
 	Call trace.CallID
 	// UserInformation goes in the Begin's dialogue portion: a series of whole EXTERNAL elements, or nil.
 	UserInformation []byte
+	// Title, if set, is the calling title in place of [Config.GlobalTitle]. It is sent however the dialogue is routed.
+	Title tel.Digits
 }
 
 // Dialogue is one TCAP dialogue. It is safe for concurrent use, no method
@@ -67,10 +71,15 @@ const (
 // Open returns a new dialogue. Nothing is sent or held until its first Send.
 func (s *Stack) Open(c DialogueConfig, h Handler) *Dialogue {
 	called := c.Remote.sccp()
+	calling := s.ownAddress(c.Local, &called)
+	if c.Title != "" {
+		calling.Title = sccp.E164(string(c.Title))
+		calling.RouteOnSSN, calling.HasPointCode = called.RouteOnSSN, called.RouteOnSSN
+	}
 	return &Dialogue{
 		stack: s, local: c.Local, call: c.Call, handler: h, context: bytes.Clone(c.Context), opening: c.UserInformation,
 		path: path{
-			called: called, calling: s.ownAddress(c.Local, &called),
+			called: called, calling: calling, titled: c.Title != "",
 			opc: s.config.PointCode, dpc: c.Remote.PointCode, network: s.config.NetworkIndicator,
 			untranslated: c.Remote.GlobalTitle != "" && c.Remote.PointCode == 0, pinned: c.Remote.PointCode != 0,
 		},

@@ -16,7 +16,9 @@ type path struct {
 	// untranslated says that the called title has yet to give a dpc.
 	untranslated bool
 	// pinned says that the user chose the dpc, so no translation may replace it.
-	pinned  bool
+	pinned bool
+	// titled says that the user chose the calling title.
+	titled  bool
 	network NetworkIndicator
 	sls     uint8
 	via     *association
@@ -58,7 +60,11 @@ func (s *Stack) address(p *path, r Route) {
 	p.called.Title.TranslationType = r.TranslationType
 	if r.RouteOnSSN {
 		p.called.RouteOnSSN, p.called.HasPointCode, p.called.PointCode = true, true, uint16(r.PointCode)
-		p.calling = s.ownAddress(SSN(p.calling.SSN), &p.called)
+		own := s.ownAddress(SSN(p.calling.SSN), &p.called)
+		if p.titled {
+			own.Title = p.calling.Title
+		}
+		p.calling = own
 	}
 }
 

@@ -65,6 +65,7 @@ const (
 func (s *SSF) newCSA(cc CallControl, t Trigger) *CSA {
 	a := &CSA{ssf: s, cc: cc, trigger: t, started: time.Now(), outcome: Undecided, traced: rules.Idle}
 	a.dialogue = s.dialogues.New(relationship{a}, t.Service, t.Call)
+	a.dialogue.Title = t.MSC.address()
 	if t.Subscriber != nil {
 		a.location = t.Subscriber.Location
 	}

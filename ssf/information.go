@@ -48,7 +48,7 @@ func (l *leg) reportInformation(cause tel.Cause) {
 		case camel.CallAttemptElapsedTime:
 			value.CallAttemptElapsedTimeValue = new(camel.Seconds(min(attempt/time.Second, longestAttempt)))
 		case camel.CallStopTime:
-			value.CallStopTimeValue = &camel.DateAndTime{Time: ended}
+			value.CallStopTimeValue = &camel.DateAndTime{Time: l.csa().trigger.MSC.local(ended)}
 		case camel.CallConnectedElapsedTime:
 			value.CallConnectedElapsedTimeValue = new(deciseconds(connected))
 		case camel.ReleaseCause:

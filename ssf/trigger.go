@@ -31,6 +31,8 @@ type Trigger struct {
 	// Reference is the call reference number, and GMSC the switch that gave it if another did.
 	Reference []byte
 	GMSC      tel.Digits
+	// MSC, if set, is the switch that meets the trigger, where that is not the one of [Config.Address].
+	MSC *MSC
 
 	// Secondary marks a dialled service in a call that another relationship still
 	// controls, and Advised one in a call that has had e-parameters.
@@ -39,6 +41,29 @@ type Trigger struct {
 	Answered bool
 
 	Call trace.CallID
+}
+
+// MSC is how a switch appears to a gsmSCF.
+type MSC struct {
+	// Address is its E.164 address and calling title. If it is empty, [Config.Address] and the stack's title stand.
+	Address tel.Digits
+	// Zone is its time zone, or nil for the system's.
+	Zone *time.Location
+}
+
+// address and local are safe on nil.
+func (m *MSC) address() tel.Digits {
+	if m == nil {
+		return ""
+	}
+	return m.Address
+}
+
+func (m *MSC) local(t time.Time) time.Time {
+	if m == nil || m.Zone == nil {
+		return t
+	}
+	return t.In(m.Zone)
 }
 
 // Trigger opens a relationship for a call that has legs 1 and 2. Leg 2 waits for
@@ -130,8 +155,8 @@ func (s *SSF) initialDP(t *Trigger) *camel.InitialDP {
 		ServiceInteractionIndicatorsTwo: interactionIndicators(data.Treatment, t.Case),
 		Carrier:                         data.Carrier,
 		CallReferenceNumber:             t.Reference,
-		MSCAddress:                      address(s.cfg.Address),
-		TimeAndTimezone:                 &camel.TimeAndTimezone{Time: time.Now()},
+		MSCAddress:                      address(cmp.Or(t.MSC.address(), s.cfg.Address)),
+		TimeAndTimezone:                 &camel.TimeAndTimezone{Time: t.MSC.local(time.Now())},
 		CallForwardingSSPending:         t.ForwardedTo != nil,
 		SubscriberState:                 t.State,
 		InitialDPArgExtension: &camel.InitialDPArgExtension{

@@ -36,6 +36,8 @@ type Options struct {
 	Sessions session.Recorder
 	// Prompts stands in for the configuration's announcements.
 	Prompts *prompts.Store
+	// Visited, if set, is what the switch is as its subscribers' MSC and VLR.
+	Visited *ssf.MSC
 
 	// Wire, if set, makes every trunk, in place of its own protocol.
 	Wire func(name string, accept trunks.Acceptor, audio *media.Pool) trunks.Trunk
@@ -107,7 +109,8 @@ func (n *Node) openCallControl() error {
 	c.Stack, c.SRF, c.Log, c.Trace = n.Stack, new(n.prompts.Capabilities()), n.opts.Log, n.opts.Trace
 	n.SSF = ssf.New(c)
 	n.Switch = ccf.New(ccf.Config{
-		Address: c.Address, SSF: n.SSF, Numbering: n.numbering, Record: n.record, Interim: n.journal(), Log: n.opts.Log, Trace: n.opts.Trace,
+		Address: c.Address, Visited: n.opts.Visited, SSF: n.SSF, Numbering: n.numbering,
+		Record: n.record, Interim: n.journal(), Log: n.opts.Log, Trace: n.opts.Trace,
 	})
 	return nil
 }

@@ -1,6 +1,8 @@
 package node
 
 import (
+	"cmp"
+
 	"github.com/camelswitch/camelswitch/hlrclient"
 	"github.com/camelswitch/camelswitch/internal/node/config"
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -22,6 +24,9 @@ func registerConfig(cfg *config.Config) hlrclient.Config {
 func (n *Node) openRegister() (err error) {
 	c := registerConfig(n.cfg)
 	c.Stack, c.Log = n.Stack, n.opts.Log
+	if visited := n.opts.Visited; visited != nil {
+		c.Address = cmp.Or(visited.Address, c.Address)
+	}
 	n.Register, err = hlrclient.New(c)
 	if err == nil {
 		n.closers = append(n.closers, n.Register.Close)

@@ -68,6 +68,8 @@ type Dialogue struct {
 	// Service is the gsmSCF and its terms, and Session labels logs and the trace.
 	Service tel.Service
 	Session trace.CallID
+	// Title, if set before Open, is the calling title in place of the stack's.
+	Title tel.Digits
 
 	cfg  *Config
 	user User
@@ -108,6 +110,7 @@ func (d *Dialogue) Open(role camel.Role, first camel.Operation) error {
 		Remote:  ss7.Address{GlobalTitle: d.Service.SCF, SSN: cfg.SCFSSN},
 		Context: cfg.Contract.Name(camel.ApplicationContext{Phase: d.Service.Phase, Role: role}),
 		Call:    d.Session,
+		Title:   d.Title,
 	}, d.indicate)
 	d.tc.Hold(cfg.LinkHold)
 	err = d.queue(first.Opcode(), parameter, nil)
