@@ -19,7 +19,7 @@ func (s script) insert(fields, returned string) {
 	}
 	s.begin(gsmmap.SubscriberDataMngt, s.invoke(gsmmap.OpInsertSubscriberData, sequence(imsiField+fields)))
 	m := s.ExpectTCAP(tcap.Continue)
-	if got, want := fmt.Sprintf("%x", m.Components[0].Parameter), sequence(returned+"860204f0 880201e0"); got != want {
+	if got, want := fmt.Sprintf("%x", m.Components[0].Parameter), sequence(returned+"860204f0 880201e8"); got != want {
 		s.t.Errorf("%s is answered with %s, want %s", fields, got, want)
 	}
 	s.SendTCAP(tcap.Message{Type: tcap.End, DTID: m.OTID})
@@ -33,8 +33,8 @@ func TestWhatTheVLRDoesNotApplyIsReturned(t *testing.T) {
 		s.insert("830101 a805 0303014000", "")
 		s.insert("830101 a805 0303015000", "8403011000")
 		s.insert("830101 a806 030404400010", "840404000010")
-		// Telephony, and short messages.
-		s.insert("a606 040111 040121", "a103 040121")
+		// Telephony, short messages, and voice group calls.
+		s.insert("a609 040111 040121 040191", "a103 040191")
 		// Call waiting and AoCC that are provisioned, and MPTY that is not.
 		s.insert("a718 a306040141840105 a306040172840105 a306040151840100", "a303 040172")
 		s.insert("aa04 04020001", "850103")

@@ -60,7 +60,7 @@ func (s script) attach() {
 	refusals := register(s.client, alice, "sip:desk", time.Minute)
 	begin := s.expectBegin(gsmmap.OpUpdateLocation)
 	s.reply(begin, tcap.Continue, s.invoke(gsmmap.OpInsertSubscriberData, "3019"+vtCSIField))
-	s.expectOutcome(tcap.Continue, "3008860204f0880201e0")
+	s.expectOutcome(tcap.Continue, "3008860204f0880201e8")
 	expectContact(s.t, s.client, "")
 	s.SendTCAP(tcap.Message{Type: tcap.End, DTID: begin.OTID, Components: []tcap.Component{s.outcome(begin, tcap.ReturnResultLast, hlrNumber)}})
 	if refusal := <-refusals; refusal != 0 {
@@ -152,7 +152,7 @@ func TestTheHLRChangesAndCancelsAVisitor(t *testing.T) {
 		for _, hex := range []string{"300a" + imsiField, "3019" + vtCSIField} {
 			components := []tcap.Component{s.invoke(gsmmap.OpInsertSubscriberData, hex)}
 			s.SendTCAP(tcap.Message{Type: tcap.Continue, OTID: tcap.NewTransactionID(77), DTID: id, Components: components})
-			s.expectOutcome(tcap.Continue, "3008860204f0880201e0")
+			s.expectOutcome(tcap.Continue, "3008860204f0880201e8")
 		}
 		s.expectVTCSI(1)
 

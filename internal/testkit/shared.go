@@ -43,6 +43,8 @@ func Shared(t testing.TB, name string) string {
 
 // Vector is a message that another stack encoded.
 type Vector struct {
+	// Value is the other stack's own reading as JSON, where the file has one.
+	Value string
 	Kind  string
 	Bytes []byte
 }
@@ -57,7 +59,7 @@ func Vectors(t testing.TB, name string) []Vector {
 	var vectors []Vector
 	for _, row := range strings.Split(strings.TrimSpace(string(text)), "\n")[1:] {
 		cells := strings.Split(row, "\t")
-		vectors = append(vectors, Vector{Kind: cells[0], Bytes: Hex(t, cells[1])})
+		vectors = append(vectors, Vector{Kind: cells[0], Bytes: Hex(t, cells[1]), Value: strings.Join(cells[min(3, len(cells)):], "")})
 	}
 	return vectors
 }

@@ -14,9 +14,8 @@ type TPDUType uint8
 
 // The values of TPDUType.
 const (
-	SMSDeliver TPDUType = iota
-	SMSSubmitReport
-	SMSStatusReport
+	SMSDeliver      TPDUType = 0
+	SMSStatusReport TPDUType = 2
 )
 
 // Select returns the service that a message triggers. A nil CSI has none.

@@ -18,7 +18,7 @@ var vlrContexts = []gsmmap.Context{
 	gsmmap.RoamingNumberEnquiry, gsmmap.SubscriberInfoEnquiry, gsmmap.SubscriberDataMngt, gsmmap.LocationCancellation,
 }
 
-const vlrCSIs = gsmmap.OffersOCSI | gsmmap.OffersDCSI | gsmmap.OffersVTCSI
+const vlrCSIs = gsmmap.OffersOCSI | gsmmap.OffersDCSI | gsmmap.OffersVTCSI | gsmmap.OffersMTSMSCSI
 
 func inserted(arg *gsmmap.InsertSubscriberDataArg) *gsmmap.InsertSubscriberDataRes {
 	res := arg.Unsupported()

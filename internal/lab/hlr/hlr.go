@@ -1,4 +1,4 @@
-// Package hlr is the reference HLR. It speaks MAP to GMSCs, VLRs and gsmSCFs,
+// Package hlr is the reference HLR. It speaks MAP to GMSCs, VLRs, gsmSCFs and service centres,
 // and keeps where its subscribers are in memory.
 package hlr
 
@@ -37,6 +37,7 @@ type HLR struct {
 
 	mu        sync.Mutex
 	locations map[tel.IMSI]location
+	waiting   map[tel.IMSI][]waitingCentre
 }
 
 // location is a subscriber's VLR. The zero value says that she has never had one.
@@ -81,11 +82,12 @@ func Check(d *hlrclient.Directory) error {
 func Serve(stack *ss7.Stack, cfg Config) error {
 	cfg.Log, cfg.Timeout = cmp.Or(cfg.Log, zap.NewNop()), cmp.Or(cfg.Timeout, 15*time.Second)
 	h := &HLR{
-		cfg: cfg, locations: map[tel.IMSI]location{},
+		cfg: cfg, locations: map[tel.IMSI]location{}, waiting: map[tel.IMSI][]waitingCentre{},
 		own: mapdialogue.Endpoint{Stack: stack, SSN: ss7.HLR, Timeout: cfg.Timeout, Log: cfg.Log},
 	}
 	_, err := h.own.Listen(func() mapdialogue.User { return mapdialogue.User{Serve: h.serve} },
-		gsmmap.LocationInfoRetrieval, gsmmap.LocationInfoRetrievalV2, gsmmap.NetworkLocUp, gsmmap.MSPurging, gsmmap.AnyTimeInfoEnquiry)
+		gsmmap.LocationInfoRetrieval, gsmmap.LocationInfoRetrievalV2, gsmmap.NetworkLocUp, gsmmap.MSPurging, gsmmap.AnyTimeInfoEnquiry,
+		gsmmap.ShortMsgGateway, gsmmap.MWDMngt)
 	return err
 }
 
@@ -101,6 +103,12 @@ func (h *HLR) serve(r *mapdialogue.Request) {
 		h.purgeMS(r, arg)
 	case *gsmmap.AnyTimeInterrogationArg:
 		h.anyTimeInterrogation(r, arg)
+	case *gsmmap.RoutingInfoForSMArg:
+		h.sendRoutingInfoForSM(r, arg)
+	case *gsmmap.ReportSMDeliveryStatusArg:
+		h.reportSMDeliveryStatus(r, arg)
+	case *gsmmap.ReadyForSMArg:
+		h.readyForSM(r, arg)
 	}
 }
 
@@ -162,8 +170,14 @@ func absence(err error) *gsmmap.Error {
 
 // keepPhases drops the CSIs that a node cannot serve (TS 23.078 4.5.3.2).
 func keepPhases(sub *tel.Subscriber, supported camel.SupportedCamelPhases) {
+	lacks := func(s tel.Service) bool { return supported&(1<<(s.Phase-1)) == 0 }
+	for _, csi := range []**tel.SMSCSI{&sub.MOSMSCSI, &sub.MTSMSCSI} {
+		if *csi != nil && lacks((*csi).Service) {
+			*csi = nil
+		}
+	}
 	for _, csi := range []*tel.CSI{&sub.OCSI, &sub.DCSI, &sub.TCSI, &sub.VTCSI} {
-		if len(*csi) > 0 && supported&(1<<((*csi)[0].Service.Phase-1)) == 0 {
+		if len(*csi) > 0 && lacks((*csi)[0].Service) {
 			*csi = nil
 		}
 	}

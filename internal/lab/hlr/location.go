@@ -19,8 +19,11 @@ func (h *HLR) updateLocation(r *mapdialogue.Request, arg *gsmmap.UpdateLocationA
 	if !ok {
 		return
 	}
-	// A VLR that says nothing of CAMEL may have phase 1.
-	keepPhases(sub, cmp.Or(cmp.Or(arg.VLRCapability, &gsmmap.VLRCapability{}).SupportedCamelPhases, camel.SupportsPhase1))
+	vlr := cmp.Or(arg.VLRCapability, &gsmmap.VLRCapability{})
+	keepPhases(sub, cmp.Or(vlr.SupportedCamelPhases, camel.SupportsPhase1)) // one that says nothing of CAMEL may have phase 1
+	if vlr.OfferedCamel4CSIs&gsmmap.OffersMTSMSCSI == 0 {
+		sub.MTSMSCSI = nil
+	}
 	// The point code tells apart the switches that have dialled in, with no table of titles.
 	here := location{vlr: ss7.Address{GlobalTitle: arg.VLRNumber.Digits, PointCode: r.Dialogue.Remote().PointCode, SSN: mapdialogue.VLR}, msc: arg.MSCNumber}
 	h.download(r, gsmmap.Download(sub), func(err error) {
@@ -31,6 +34,7 @@ func (h *HLR) updateLocation(r *mapdialogue.Request, arg *gsmmap.UpdateLocationA
 		}
 		h.move(sub.IMSI, here)
 		r.Answer(&gsmmap.UpdateLocationRes{HLRNumber: gsmmap.Address(h.cfg.Address)})
+		h.alert(sub)
 	})
 }
 

@@ -28,6 +28,7 @@ type Config struct {
 	Trunks      []Trunk      `yaml:"trunks"`
 	Routes      []Route      `yaml:"routes"`
 	NCSI        CSI          `yaml:"n_csi"`
+	UGCSI       USSDCSI      `yaml:"ug_csi"`
 
 	Profiles        map[string]Profile `yaml:"profiles"`
 	Subscribers     []Subscriber       `yaml:"subscribers"`

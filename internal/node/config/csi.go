@@ -91,19 +91,31 @@ func (c CSI) check(kind Kind) {
 
 func (k Kind) fault(t tel.Trigger) error {
 	failure := t.Point != k.points[0]
-	switch since := k.since; {
+	since := k.since
+	if failure {
+		since = max(since, tel.Phase3)
+	}
+	switch err := serviceFault(t.Service, since); {
 	case !slices.Contains(k.points, t.Point):
 		return fmt.Errorf("dp must be %s", k.pointNames())
-	case t.Service.Phase < since || failure && t.Service.Phase < tel.Phase3:
-		return fmt.Errorf("this trigger needs phase %d or later", max(since, tel.Phase3))
-	case t.Service.Key > math.MaxInt32:
-		return fmt.Errorf("service_key is at most %d", math.MaxInt32)
+	case err != nil:
+		return err
 	case len(t.Criteria.Causes) > 0 && !failure:
 		return errors.New("causes apply only to a dp that is a failure")
 	case k.key == DCSI.key && len(t.Criteria.Numbers) == 0:
 		return errors.New(`"numbers" is missing: a dialled service is chosen by number`)
 	case t.Criteria.Inhibiting && len(t.Criteria.Numbers)+len(t.Criteria.Lengths) == 0:
 		return errors.New("match: inhibiting needs numbers or lengths")
+	}
+	return nil
+}
+
+func serviceFault(s tel.Service, since tel.Phase) error {
+	switch {
+	case s.Phase < since:
+		return fmt.Errorf("this trigger needs phase %d or later", since)
+	case s.Key > math.MaxInt32:
+		return fmt.Errorf("service_key is at most %d", math.MaxInt32)
 	}
 	return nil
 }

@@ -45,11 +45,12 @@ func Parse(path string, raw []byte, further ...func(*Config)) (*Config, error) {
 }
 
 type loader struct {
-	cfg         *Config
-	dir         string
-	problems    userfile.Problems
-	profiles    *userfile.Choices[hlrclient.Entry]
-	withoutIMSI int
+	cfg      *Config
+	dir      string
+	problems userfile.Problems
+	profiles *userfile.Choices[hlrclient.Entry]
+	// withoutIMSI and smsWithoutIMSI count the entries that lack what their first operation must carry.
+	withoutIMSI, smsWithoutIMSI int
 	// authorities has each file of certificates once, however many trunks name it.
 	authorities map[Path]*x509.CertPool
 }
@@ -76,6 +77,7 @@ func (l *loader) check() {
 	}
 	c.Records.Dir = l.resolve(c.Records.Dir)
 	c.NCSI.check(NCSI)
+	c.UGCSI.check("ug_csi")
 	l.checkNode()
 	l.checkTimers()
 	l.checkLinks()
@@ -91,6 +93,9 @@ func (l *loader) check() {
 	l.provision()
 	if l.withoutIMSI > 0 {
 		l.notice(fmt.Sprintf("%d subscriber entries have an o_csi but no imsi, which InitialDP must carry", l.withoutIMSI))
+	}
+	if l.smsWithoutIMSI > 0 {
+		l.notice(fmt.Sprintf("%d subscriber entries have an SMS CSI but no imsi, which InitialDPSMS must carry", l.smsWithoutIMSI))
 	}
 }
 

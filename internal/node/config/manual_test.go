@@ -50,7 +50,7 @@ func TestEveryKeyIsInTheManual(t *testing.T) {
 	}
 	keys := map[string]string{}
 	addKeys(keys, reflect.TypeFor[config.Config]())
-	if keys["service_key"] != "Trigger" {
+	if keys["call_type"] != "Trigger" {
 		t.Fatalf("the keys found are %v", keys)
 	}
 	for key, in := range keys {

@@ -41,6 +41,9 @@ type Profile struct {
 	DCSI       CSI          `yaml:"d_csi"`
 	TCSI       CSI          `yaml:"t_csi"`
 	VTCSI      CSI          `yaml:"vt_csi"`
+	MOSMSCSI   SMSCSI       `yaml:"mo_sms_csi"`
+	MTSMSCSI   SMSCSI       `yaml:"mt_sms_csi"`
+	UCSI       USSDCSI      `yaml:"u_csi"`
 }
 
 // Location is where a subscriber is taken to be, unless her phone says otherwise.
@@ -72,6 +75,9 @@ func (p *Profile) check() {
 	p.DCSI.check(DCSI)
 	p.TCSI.check(TCSI)
 	p.VTCSI.check(VTCSI)
+	p.MOSMSCSI.check(moSMSCSI)
+	p.MTSMSCSI.check(mtSMSCSI)
+	p.UCSI.check("u_csi")
 	complain := func(key string, err error) {
 		if err != nil {
 			p.Complain(fmt.Errorf("%s: %w", key, err))
@@ -143,6 +149,15 @@ func (p *Profile) applyTo(e *hlrclient.Entry) {
 	set(&sub.DCSI, p.DCSI, DCSI)
 	set(&sub.TCSI, p.TCSI, TCSI)
 	set(&sub.VTCSI, p.VTCSI, VTCSI)
+	if p.MOSMSCSI != nil {
+		sub.MOSMSCSI = p.MOSMSCSI.value()
+	}
+	if p.MTSMSCSI != nil {
+		sub.MTSMSCSI = p.MTSMSCSI.value()
+	}
+	if p.UCSI != nil {
+		sub.UCSI = p.UCSI.value()
+	}
 }
 
 // provision fills the directory from the configuration and its subscriber files.
@@ -223,6 +238,9 @@ func (l *loader) add(s *Subscriber) {
 	e.Subscriber.IMSI, e.Subscriber.IMEI = tel.IMSI(s.IMSI), tel.IMEI(s.IMEI)
 	if s.IMSI == "" && e.Subscriber.OCSI != nil {
 		l.withoutIMSI++
+	}
+	if s.IMSI == "" && cmp.Or(e.Subscriber.MOSMSCSI, e.Subscriber.MTSMSCSI) != nil {
+		l.smsWithoutIMSI++
 	}
 	if err := l.cfg.Directory.Add(e); err != nil {
 		s.Complain(err)

@@ -134,7 +134,7 @@ func spellingsOf(t reflect.Type) *spellings {
 		_, nested := keysBelow(t.FieldByIndex(k.index).Type)
 		for _, n := range nested {
 			add(k.name+"_"+n.name, k.name+"."+n.name)
-			if n.required || strings.Contains(n.name, "_") { // a plain word, such as id, may mean anything
+			if !n.common && (n.required || strings.Contains(n.name, "_")) { // a plain word, such as id, may mean anything
 				add(n.name, k.name+"."+n.name)
 			}
 		}

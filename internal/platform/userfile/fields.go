@@ -17,7 +17,9 @@ import (
 type field struct {
 	name, folded string
 	required     bool
-	index        []int
+	// common says that the name alone, as a table's column, may mean something else.
+	common bool
+	index  []int
 }
 
 type fields []field
@@ -31,7 +33,7 @@ func keysOf(t reflect.Type) fields {
 	var found fields
 	for _, f := range reflect.VisibleFields(t) {
 		if name, option, _ := strings.Cut(f.Tag.Get("yaml"), ","); name != "" && name != "-" {
-			found = append(found, field{name, Fold(name), option == "required", f.Index})
+			found = append(found, field{name, Fold(name), strings.Contains(option, "required"), strings.Contains(option, "common"), f.Index})
 		}
 	}
 	knownFields.Store(t, found)

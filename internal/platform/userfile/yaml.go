@@ -17,8 +17,9 @@ import (
 
 // DecodeYAML fills the struct that into points to, and reports whether the file was YAML at all.
 //
-// A field's key is its tag "yaml", which may add ",required"; an embedded struct
-// with no tag lends its keys. Keys that are absent leave their fields alone.
+// A field's key is its tag "yaml", which may add ",required", and ",common" if a table's column of
+// that name alone is no near miss. An embedded struct with no tag lends its keys.
+// Keys that are absent leave their fields alone.
 // A value is read from its text as typed, so 001 keeps its zeros. A list of one
 // may be written as its item.
 func DecodeYAML[T any](f *File, into *T) bool {

@@ -985,6 +985,57 @@ func (v *AbsentSubscriberDiagnosticSM) UnmarshalText(text []byte) error {
 	return ber.ParseName(absentSubscriberDiagnosticSMNames, string(text), v)
 }
 
+var sMSTriggerDetectionPointNames = ber.Names{
+	{Value: 1, Name: "sms-CollectedInfo", Phase: 1},
+	{Value: 2, Name: "sms-DeliveryRequest", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
+func (v SMSTriggerDetectionPoint) String() string {
+	return sMSTriggerDetectionPointNames.String(int64(v))
+}
+
+// MarshalText returns what String does.
+func (v SMSTriggerDetectionPoint) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *SMSTriggerDetectionPoint) UnmarshalText(text []byte) error {
+	return ber.ParseName(sMSTriggerDetectionPointNames, string(text), v)
+}
+
+var defaultSMSHandlingNames = ber.Names{
+	{Value: 0, Name: "continueTransaction", Phase: 1},
+	{Value: 1, Name: "releaseTransaction", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
+func (v DefaultSMSHandling) String() string { return defaultSMSHandlingNames.String(int64(v)) }
+
+// MarshalText returns what String does.
+func (v DefaultSMSHandling) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *DefaultSMSHandling) UnmarshalText(text []byte) error {
+	return ber.ParseName(defaultSMSHandlingNames, string(text), v)
+}
+
+var tPDUTypeNames = ber.Names{
+	{Value: 0, Name: "sms-DELIVER", Phase: 1},
+	{Value: 1, Name: "sms-SUBMIT-REPORT", Phase: 1},
+	{Value: 2, Name: "sms-STATUS-REPORT", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
+func (v TPDUType) String() string { return tPDUTypeNames.String(int64(v)) }
+
+// MarshalText returns what String does.
+func (v TPDUType) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *TPDUType) UnmarshalText(text []byte) error {
+	return ber.ParseName(tPDUTypeNames, string(text), v)
+}
+
 func (v *InsertSubscriberDataArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
 	e, b := new(ber.Encoder), before
 	e.Profile = p
@@ -5478,6 +5529,13 @@ func encodeInsertSubscriberDataArg(e *ber.Encoder, b []byte, v *InsertSubscriber
 		b = encodeNAEAPreferredCI(e, b, v.NAEAPreferredCI)
 		b = ber.Close(b, start)
 	}
+	if v.SGSNCamel != nil {
+		e.At("sgsn-CAMEL-SubscriptionInfo")
+		b = append(b, 0xb1, 0)
+		start := len(b)
+		b = encodeSGSNCamelSubscriptionInfo(e, b, v.SGSNCamel)
+		b = ber.Close(b, start)
+	}
 	e.Leave()
 	return b
 }
@@ -5549,6 +5607,14 @@ func decodeInsertSubscriberDataArg(d *ber.Decoder, el *ber.Element, v *InsertSub
 			x := new(struct{ v NAEAPreferredCI })
 			v.NAEAPreferredCI = &x.v
 			decodeNAEAPreferredCI(d, el, &x.v)
+		case ber.Context | 17:
+			d.Field(&fields, 11, "sgsn-CAMEL-SubscriptionInfo")
+			x := new(struct {
+				v SGSNCamelSubscriptionInfo
+				s sGSNCamelSubscriptionInfoStore
+			})
+			v.SGSNCamel = &x.v
+			decodeSGSNCamelSubscriptionInfo(d, el, &x.v, &x.s)
 		default:
 			d.Skip(el)
 		}
@@ -6163,9 +6229,11 @@ func decodeODBData(d *ber.Decoder, el *ber.Element, v *ODBData, s *oDBDataStore)
 }
 
 type vlrCamelSubscriptionInfoStore struct {
-	OCSI  CSI
-	VTCSI CSI
-	DCSI  DCSI
+	OCSI     CSI
+	MOSMSCSI SMSCSI
+	VTCSI    CSI
+	DCSI     DCSI
+	MTSMSCSI SMSCSI
 }
 
 func encodeVlrCamelSubscriptionInfo(e *ber.Encoder, b []byte, v *VlrCamelSubscriptionInfo) []byte {
@@ -6175,6 +6243,14 @@ func encodeVlrCamelSubscriptionInfo(e *ber.Encoder, b []byte, v *VlrCamelSubscri
 		b = append(b, 0xa0, 0)
 		start := len(b)
 		b = encodeCSI(e, b, v.OCSI)
+		b = ber.Close(b, start)
+	}
+	if v.SSCSI != nil {
+		e.At("ss-CSI")
+		id := len(b)
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.SSCSI)
 		b = ber.Close(b, start)
 	}
 	if len(v.OCriteria) > 0 {
@@ -6190,6 +6266,21 @@ func encodeVlrCamelSubscriptionInfo(e *ber.Encoder, b []byte, v *VlrCamelSubscri
 			b = ber.Close(b, start)
 		}
 		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.MCSI != nil {
+		e.At("m-CSI")
+		id := len(b)
+		b = append(b, 0x85, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.MCSI)
+		b = ber.Close(b, start)
+	}
+	if v.MOSMSCSI != nil {
+		e.At("mo-sms-CSI")
+		b = append(b, 0xa6, 0)
+		start := len(b)
+		b = encodeSMSCSI(e, b, v.MOSMSCSI)
 		b = ber.Close(b, start)
 	}
 	if v.VTCSI != nil {
@@ -6221,6 +6312,28 @@ func encodeVlrCamelSubscriptionInfo(e *ber.Encoder, b []byte, v *VlrCamelSubscri
 		b = encodeDCSI(e, b, v.DCSI)
 		b = ber.Close(b, start)
 	}
+	if v.MTSMSCSI != nil {
+		e.At("mt-sms-CSI")
+		b = append(b, 0xaa, 0)
+		start := len(b)
+		b = encodeSMSCSI(e, b, v.MTSMSCSI)
+		b = ber.Close(b, start)
+	}
+	if len(v.MTSMSCriteria) > 0 {
+		e.At("mt-smsCAMELTDP-CriteriaList")
+		b = append(b, 0xab, 0)
+		start := len(b)
+		e.List(len(v.MTSMSCriteria), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.MTSMSCriteria {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeMTSMSCriteria(e, b, &v.MTSMSCriteria[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
 	e.Leave()
 	return b
 }
@@ -6233,8 +6346,11 @@ func decodeVlrCamelSubscriptionInfo(d *ber.Decoder, el *ber.Element, v *VlrCamel
 			d.Field(&fields, 0, "o-CSI")
 			v.OCSI = &s.OCSI
 			decodeCSI(d, el, &s.OCSI)
+		case ber.Context | 2:
+			d.Field(&fields, 1, "ss-CSI")
+			v.SSCSI = []byte(el.Contents)
 		case ber.Context | 4:
-			d.Field(&fields, 1, "o-BcsmCamelTDP-CriteriaList")
+			d.Field(&fields, 2, "o-BcsmCamelTDP-CriteriaList")
 			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
 			v.OCriteria = make([]OCriteria, n)
 			stores := make([]oCriteriaStore, n)
@@ -6244,12 +6360,19 @@ func decodeVlrCamelSubscriptionInfo(d *ber.Decoder, el *ber.Element, v *VlrCamel
 				decodeOCriteria(d, el, &v.OCriteria[i], &stores[i])
 			}
 			d.Leave()
+		case ber.Context | 5:
+			d.Field(&fields, 3, "m-CSI")
+			v.MCSI = []byte(el.Contents)
+		case ber.Context | 6:
+			d.Field(&fields, 4, "mo-sms-CSI")
+			v.MOSMSCSI = &s.MOSMSCSI
+			decodeSMSCSI(d, el, &s.MOSMSCSI)
 		case ber.Context | 7:
-			d.Field(&fields, 2, "vt-CSI")
+			d.Field(&fields, 5, "vt-CSI")
 			v.VTCSI = &s.VTCSI
 			decodeCSI(d, el, &s.VTCSI)
 		case ber.Context | 8:
-			d.Field(&fields, 3, "t-BCSM-CAMEL-TDP-CriteriaList")
+			d.Field(&fields, 6, "t-BCSM-CAMEL-TDP-CriteriaList")
 			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
 			v.TCriteria = make([]TCriteria, n)
 			for i := 0; d.Next(&items, el); i++ {
@@ -6259,13 +6382,195 @@ func decodeVlrCamelSubscriptionInfo(d *ber.Decoder, el *ber.Element, v *VlrCamel
 			}
 			d.Leave()
 		case ber.Context | 9:
-			d.Field(&fields, 4, "d-CSI")
+			d.Field(&fields, 7, "d-CSI")
 			v.DCSI = &s.DCSI
 			decodeDCSI(d, el, &s.DCSI)
+		case ber.Context | 10:
+			d.Field(&fields, 8, "mt-sms-CSI")
+			v.MTSMSCSI = &s.MTSMSCSI
+			decodeSMSCSI(d, el, &s.MTSMSCSI)
+		case ber.Context | 11:
+			d.Field(&fields, 9, "mt-smsCAMELTDP-CriteriaList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.MTSMSCriteria = make([]MTSMSCriteria, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeMTSMSCriteria(d, el, &v.MTSMSCriteria[i])
+			}
+			d.Leave()
 		default:
 			d.Skip(el)
 		}
 	}
+	d.Leave()
+}
+
+func encodeSMSCSI(e *ber.Encoder, b []byte, v *SMSCSI) []byte {
+	e.Enter()
+	if len(v.TDPData) > 0 {
+		e.At("sms-CAMEL-TDP-DataList")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		e.List(len(v.TDPData), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.TDPData {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeSMSTDPData(e, b, &v.TDPData[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.Phase != 0 {
+		e.At("camelCapabilityHandling")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.Phase), ber.Bounds{Min: 1, Max: 16}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeSMSCSI(d *ber.Decoder, el *ber.Element, v *SMSCSI) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "sms-CAMEL-TDP-DataList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.TDPData = make([]SMSTDPData, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeSMSTDPData(d, el, &v.TDPData[i])
+			}
+			d.Leave()
+		case ber.Context | 1:
+			d.Field(&fields, 1, "camelCapabilityHandling")
+			v.Phase = uint8(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 16}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+func encodeSMSTDPData(e *ber.Encoder, b []byte, v *SMSTDPData) []byte {
+	e.Enter()
+	{
+		e.At("sms-TriggerDetectionPoint")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.Point), sMSTriggerDetectionPointNames))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("serviceKey")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.ServiceKey), ber.Bounds{Min: 0, Max: 2147483647}))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("gsmSCF-Address")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		appended, err := v.GSMSCFAddress.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("defaultSMS-Handling")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.DefaultSMSHandling), defaultSMSHandlingNames))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeSMSTDPData(d *ber.Decoder, el *ber.Element, v *SMSTDPData) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "sms-TriggerDetectionPoint")
+			v.Point = SMSTriggerDetectionPoint(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), sMSTriggerDetectionPointNames))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "serviceKey")
+			v.ServiceKey = tel.ServiceKey(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "gsmSCF-Address")
+			d.Check(v.GSMSCFAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Context | 3:
+			d.Field(&fields, 3, "defaultSMS-Handling")
+			v.DefaultSMSHandling = DefaultSMSHandling(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), defaultSMSHandlingNames))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "sms-TriggerDetectionPoint")
+	d.Require(&fields, 1, "serviceKey")
+	d.Require(&fields, 2, "gsmSCF-Address")
+	d.Require(&fields, 3, "defaultSMS-Handling")
+	d.Leave()
+}
+
+func encodeMTSMSCriteria(e *ber.Encoder, b []byte, v *MTSMSCriteria) []byte {
+	e.Enter()
+	{
+		e.At("sms-TriggerDetectionPoint")
+		b = append(b, 0x0a, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.Point), sMSTriggerDetectionPointNames))
+		b = ber.Close(b, start)
+	}
+	if len(v.TPDUTypes) > 0 {
+		e.At("tpdu-TypeCriterion")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		e.List(len(v.TPDUTypes), ber.Bounds{Min: 1, Max: 5})
+		for i := range v.TPDUTypes {
+			e.Item(i)
+			b = append(b, 0x0a, 0)
+			start := len(b)
+			b = ber.AppendInt(b, e.Named(int64(v.TPDUTypes[i]), tPDUTypeNames))
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeMTSMSCriteria(d *ber.Decoder, el *ber.Element, v *MTSMSCriteria) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 10:
+			d.Field(&fields, 0, "sms-TriggerDetectionPoint")
+			v.Point = SMSTriggerDetectionPoint(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), sMSTriggerDetectionPointNames))
+		case ber.Context | 0:
+			d.Field(&fields, 1, "tpdu-TypeCriterion")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 5})
+			v.TPDUTypes = make([]TPDUType, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|10)
+				v.TPDUTypes[i] = TPDUType(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), tPDUTypeNames))
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "sms-TriggerDetectionPoint")
 	d.Leave()
 }
 
@@ -6295,6 +6600,97 @@ func decodeNAEAPreferredCI(d *ber.Decoder, el *ber.Element, v *NAEAPreferredCI) 
 		}
 	}
 	d.Require(&fields, 0, "naea-PreferredCIC")
+	d.Leave()
+}
+
+type sGSNCamelSubscriptionInfoStore struct {
+	MOSMSCSI SMSCSI
+	MTSMSCSI SMSCSI
+}
+
+func encodeSGSNCamelSubscriptionInfo(e *ber.Encoder, b []byte, v *SGSNCamelSubscriptionInfo) []byte {
+	e.Enter()
+	if v.GPRSCSI != nil {
+		e.At("gprs-CSI")
+		id := len(b)
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.GPRSCSI)
+		b = ber.Close(b, start)
+	}
+	if v.MOSMSCSI != nil {
+		e.At("mo-sms-CSI")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeSMSCSI(e, b, v.MOSMSCSI)
+		b = ber.Close(b, start)
+	}
+	if v.MTSMSCSI != nil {
+		e.At("mt-sms-CSI")
+		b = append(b, 0xa3, 0)
+		start := len(b)
+		b = encodeSMSCSI(e, b, v.MTSMSCSI)
+		b = ber.Close(b, start)
+	}
+	if len(v.MTSMSCriteria) > 0 {
+		e.At("mt-smsCAMELTDP-CriteriaList")
+		b = append(b, 0xa4, 0)
+		start := len(b)
+		e.List(len(v.MTSMSCriteria), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.MTSMSCriteria {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeMTSMSCriteria(e, b, &v.MTSMSCriteria[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.MGCSI != nil {
+		e.At("mg-csi")
+		id := len(b)
+		b = append(b, 0x85, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.MGCSI)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeSGSNCamelSubscriptionInfo(d *ber.Decoder, el *ber.Element, v *SGSNCamelSubscriptionInfo, s *sGSNCamelSubscriptionInfoStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "gprs-CSI")
+			v.GPRSCSI = []byte(el.Contents)
+		case ber.Context | 1:
+			d.Field(&fields, 1, "mo-sms-CSI")
+			v.MOSMSCSI = &s.MOSMSCSI
+			decodeSMSCSI(d, el, &s.MOSMSCSI)
+		case ber.Context | 3:
+			d.Field(&fields, 2, "mt-sms-CSI")
+			v.MTSMSCSI = &s.MTSMSCSI
+			decodeSMSCSI(d, el, &s.MTSMSCSI)
+		case ber.Context | 4:
+			d.Field(&fields, 3, "mt-smsCAMELTDP-CriteriaList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.MTSMSCriteria = make([]MTSMSCriteria, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeMTSMSCriteria(d, el, &v.MTSMSCriteria[i])
+			}
+			d.Leave()
+		case ber.Context | 5:
+			d.Field(&fields, 4, "mg-csi")
+			v.MGCSI = []byte(el.Contents)
+		default:
+			d.Skip(el)
+		}
+	}
 	d.Leave()
 }
 

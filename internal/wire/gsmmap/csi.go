@@ -16,13 +16,18 @@ type GmscCamelSubscriptionInfo struct {
 	DCSI      *DCSI       `ber:"d-csi,5"`
 }
 
-// VlrCamelSubscriptionInfo is the CSIs that a visited MSC serves.
+// VlrCamelSubscriptionInfo is the CSIs of a visited MSC. SS-CSI and M-CSI are not examined.
 type VlrCamelSubscriptionInfo struct {
-	OCSI      *CSI        `ber:"o-CSI,0"`
-	OCriteria []OCriteria `ber:"o-BcsmCamelTDP-CriteriaList,4,count=1..10,optional"`
-	VTCSI     *CSI        `ber:"vt-CSI,7"`
-	TCriteria []TCriteria `ber:"t-BCSM-CAMEL-TDP-CriteriaList,8,count=1..10,optional"`
-	DCSI      *DCSI       `ber:"d-CSI,9"`
+	OCSI          *CSI            `ber:"o-CSI,0"`
+	SSCSI         []byte          `ber:"ss-CSI,2,opaque,optional"`
+	OCriteria     []OCriteria     `ber:"o-BcsmCamelTDP-CriteriaList,4,count=1..10,optional"`
+	MCSI          []byte          `ber:"m-CSI,5,opaque,optional"`
+	MOSMSCSI      *SMSCSI         `ber:"mo-sms-CSI,6"`
+	VTCSI         *CSI            `ber:"vt-CSI,7"`
+	TCriteria     []TCriteria     `ber:"t-BCSM-CAMEL-TDP-CriteriaList,8,count=1..10,optional"`
+	DCSI          *DCSI           `ber:"d-CSI,9"`
+	MTSMSCSI      *SMSCSI         `ber:"mt-sms-CSI,10"`
+	MTSMSCriteria []MTSMSCriteria `ber:"mt-smsCAMELTDP-CriteriaList,11,count=1..10,optional"`
 }
 
 // CSI is O-CSI and T-CSI, which differ only in the names of their fields.

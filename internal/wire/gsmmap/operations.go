@@ -164,7 +164,7 @@ var operations = map[Opcode]struct{ argument, result decoder }{
 	OpAlertServiceCentre:     {decodes(unmarshalAlertServiceCentreArg), decodes(unmarshalEmptyRes).orNone},
 	OpReadyForSM:             {decodes(unmarshalReadyForSMArg), decodes(unmarshalEmptyRes).optional},
 
-	OpProcessUnstructuredSSRequest: {decodes(unmarshalProcessUnstructuredSSRequestArg), decodes(unmarshalUSSDRes)},
+	OpProcessUnstructuredSSRequest: {decodes(unmarshalProcessUnstructuredSSRequestArg), decodes(unmarshalUSSDRes).orNone}, // TS 23.078 5.5.1.4.2
 	OpUnstructuredSSRequest:        {decodes(unmarshalUnstructuredSSRequestArg), decodes(unmarshalUSSDRes).orNone},
 	OpUnstructuredSSNotify:         {decodes(unmarshalUnstructuredSSNotifyArg), decodes(unmarshalEmptyRes).orNone},
 }

@@ -20,6 +20,9 @@ const (
 	ssQuiescent
 )
 
+// Teleservices (TS 29.002 17.7.9).
+const shortMessageMT, shortMessageMO = 0x21, 0x22
+
 const cugOutgoingAccess = 1 // in InterCUG-Restrictions
 
 // Check says why MAP cannot carry a subscriber's data, or returns nil.
@@ -46,24 +49,32 @@ func Check(sub *tel.Subscriber) error {
 }
 
 // Download returns the insertions that give a VLR a subscriber's data: her
-// services, and then any CSIs. What only an HLR applies is not among them.
+// services, any CSIs of calls, and any of short messages.
+// What only an HLR applies is not among them.
 func Download(sub *tel.Subscriber) []*InsertSubscriberDataArg {
 	basic := &InsertSubscriberDataArg{
 		MSISDN: new(Address(sub.MSISDN)), Category: []byte{byte(cmp.Or(sub.Category, tel.CategoryOrdinary))},
-		SubscriberStatus: new(ServiceGranted), TeleserviceList: [][]byte{{tel.Telephony}}, ProvisionedSS: provisionedSS(sub),
+		SubscriberStatus: new(ServiceGranted), TeleserviceList: [][]byte{{tel.Telephony}, {shortMessageMT}, {shortMessageMO}}, ProvisionedSS: provisionedSS(sub),
 	}
 	if sub.Carrier != nil {
 		if b, err := sub.Carrier.AppendBinary(nil); err == nil {
 			basic.NAEAPreferredCI = &NAEAPreferredCI{CIC: b[1:]} // without the carrier selection
 		}
 	}
-	if len(sub.OCSI)+len(sub.DCSI)+len(sub.VTCSI) == 0 {
-		return []*InsertSubscriberDataArg{basic}
+	parts := []*InsertSubscriberDataArg{basic}
+	if len(sub.OCSI)+len(sub.DCSI)+len(sub.VTCSI) > 0 {
+		parts = append(parts, &InsertSubscriberDataArg{Camel: &VlrCamelSubscriptionInfo{
+			OCSI: newCSI(sub.OCSI), OCriteria: newOCriteria(sub.OCSI), DCSI: newDCSI(sub.DCSI),
+			VTCSI: newCSI(sub.VTCSI), TCriteria: newTCriteria(sub.VTCSI),
+		}})
 	}
-	return []*InsertSubscriberDataArg{basic, {Camel: &VlrCamelSubscriptionInfo{
-		OCSI: newCSI(sub.OCSI), OCriteria: newOCriteria(sub.OCSI), DCSI: newDCSI(sub.DCSI),
-		VTCSI: newCSI(sub.VTCSI), TCriteria: newTCriteria(sub.VTCSI),
-	}}}
+	if sub.MOSMSCSI != nil || sub.MTSMSCSI != nil {
+		parts = append(parts, &InsertSubscriberDataArg{Camel: &VlrCamelSubscriptionInfo{
+			MOSMSCSI: newSMSCSI(sub.MOSMSCSI, SMSCollectedInfo),
+			MTSMSCSI: newSMSCSI(sub.MTSMSCSI, SMSDeliveryRequest), MTSMSCriteria: newMTSMSCriteria(sub.MTSMSCSI),
+		}})
+	}
+	return parts
 }
 
 func provisionedSS(sub *tel.Subscriber) (list []ExtSSInfo) {
@@ -117,6 +128,7 @@ type Profile struct {
 func (p *Profile) ApplyTo(sub *tel.Subscriber) {
 	sub.Category, sub.Carrier, sub.CUG, sub.Forwarding = p.sub.Category, p.sub.Carrier, p.sub.CUG, p.sub.Forwarding
 	sub.OCSI, sub.DCSI, sub.TCSI, sub.VTCSI = p.sub.OCSI, p.sub.DCSI, nil, p.sub.VTCSI
+	sub.MOSMSCSI, sub.MTSMSCSI, sub.UCSI = p.sub.MOSMSCSI, p.sub.MTSMSCSI, nil
 	sub.Barring = tel.Barring{
 		Outgoing: p.restricted || p.baoc || p.odb&AllOGCallsBarred != 0,
 		// The exception for the home country is none in a network that is in it.
@@ -148,6 +160,8 @@ func (p *Profile) Insert(a *InsertSubscriberDataArg) {
 		p.sub.OCSI = updatedOCSI(p.sub.OCSI, c.OCSI, c.OCriteria)
 		p.sub.VTCSI = updatedTCSI(p.sub.VTCSI, c.VTCSI, c.TCriteria)
 		p.sub.DCSI = updatedDCSI(p.sub.DCSI, c.DCSI)
+		p.sub.MOSMSCSI = updatedSMSCSI(p.sub.MOSMSCSI, c.MOSMSCSI, SMSCollectedInfo, tel.Phase3)
+		p.sub.MTSMSCSI = withCriteria(updatedSMSCSI(p.sub.MTSMSCSI, c.MTSMSCSI, SMSDeliveryRequest, tel.Phase4), c.MTSMSCriteria)
 	}
 }
 
@@ -241,9 +255,15 @@ func (p *Profile) Delete(a *DeleteSubscriberDataArg) {
 	for _, code := range a.SSList {
 		p.withdraw(SSCode(code[0]))
 	}
-	for member, csi := range map[SpecificCSIWithdraw]*tel.CSI{WithdrawOCSI: &p.sub.OCSI, WithdrawDCSI: &p.sub.DCSI, WithdrawVTCSI: &p.sub.VTCSI} {
-		if a.CamelSubscriptionInfoWithdraw || a.SpecificCSIWithdraw&member != 0 {
-			*csi = nil
-		}
+	withdrawCSI(a, WithdrawOCSI, &p.sub.OCSI)
+	withdrawCSI(a, WithdrawDCSI, &p.sub.DCSI)
+	withdrawCSI(a, WithdrawVTCSI, &p.sub.VTCSI)
+	withdrawCSI(a, WithdrawMOSMSCSI, &p.sub.MOSMSCSI)
+	withdrawCSI(a, WithdrawMTSMSCSI, &p.sub.MTSMSCSI)
+}
+
+func withdrawCSI[C tel.CSI | *tel.SMSCSI](a *DeleteSubscriberDataArg, member SpecificCSIWithdraw, csi *C) {
+	if a.CamelSubscriptionInfoWithdraw || a.SpecificCSIWithdraw&member != 0 {
+		*csi = nil
 	}
 }

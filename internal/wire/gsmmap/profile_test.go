@@ -28,6 +28,8 @@ func fullSubscriber() *tel.Subscriber {
 		CUG:  &tel.CUGMembership{Index: 3, CUG: tel.CUG{Interlock: tel.CUGInterlock{1, 2, 3, 4}, OutgoingAccess: true}},
 		OCSI: tel.CSI{trigger(tel.CollectedInfo, tel.Criteria{Lengths: []int{3}, Inhibiting: true, CallType: tel.NotForwarded})},
 		DCSI: tel.CSI{dialled("800")}, TCSI: busy, VTCSI: busy,
+		MOSMSCSI: &tel.SMSCSI{Service: tel.Service{SCF: "4999", Key: 200, Phase: 3, DefaultCallHandling: tel.ReleaseCall}},
+		MTSMSCSI: &tel.SMSCSI{Service: tel.Service{SCF: "4999", Key: 201, Phase: 4}, TPDUTypes: []tel.TPDUType{tel.SMSStatusReport}},
 		Forwarding: tel.Forwarding{
 			Busy: new(tel.International("1")), NoReply: new(tel.International("2")), NotReachable: new(tel.International("3")), NoReplyTime: 15 * time.Second,
 		},
@@ -127,7 +129,9 @@ func TestChangesToAProfile(t *testing.T) {
 	}{
 		"one CSI withdrawn": {remove(DeleteSubscriberDataArg{SpecificCSIWithdraw: WithdrawVTCSI}), func(s *tel.Subscriber) { s.VTCSI = nil }},
 		"all CSIs withdrawn": {
-			remove(DeleteSubscriberDataArg{CamelSubscriptionInfoWithdraw: true}), func(s *tel.Subscriber) { s.OCSI, s.DCSI, s.VTCSI = nil, nil, nil },
+			remove(DeleteSubscriberDataArg{CamelSubscriptionInfoWithdraw: true}), func(s *tel.Subscriber) {
+				s.OCSI, s.DCSI, s.VTCSI, s.MOSMSCSI, s.MTSMSCSI = nil, nil, nil, nil, nil
+			},
 		},
 		"services withdrawn": {
 			remove(DeleteSubscriberDataArg{SSList: [][]byte{{0x2b}, {0x92}, {0x61}}}),

@@ -12,17 +12,18 @@ import (
 //
 //ber:root
 type InsertSubscriberDataArg struct {
-	IMSI                     tel.IMSI                  `ber:"imsi,0,optional"`
-	MSISDN                   *tel.BCDNumber            `ber:"msisdn,1"`
-	Category                 []byte                    `ber:"category,2,size=1..1,optional"`
-	SubscriberStatus         *SubscriberStatus         `ber:"subscriberStatus,3"`
-	TeleserviceList          [][]byte                  `ber:"teleserviceList,6,count=1..20,size=1..5,optional"`
-	ProvisionedSS            []ExtSSInfo               `ber:"provisionedSS,7,count=1..30,optional"`
-	ODBData                  *ODBData                  `ber:"odb-Data,8"`
-	RoamingRestricted        bool                      `ber:"roamingRestrictionDueToUnsupportedFeature,9"`
-	RegionalSubscriptionData [][]byte                  `ber:"regionalSubscriptionData,10,count=1..10,size=2..2,optional"`
-	Camel                    *VlrCamelSubscriptionInfo `ber:"vlrCamelSubscriptionInfo,13,rare"`
-	NAEAPreferredCI          *NAEAPreferredCI          `ber:"naea-PreferredCI,15,rare"`
+	IMSI                     tel.IMSI                   `ber:"imsi,0,optional"`
+	MSISDN                   *tel.BCDNumber             `ber:"msisdn,1"`
+	Category                 []byte                     `ber:"category,2,size=1..1,optional"`
+	SubscriberStatus         *SubscriberStatus          `ber:"subscriberStatus,3"`
+	TeleserviceList          [][]byte                   `ber:"teleserviceList,6,count=1..20,size=1..5,optional"`
+	ProvisionedSS            []ExtSSInfo                `ber:"provisionedSS,7,count=1..30,optional"`
+	ODBData                  *ODBData                   `ber:"odb-Data,8"`
+	RoamingRestricted        bool                       `ber:"roamingRestrictionDueToUnsupportedFeature,9"`
+	RegionalSubscriptionData [][]byte                   `ber:"regionalSubscriptionData,10,count=1..10,size=2..2,optional"`
+	Camel                    *VlrCamelSubscriptionInfo  `ber:"vlrCamelSubscriptionInfo,13,rare"`
+	NAEAPreferredCI          *NAEAPreferredCI           `ber:"naea-PreferredCI,15,rare"`
+	SGSNCamel                *SGSNCamelSubscriptionInfo `ber:"sgsn-CAMEL-SubscriptionInfo,17,rare"`
 }
 
 // InsertSubscriberDataRes accepts the data, returns what the VLR does not support, and says which CAMEL it has.

@@ -13,8 +13,8 @@ var supportedSS = []SSCode{
 func (a *InsertSubscriberDataArg) Unsupported() *InsertSubscriberDataRes {
 	var res InsertSubscriberDataRes
 	for _, code := range a.TeleserviceList {
-		// Speech and facsimile, and the compound groups that have them (TS 29.002 17.7.9).
-		if group := code[0] & 0xf0; !slices.Contains([]byte{0x00, 0x10, 0x60, 0x70, 0x80}, group) {
+		// Speech, short messages and facsimile, and the compound groups that have them (TS 29.002 17.7.9).
+		if group := code[0] & 0xf0; !slices.Contains([]byte{0x00, 0x10, 0x20, 0x60, 0x70, 0x80}, group) {
 			res.TeleserviceList = append(res.TeleserviceList, code)
 		}
 	}
