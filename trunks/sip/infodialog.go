@@ -29,7 +29,7 @@ type DialogOwner struct {
 	// Info gets the body of each INFO request of the package.
 	Info func(body []byte)
 	// Ended is the last, unless the owner ends the dialog first. It gets
-	// the body of the peer's BYE, or the status that failed the switch's INVITE.
+	// the body of the peer's BYE, or the status that failed a request of the switch's.
 	Ended func(body []byte, status int)
 }
 
@@ -38,7 +38,7 @@ type Dialog struct {
 	leg   *leg
 	pkg   InfoPackage
 	owner DialogOwner
-	// farewell is the body of the BYE, whoever sends it, and failure the status that refused the switch's INVITE.
+	// farewell is the body of the BYE, whoever sends it, and failure the status of the request that ended it.
 	farewell []byte
 	failure  status
 }
@@ -142,6 +142,7 @@ func (d *Dialog) Info(payload []byte) {
 
 func (d *Dialog) informed(_ *transaction, m *message) {
 	if m.status.final() && !m.status.success() {
+		d.failure = m.status
 		d.leg.fail(causeFor(m.status).Value, "the peer has refused or not answered an INFO request")
 	}
 }
@@ -149,8 +150,16 @@ func (d *Dialog) informed(_ *transaction, m *message) {
 // End ends the dialog, or the attempt at one. A BYE carries the payload, unless that is nil.
 func (d *Dialog) End(payload []byte) {
 	d.do(func(l *leg) {
-		d.farewell = payload
-		l.obey(trunks.Released{Cause: tel.LocalCause(tel.NormalCallClearing)})
+		d.owner = DialogOwner{}
+		release := func() {
+			d.farewell = payload
+			l.obey(trunks.Released{Cause: tel.LocalCause(tel.NormalCallClearing)})
+		}
+		if l.state == established {
+			l.whenConfirmed(release) // after any INFO that waits for the ACK too
+		} else {
+			release()
+		}
 	})
 }
 

@@ -37,6 +37,9 @@ type Request struct {
 // Header returns the first header of that name, or nothing.
 func (r *Request) Header(name string) string { return r.m.get(name) }
 
+// Number returns the telephone number that the request is for, if it has one.
+func (r *Request) Number() (tel.Number, bool) { return r.trunk.calledIn(r.m) }
+
 // TraceAs puts the request and what follows from it into a session's trace. Only the first call
 // counts, and none after the response, which otherwise traces the request as no session's.
 func (r *Request) TraceAs(call trace.CallID) { r.traceAs(call) }
