@@ -32,7 +32,7 @@ func (r *reader) address(field string) (a Address) {
 		r.fail(InvalidAddress, "%s has %d digits, and the most is %d", field, length, maxSemiOctets)
 	}
 	value := r.octets(field, 1+(length+1)/2)
-	if r.err != nil {
+	if r.err != nil || length == 0 { // 9.2.2.4: the type of an empty address is ignored
 		return a
 	}
 	if value[0]&typeOfNumberMask == alphanumeric&typeOfNumberMask {
@@ -51,6 +51,9 @@ func (r *reader) address(field string) (a Address) {
 	if err := n.UnmarshalBinary(value); err != nil {
 		r.fail(InvalidAddress, "%s: %v", field, err)
 	}
+	if n.Digits == "" {
+		return a
+	}
 	return Address{Number: n.Number}
 }
 
@@ -65,6 +68,8 @@ func (w *writer) address(a Address) {
 		value, length, err = alphabet.Pack([]byte{alphanumeric}, septets, 0), (len(septets)*7+3)/4, nil
 	}
 	switch {
+	case length == 0:
+		value = []byte{0}
 	case err != nil:
 		w.fail("address: %w", err)
 	case length > maxSemiOctets:
