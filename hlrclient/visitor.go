@@ -73,6 +73,12 @@ func (c *Client) Claim(number tel.Digits) (visit *Visit, inPool bool) {
 	return (*Visit)(claimed), inPool
 }
 
+// Home returns the address at which the VLR reaches a subscriber's HLR, and reports whether that is a MAP HLR.
+func (c *Client) Home(msisdn tel.Digits) (ss7.Address, bool) {
+	e, _ := c.directory.Load().Find(msisdn)
+	return provisioning{c}.Home(msisdn, e.Subscriber.IMSI), c.heldByMAP(msisdn)
+}
+
 // provisioning is the client's directory and prefixes, as its VLR reads them.
 type provisioning struct{ c *Client }
 

@@ -78,14 +78,15 @@ func (d *Dialogue) release(cause error) {
 	}
 	d.mu.Unlock()
 	if op != nil {
-		op.done(nil, cmp.Or(cause, errNoResult))
+		op.done(nil, cmp.Or(cause, ErrNoResult))
 	}
 	if first && ended != nil {
 		ended(cause)
 	}
 }
 
-var errNoResult = fmt.Errorf("%w: the dialogue ended with no result", ErrProtocol)
+// ErrNoResult is the outcome of an operation whose dialogue was ended in order before it.
+var ErrNoResult = fmt.Errorf("%w: the dialogue ended with no result", ErrProtocol)
 
 func (d *Dialogue) indicate(in ss7.Indication) {
 	if in.Kind == ss7.Begin {

@@ -16,8 +16,11 @@ import (
 	"github.com/camelswitch/camelswitch/trace"
 )
 
-// VLR is that subsystem's number (TS 23.003 8.1).
-const VLR ss7.SSN = 7
+// The numbers of subsystems that only MAP uses (TS 23.003 8).
+const (
+	VLR    ss7.SSN = 7
+	GsmSCF ss7.SSN = 147
+)
 
 // defaultLifetime ends a peer's dialogue that the peer has forgotten.
 const defaultLifetime = 2 * time.Minute

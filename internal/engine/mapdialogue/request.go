@@ -33,13 +33,20 @@ func (r *Request) Answer(result gsmmap.Value) {
 
 // Fail sends an error, and ends the dialogue if its context says so.
 func (r *Request) Fail(e *gsmmap.Error) {
+	r.fail(e, r.Dialogue.rules.Operations[r.op].Ending != gsmmap.NeverEnds)
+}
+
+// Refuse sends an error, and ends the dialogue with it.
+func (r *Request) Refuse(e *gsmmap.Error) { r.fail(e, true) }
+
+func (r *Request) fail(e *gsmmap.Error, last bool) {
 	d := r.Dialogue
 	var parameter []byte
 	if !d.rules.BareErrors {
 		parameter = e.Parameter()
 	}
 	d.tc.Error(r.id, ss7.ErrorCode(e.Code), parameter)
-	d.flush(d.rules.Operations[r.op].Ending != gsmmap.NeverEnds)
+	d.flush(last)
 }
 
 func (d *Dialogue) perform(c ss7.Component) {
