@@ -22,6 +22,7 @@ func hlrCommand() *cobra.Command {
 	}
 	listen := linkAddress{transport: ss7.TCP, hostPort: "127.0.0.1:2906"}
 	cmd.Flags().Var(&listen, "listen", "where to wait for M3UA associations, as tcp://HOST:PORT or sctp://HOST:PORT")
+	dial := cmd.Flags().Bool("dial", false, "also open the file's links, to reach the gsmSCFs of USSD")
 	path, logger := configFlag(cmd), logFlags(cmd, zap.InfoLevel)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		cfg, err := awaitConfig(cmd.Context(), *path)
@@ -32,17 +33,20 @@ func hlrCommand() *cobra.Command {
 			return fmt.Errorf("%s: %w", *path, err)
 		}
 		c := node.StackConfig(cfg)
-		c.Links, c.Routes = []ss7.LinkConfig{{Name: "hlr", Transport: listen.transport, Listen: listen.hostPort}}, nil
+		if !*dial {
+			c.Links, c.Routes = nil, nil
+		}
+		c.Links = append(c.Links, ss7.LinkConfig{Name: "hlr", Transport: listen.transport, Listen: listen.hostPort})
 		c.AnswerAny, c.Log = true, logger()
 		stack, err := ss7.New(c)
 		if err != nil {
 			return failed(err)
 		}
 		defer stack.Close()
-		if err := hlr.Serve(stack, hlr.Config{Address: c.GlobalTitle, Directory: cfg.Directory, Log: c.Log}); err != nil {
+		if err := hlr.Serve(stack, hlr.Config{Address: c.GlobalTitle, Directory: cfg.Directory, UGCSI: cfg.USSDServices(), Log: c.Log}); err != nil {
 			return failed(err)
 		}
-		c.Log.Info("the HLR is listening", zap.Stringer("address", stack.Links()[0].Listening),
+		c.Log.Info("the HLR is listening", zap.Stringer("address", stack.Links()[len(c.Links)-1].Listening),
 			zap.String("title", string(c.GlobalTitle)), zap.Stringer("point_code", c.PointCode))
 		<-cmd.Context().Done()
 		return nil

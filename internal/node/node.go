@@ -17,6 +17,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/node/config"
 	"github.com/camelswitch/camelswitch/internal/node/prompts"
 	"github.com/camelswitch/camelswitch/internal/platform/records"
+	"github.com/camelswitch/camelswitch/internal/service/ussd"
 	"github.com/camelswitch/camelswitch/media"
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -52,6 +53,7 @@ type Node struct {
 	SSF      *ssf.SSF
 	Switch   *ccf.Switch
 	Register *hlrclient.Client
+	USSD     *ussd.Service
 	Media    *media.Pool
 
 	opts      Options
@@ -80,7 +82,7 @@ func Start(cfg *config.Config, opts Options) (*Node, error) {
 	}
 	n := &Node{cfg: cfg, opts: opts, numbering: trace.NewNumbering()}
 	n.stop = sync.OnceValue(n.shutDown)
-	for _, step := range []func() error{n.openRecords, n.openMedia, n.openStack, n.openRegister, n.openCallControl, n.openTrunks} {
+	for _, step := range []func() error{n.openRecords, n.openMedia, n.openStack, n.openRegister, n.openCallControl, n.openUSSD, n.openTrunks} {
 		if err := step(); err != nil {
 			return nil, errors.Join(err, n.Close())
 		}

@@ -25,6 +25,8 @@ type Config struct {
 	Address tel.Digits
 	// Directory holds its subscribers, and has passed [Check].
 	Directory *hlrclient.Directory
+	// UGCSI is the USSD services of all of them.
+	UGCSI []tel.USSDService
 	// Timeout is how long a VLR may take: if zero 15 seconds, the least of timer m, so that a GMSC still gets its answer.
 	Timeout time.Duration
 	Log     *zap.Logger
@@ -88,6 +90,9 @@ func Serve(stack *ss7.Stack, cfg Config) error {
 	_, err := h.own.Listen(func() mapdialogue.User { return mapdialogue.User{Serve: h.serve} },
 		gsmmap.LocationInfoRetrieval, gsmmap.LocationInfoRetrievalV2, gsmmap.NetworkLocUp, gsmmap.MSPurging, gsmmap.AnyTimeInfoEnquiry,
 		gsmmap.ShortMsgGateway, gsmmap.MWDMngt)
+	if err == nil {
+		_, err = h.own.Accept(h.acceptUSSD, gsmmap.NetworkUnstructuredSS)
+	}
 	return err
 }
 

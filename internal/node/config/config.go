@@ -36,6 +36,7 @@ type Config struct {
 	HLR             HLR                `yaml:"hlr"`
 
 	SSF           SSF           `yaml:"ssf"`
+	USSD          USSD          `yaml:"ussd"`
 	Announcements Announcements `yaml:"announcements"`
 	Assist        []Assist      `yaml:"assist"`
 	Monitor       Monitor       `yaml:"monitor"`
@@ -152,6 +153,7 @@ func defaults() *Config {
 		SIP:     SIP{Listen: "127.0.0.1:5060", SessionExpires: 30 * time.Minute},
 		Media:   Media{Ports: PortRange{First: 20000, Last: 29999}, Timeout: time.Minute},
 		SSF:     SSF{Tssf: 10 * time.Second, TssfInteraction: 5 * time.Minute, Tccd: 10 * time.Second, LinkHold: 30 * time.Second, GapDuration: time.Minute},
+		USSD:    USSD{Timeout: 30 * time.Second, ReplyTimeout: 2 * time.Minute},
 		HLR:     HLR{Timeout: 20 * time.Second},
 		Monitor: Monitor{Enabled: true, Late: monitor.DefaultLate},
 		Limits:  Limits{Calls: 100_000, Dialogues: 400_000, Drain: 30 * time.Second},

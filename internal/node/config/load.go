@@ -118,6 +118,8 @@ func (l *loader) checkTimers() {
 	}{
 		{c.Node.Place, "no_answer", c.Node.NoAnswer},
 		{c.SSF.Place, "tssf", c.SSF.Tssf},
+		{c.USSD.Place, "timeout", c.USSD.Timeout},
+		{c.USSD.Place, "reply_timeout", c.USSD.ReplyTimeout},
 		{c.SSF.Place, "tssf_interaction", c.SSF.TssfInteraction},
 		{c.HLR.Place, "timeout", c.HLR.Timeout},
 		{c.Monitor.Place, "late", c.Monitor.Late},

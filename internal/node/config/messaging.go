@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 	"unicode"
 
 	"github.com/camelswitch/camelswitch/internal/platform/userfile"
@@ -70,6 +71,13 @@ func (c SMSCSI) check(kind Kind) {
 	if err != nil {
 		c[0].Complain(fmt.Errorf("%s: %w", kind.key, err))
 	}
+}
+
+// USSD is how long each end of a session may be silent.
+type USSD struct {
+	userfile.Place
+	Timeout      time.Duration `yaml:"timeout"`
+	ReplyTimeout time.Duration `yaml:"reply_timeout"`
 }
 
 // USSDCSI is U-CSI or UG-CSI (TS 23.078 5.2, 5.3).

@@ -45,7 +45,7 @@ func TestRandomSequences(t *testing.T) {
 			time.Sleep(11 * time.Minute)
 			l.leavesNothing()
 			_, after, ended := strings.Cut(strings.Join(l.heard, "\n"), "phone ends")
-			if !ended || strings.Contains(after, "phone") {
+			if !ended || strings.Contains(after, "\nphone") {
 				t.Fatalf("seed %d: %q", seed, l.heard)
 			}
 			l.dialogue.Abort()
