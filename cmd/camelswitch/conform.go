@@ -29,6 +29,7 @@ func testCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.IntVarP(&plan.Parallel, "parallel", "j", 8, "how many scenarios run side by side")
 	flags.StringVar(&plan.Captures, "captures", "captures", "the `folder` that gets a pcap of each failure")
+	flags.Uint64Var(&plan.Seed, "seed", 1, "the seed of the random waits")
 	list := flags.Bool("list", false, "list the scenarios, and run none")
 	show := flags.String("show", "", "print the file of a built-in `scenario`, and run none")
 	ladders := flags.BoolP("verbose", "v", false, "print each scenario's messages")
@@ -58,7 +59,7 @@ func testCommand() *cobra.Command {
 			return err
 		}
 		console := &tester.Console{Out: out, Ladders: *ladders}
-		console.Begin(t.Facts(), len(plan.Scenarios))
+		console.Begin(append(t.Facts(), plan.Facts()...), len(plan.Scenarios))
 		plan.Progress = console.Scenario
 		run, err := t.Run(cmd.Context(), plan)
 		if run == nil {

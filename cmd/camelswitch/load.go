@@ -30,7 +30,7 @@ func loadCommand() *cobra.Command {
 	flags.Float64Var(&plan.Rate.To, "ramp-to", 0, "change the rate evenly, to these `calls` a second at the end")
 	flags.DurationVar(&plan.Rate.Duration, "duration", 10*time.Second, "how long calls are offered")
 	flags.BoolVar(&plan.Rate.Poisson, "poisson", false, "space the calls at random, not evenly")
-	flags.Uint64Var(&plan.Seed, "seed", 1, "the seed of the mix and the spacing")
+	flags.Uint64Var(&plan.Seed, "seed", 1, "the seed of the mix, the spacing and the random waits")
 	flags.BoolVar(&plan.SIP, "sip", false, "carry each call over SIP on loopback")
 	flags.BoolVar(&plan.Media, "media", false, "have both parties send RTP")
 	flags.BoolVar(&plan.Judge, "judge", false, "have the monitor judge every message, and not only those of calls that went wrong")

@@ -87,6 +87,13 @@ func (c *call) answerer() (last *phone.Call) {
 
 func live(c *phone.Call) bool { return c != nil && !c.State().Ended() }
 
+func (c *call) going() bool {
+	if c.caller == nil {
+		return !closed(c.ended)
+	}
+	return live(c.caller)
+}
+
 // end hangs up the caller first, and the others only if the service keeps them.
 func (c *call) end(ctx context.Context, p *player) {
 	if live(c.caller) && !live(c.called) {

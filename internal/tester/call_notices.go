@@ -28,6 +28,7 @@ func (c *callPart) notices() (notices []string) {
 		cell := s.Dial != nil && s.Dial.Cell != nil
 		note(cell && c.callCase == scenario.TO, "cell has no effect"+inCase+", which has no subscriber")
 		note(cell && c.callCase == scenario.MF && len(first.TCSI)+len(first.VTCSI) == 0, "cell has no effect"+inCase+", whose InitialDP has no location")
+		note(s.Dial != nil && s.Dial.IMSI != "" && c.callCase == scenario.TO, "imsi has no effect"+inCase+", which has no subscriber")
 		note(s.Move != nil && (c.callCase == scenario.TO || c.terminates() && !rings), "move has no effect"+inCase+" that reaches no subscriber's phone")
 		note(s.Move != nil && rings && len(first.VTCSI) == 0, "move has no effect"+inCase+" without a VT-CSI, as only the visited MSC reports it")
 		note(s.Deflect != nil && !rings, "deflect is only a rejection"+inCase+" that reaches no subscriber's phone")

@@ -60,7 +60,7 @@ func (t *phones) close() error { return t.lines.close() }
 func (t *phones) idle() bool { return t.sw.node.Switch.Counts().Active == 0 }
 
 func (t *phones) inProgress(ctx context.Context) (ids []trace.CallID) {
-	for _, c := range t.sw.node.Switch.Status(ctx, maxIncoming) {
+	for _, c := range t.sw.node.Switch.Status(ctx, maxIncoming+scenario.MaxNames+1) {
 		ids = append(ids, c.ID)
 	}
 	return ids

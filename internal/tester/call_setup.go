@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/camelswitch/camelswitch/hlrclient"
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
 	"github.com/camelswitch/camelswitch/internal/node/config"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
@@ -135,21 +136,31 @@ func (c *callPart) terminates() bool {
 	return c.callCase == scenario.MT || c.callCase == scenario.VT || c.callCase == scenario.MF
 }
 
-// named returns the subscriber's number where a step gives it.
+// named returns the subscriber's number where a step gives it, or gives the IMSI that the configuration has for it.
 func (c *callPart) named(d *scenario.Dial) *tel.Number {
 	switch {
 	case d == nil || c.callCase == scenario.TO:
 		return nil
-	case c.terminates():
+	case c.terminates() && d.To != nil:
 		return d.To
+	case !c.terminates() && d.From != nil:
+		return d.From
 	}
-	return d.From
+	for _, directory := range []*hlrclient.Directory{c.target.cfg.Directory, &c.target.directory} {
+		if e, found := directory.FindIMSI(tel.IMSI(d.IMSI)); found {
+			return new(tel.International(e.Subscriber.MSISDN))
+		}
+	}
+	return nil
 }
 
 // changesSubscriber reports whether a step gives something that the switch takes from the subscriber's data, and not from the phone.
 func (c *callPart) changesSubscriber(s scenario.Step) bool {
 	if s.Dial == nil {
 		return false
+	}
+	if s.Dial.IMSI != "" && c.callCase != scenario.TO {
+		return true
 	}
 	if c.terminates() {
 		return s.Dial.Cell != nil
@@ -190,6 +201,19 @@ func (c *callPart) provision(sub *tel.Subscriber) {
 		sub.VTCSI = nil
 	}
 	sub.Forwarding = c.forwarding(sub.Forwarding)
+}
+
+// directoryFor returns the subscribers as one call needs them.
+func (c *callPart) directoryFor(of *testCase, subscriber tel.Number, d *scenario.Dial) *hlrclient.Directory {
+	change := func(sub *tel.Subscriber) { c.provisionFor(sub, d) }
+	all := of.provision(&hlrclient.Directory{}, change)
+	own, found := all.Find(c.target.cfg.Node.DialPlan().Normalise(subscriber).Digits)
+	if d.IMSI == "" || !found {
+		return all
+	}
+	own.Subscriber.IMSI, all = tel.IMSI(d.IMSI), &hlrclient.Directory{}
+	_ = all.Add(own) // it is the first, and so wins
+	return of.provision(all, change)
 }
 
 // provisionFor changes a subscriber for one call.

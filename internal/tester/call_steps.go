@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
-	"github.com/camelswitch/camelswitch/hlrclient"
 	"github.com/camelswitch/camelswitch/internal/lab/phone"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -23,36 +23,66 @@ const (
 const callEnded = "the call had ended"
 
 func isCallStep(s *scenario.Step) bool {
-	return s.Dial != nil || s.Incoming != nil || s.Ring || s.Answer || s.Reject != nil || s.Deflect != nil || s.Press != nil || s.Move != nil || s.HangUp != nil
+	return s.Dial != nil || s.Incoming != nil || s.Ring != nil || s.Answer != nil || s.Reject != nil || s.Deflect != nil ||
+		s.Press != nil || s.Move != nil || s.Hold != nil || s.Resume != nil || s.HangUp != nil
 }
 
 func (part *callPart) do(ctx context.Context, p *player, s *scenario.Step) string {
-	c, open := lastOf[*call](p.open)
-	if open && s.Begins() {
-		p.end(ctx, c)
+	c, open := p.subject().(*call)
+	if s.Begins() {
+		part.makeWay(ctx, p, s)
 	}
 	switch {
 	case s.Dial != nil:
 		part.dial(p, s.Dial)
 		return ""
 	case s.Incoming != nil:
-		return expectCall(ctx, p, *s.Incoming)
+		return expectCall(ctx, p, s.Incoming.Within)
 	case !open:
 		return callEnded
 	case s.Press != nil:
 		return c.press(ctx, p, s.Press)
 	case s.Move != nil && part.terminates():
-		return c.move(p, scenario.Called, s.Move)
+		return c.move(p, scenario.Called, &s.Move.Cell)
 	case s.Move != nil:
-		return c.move(p, scenario.Caller, s.Move)
+		return c.move(p, scenario.Caller, &s.Move.Cell)
+	case s.Hold != nil:
+		return c.hold(ctx, p, s.Hold.By, true)
+	case s.Resume != nil:
+		return c.hold(ctx, p, s.Resume.By, false)
 	case s.HangUp != nil:
 		return c.hangUp(s.HangUp)
 	}
 	return c.receive(ctx, p, s)
 }
 
+// makeWay prepares for a step that begins a call. One with no name ends the earlier one with none.
+// The other calls go on, and the SCP hears of them and of the new one in the order of the steps.
+func (part *callPart) makeWay(ctx context.Context, p *player, s *scenario.Step) {
+	for _, open := range slices.Clone(p.open) {
+		switch c, isCall := open.(*call); {
+		case !isCall:
+		case c.name == "" && s.As() == "":
+			p.end(ctx, c)
+		case !c.going(), part.reprovisions: // a call that is being set up may still look its subscriber up
+			p.awaitInstructions(ctx, c, c.ended)
+		default:
+			until(ctx, reaction, c.underWay)
+		}
+	}
+}
+
+// underWay reports whether the switch has asked the SCP about the call, or has had no need to.
+func (c *call) underWay() bool {
+	id := c.number()
+	return len(c.phones()) > 0 || !c.going() || c.seen.holds(func() bool {
+		return slices.ContainsFunc(c.seen.dialogues, func(d dialogue) bool { return d.call == id })
+	})
+}
+
 func (part *callPart) dial(p *player, d *scenario.Dial) {
-	from, to, trunk := p.subscriber, part.other, accessTrunk
+	subscriber := *cmp.Or(part.named(d), &p.subscriber)
+	from, to, trunk := subscriber, part.other, accessTrunk
 	if part.terminates() {
 		from, to = to, from
 	}
@@ -81,7 +111,7 @@ func (part *callPart) dial(p *player, d *scenario.Dial) {
 		}
 	}
 	if part.reprovisions {
-		p.sw.node.Register.SetDirectory(p.provision(&hlrclient.Directory{}, func(sub *tel.Subscriber) { part.provisionFor(sub, d) }))
+		p.sw.node.Register.SetDirectory(part.directoryFor(p.testCase, subscriber, d))
 	}
 	p.begin(terminalsOf[*phones](p.sw).place(trunk, setup, &p.seen))
 }
@@ -119,7 +149,7 @@ func (c *call) receive(ctx context.Context, p *player, s *scenario.Step) string 
 	if c.caller != nil && !live(c.caller) {
 		return c.obstacle()
 	}
-	ready := live(c.called) && c.called.State().Answered.IsZero() && (!s.Ring || c.called.State().Alerted.IsZero())
+	ready := live(c.called) && c.called.State().Answered.IsZero() && (s.Ring == nil || c.called.State().Alerted.IsZero())
 	if !ready {
 		ready = c.nextPhone(ctx, p, p.sw.timeout)
 	}
@@ -127,15 +157,15 @@ func (c *call) receive(ctx context.Context, p *player, s *scenario.Step) string 
 		return c.obstacle()
 	}
 	switch {
-	case s.Ring:
+	case s.Ring != nil:
 		c.called.Ring()
-	case s.Answer:
+	case s.Answer != nil:
 		c.answer(ctx, p)
 	case s.Reject != nil:
-		c.called.Release(*s.Reject)
+		c.called.Release(s.Reject.Cause)
 	case s.Deflect != nil:
-		p.seen.addAction(c.number(), "called", "deflects the call to "+s.Deflect.String())
-		c.called.Send(trunks.Released{Cause: tel.Cause{Value: tel.CallRejected, Location: tel.LocationUser}, Deflection: s.Deflect})
+		p.seen.addAction(c.number(), "called", "deflects the call to "+s.Deflect.To.String())
+		c.called.Send(trunks.Released{Cause: tel.Cause{Value: tel.CallRejected, Location: tel.LocationUser}, Deflection: &s.Deflect.To})
 	}
 	return ""
 }
@@ -196,6 +226,35 @@ func (c *call) move(p *player, who scenario.Party, to *scenario.Cell) string {
 	p.seen.addAction(c.number(), string(who), fmt.Sprintf("moves to cell %v", to.CellGlobalID))
 	party.Send(trunks.Moved{Access: trunks.Access{Cell: &to.CellGlobalID}})
 	return ""
+}
+
+// hold puts an answered call on hold, or takes it back (TS 24.083 2.1).
+func (c *call) hold(ctx context.Context, p *player, by scenario.Party, held bool) string {
+	party, who := c.party(by), string(cmp.Or(by, scenario.Caller))
+	if !live(party) {
+		return c.obstacle()
+	}
+	switch state := party.State(); {
+	case state.Answered.IsZero():
+		return "the call had not been answered"
+	case state.Held && held:
+		return "the call was on hold already"
+	case !state.Held && !held:
+		return "the call had not been put on hold"
+	case held:
+		p.seen.addAction(c.number(), who, "puts the call on hold")
+	default:
+		p.seen.addAction(c.number(), who, "takes the call off hold")
+	}
+	p.wait(ctx, p.sw.timeout, party.Hold(held), c.released)
+	switch {
+	case party.State().Held == held:
+		return ""
+	case !live(party):
+		return c.obstacle()
+	}
+	p.seen.addAction(c.number(), who, "is refused")
+	return "the switch had refused the hold"
 }
 
 func (c *call) hangUp(s *scenario.HangUp) string {

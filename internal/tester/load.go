@@ -99,7 +99,7 @@ func (m *Mix) Facts() []report.Fact {
 	if m.Media {
 		how += ", with media"
 	}
-	return []report.Fact{{Name: "Mix", Value: strings.Join(shares, ", ")}, {Name: "Rate", Value: m.Rate.String()}, {Name: "Switch", Value: how}}
+	return []report.Fact{{Name: "Mix", Value: strings.Join(shares, ", ")}, {Name: "Rate", Value: m.Rate.String()}, {Name: "Switch", Value: how}, seedFact(m.Seed)}
 }
 
 func (m *Mix) draw(random *rand.Rand) *testCase {
@@ -223,6 +223,7 @@ func (r *loadRun) offer(ctx context.Context) (lag time.Duration) {
 		lag = max(lag, time.Since(start)-at)
 		p := r.newPlayer(r.draw(random), turn)
 		p.seen.latency = answered
+		p.seed, p.round = r.Seed, turn
 		turn++
 		active := r.counts.offer()
 		if limit := int(r.target.cfg.Limits.Calls); limit > 0 && active > limit {

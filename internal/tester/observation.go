@@ -39,6 +39,7 @@ type observation struct {
 	dissector   *dissect.Dissector
 	messages    []*dissect.Message
 	occurrences []scenario.Occurrence
+	bySession   map[trace.CallID][]scenario.Occurrence
 }
 
 // eventLog is events and their messages' bytes. A load uses it again for a later call.
@@ -171,17 +172,27 @@ func (o *observation) explained(reason string) string {
 // decode returns what has been on the wire so far. It needs the lock.
 func (o *observation) decode() []scenario.Occurrence {
 	if o.dissector == nil {
-		o.dissector = new(dissect.Dissector)
+		o.dissector, o.bySession = new(dissect.Dissector), map[trace.CallID][]scenario.Occurrence{}
 	}
 	for _, e := range o.events[len(o.messages):] {
 		var m *dissect.Message
 		if e.Kind == trace.TCAP {
 			m = o.dissector.Event(e)
-			o.occurrences = append(o.occurrences, scenario.Occurrences(m, e.Direction == trace.Received)...)
+			in := scenario.Occurrences(m, e.Direction == trace.Received)
+			o.occurrences, o.bySession[e.Call] = append(o.occurrences, in...), append(o.bySession[e.Call], in...)
 		}
 		o.messages = append(o.messages, m)
 	}
 	return o.occurrences
+}
+
+// decodeOf is decode for one session. It needs the lock.
+func (o *observation) decodeOf(id trace.CallID) []scenario.Occurrence {
+	if id == 0 { // the switch has not taken it
+		return nil
+	}
+	o.decode()
+	return o.bySession[id]
 }
 
 // message returns the event at an index as a decoded message. It needs the lock.

@@ -1,12 +1,11 @@
 package tester
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 	"slices"
 	"time"
 
+	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
 
@@ -27,6 +26,10 @@ type player struct {
 	// subscriber is who a session is from or to, unless a step names another.
 	subscriber tel.Number
 	seen       observation
+	// seed and round decide the random waits. The round tells the plays of one scenario in a load apart.
+	seed, round uint64
+	// step is the index of the one being taken.
+	step int
 
 	// sessions has all that the scenario has begun, and open those that it has yet to end.
 	sessions, open []session
@@ -34,10 +37,20 @@ type player struct {
 	awaited int
 	timer   *time.Timer
 
-	// undone says why a step could not be done, uninjected why a fault could not, and
-	// unended why a session is not over. Only the first is kept, and none that a fault accounts for.
-	undone, uninjected, unended string
-	interrupted                 bool
+	// obstacles has the first step of each session that could not be done.
+	obstacles []obstacle
+	// uninjected says why a fault could not be done, and unended why a session is not over, which no fault accounts for.
+	uninjected, unended string
+	interrupted         bool
+}
+
+// obstacle is why a step could not be done.
+type obstacle struct {
+	// subject is the step's, among [scenario.Scenario.Subjects].
+	subject int
+	reason  string
+	// provoked says that a fault in its session accounts for it.
+	provoked bool
 }
 
 func (t *Tester) newPlayer(c *testCase, turn uint64) *player {
@@ -100,36 +113,39 @@ func (p *player) awaitAnswers() (waited bool) {
 	}
 }
 
-// takeSteps leaves out the steps between one that cannot be done and the next session.
-func (p *player) takeSteps(ctx context.Context) {
-	obstacle := ""
-	for i := 0; i < len(p.Steps) && ctx.Err() == nil; i++ {
-		step := &p.Steps[i]
-		if obstacle == "" || step.Begins() {
-			obstacle = p.do(ctx, i)
-			if obstacle != "" {
-				obstacle += fmt.Sprintf(" before step %d (%s)", i+1, step.Name())
-			}
-			if obstacle != "" && !p.provoked(p.current()) {
-				p.undone = cmp.Or(p.undone, obstacle)
-			}
-		}
-		if step.Injects() {
-			p.uninjected = cmp.Or(p.uninjected, obstacle)
-		}
+// begunBy returns the session that the step at an index began, or nil.
+func (p *player) begunBy(step int) session {
+	i, found := slices.BinarySearchFunc(p.sessions, step, func(s session, step int) int { return s.progress().step - step })
+	if !found {
+		return nil
 	}
-	for len(p.open) > 0 {
-		p.end(ctx, p.current())
-	}
+	return p.sessions[i]
 }
 
-// current returns the latest open session, or nil.
-func (p *player) current() session {
-	s, _ := lastOf[session](p.open)
-	return s
+// named returns the session with a name, or nil if it was never begun.
+func (p *player) named(name scenario.Name) session {
+	return p.begunBy(slices.IndexFunc(p.Steps, func(s scenario.Step) bool { return s.As() == name }))
 }
 
-func (p *player) begin(s session) { p.sessions, p.open = append(p.sessions, s), append(p.open, s) }
+// subject returns the open session that the step being taken is about, or nil.
+func (p *player) subject() session {
+	if s := p.begunBy(p.subjects[p.step]); slices.Contains(p.open, s) {
+		return s
+	}
+	return nil
+}
+
+// begin takes the session that the step being taken has begun.
+func (p *player) begin(s session) {
+	own := s.progress()
+	own.name, own.step = p.Steps[p.step].As(), p.step
+	for _, other := range p.open {
+		if other.going() {
+			own.overlapped, other.progress().overlapped = true, true
+		}
+	}
+	p.sessions, p.open = append(p.sessions, s), append(p.open, s)
+}
 
 func (p *player) end(ctx context.Context, s session) {
 	s.end(ctx, p)

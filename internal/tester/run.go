@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -22,10 +23,24 @@ type Plan struct {
 	Scenarios []*scenario.Scenario
 	// Parallel is how many run side by side; at least 1.
 	Parallel int
+	// Seed decides the random waits.
+	Seed uint64
 	// Captures, if set, is the folder that gets a pcap of each failure.
 	Captures string
 	// Progress, if set, hears of each scenario as it ends, one at a time.
 	Progress func(*report.Scenario)
+}
+
+// Facts tells the seed, if it has a bearing.
+func (p *Plan) Facts() []report.Fact {
+	if !slices.ContainsFunc(p.Scenarios, (*scenario.Scenario).Draws) {
+		return nil
+	}
+	return []report.Fact{seedFact(p.Seed)}
+}
+
+func seedFact(seed uint64) report.Fact {
+	return report.Fact{Name: "Seed", Value: strconv.FormatUint(seed, 10)}
 }
 
 // ErrNotServed is the error of a run that no failure marks, but in which the SCP served no call.
@@ -53,7 +68,7 @@ type testRun struct {
 // Run plays the scenarios. The first goes alone: if the SCP cannot be reached or
 // is silent, it fails and the others are skipped. The run is nil only if it could not begin.
 func (t *Tester) Run(ctx context.Context, plan Plan) (*report.Run, error) {
-	run := &report.Run{Title: "Conformance test", Started: time.Now(), Facts: t.Facts()}
+	run := &report.Run{Title: "Conformance test", Started: time.Now(), Facts: append(t.Facts(), plan.Facts()...)}
 	if err := t.openRelay(); err != nil {
 		return nil, err
 	}
@@ -108,7 +123,9 @@ func (s *testRun) runOne(ctx context.Context, i int) bool {
 		return true
 	}
 	if c.inapplicable == "" {
-		s.play(ctx, s.newPlayer(c, uint64(i)), result)
+		p := s.newPlayer(c, uint64(i))
+		p.seed = s.Seed
+		s.play(ctx, p, result)
 	}
 	if s.Progress != nil {
 		s.mu.Lock()
@@ -178,6 +195,11 @@ func (p *player) reportCalls(findings []monitor.Finding) []report.Call {
 	for _, a := range o.actions {
 		c := of(a.call)
 		c.Actions = append(c.Actions, a.Action)
+	}
+	for _, s := range p.sessions {
+		if own := s.progress(); own.name != "" && own.number() != 0 {
+			of(own.number()).Name = string(own.name)
+		}
 	}
 	if p.sw != nil {
 		for _, part := range p.parts {

@@ -5,12 +5,15 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 	"github.com/camelswitch/camelswitch/trace"
 )
 
 // session is one use of a service, as its people see it.
 type session interface {
 	progress() *sessionProgress
+	// going reports whether whoever began the session is still in it.
+	going() bool
 	// settled reports whether the switch has seen all that they did, and waits for no instruction.
 	settled(context.Context, *player) bool
 	// end lets the service finish with the session, and has whoever is left leave it.
@@ -27,6 +30,12 @@ type sessionProgress struct {
 	suspended atomic.Int32
 	// addressees belongs to the switch's lock.
 	addressees []addressee
+
+	// These belong to the player. step is the index of the one that began the session, awaited counts the occurrences
+	// that await steps with its name have passed, and overlapped says that another session went on beside it.
+	name          scenario.Name
+	step, awaited int
+	overlapped    bool
 
 	mu sync.Mutex
 	id trace.CallID

@@ -3,64 +3,168 @@ package tester
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"fmt"
+	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
+	"github.com/camelswitch/camelswitch/trace"
 )
 
-// do takes the step at an index, or says why it cannot.
-func (p *player) do(ctx context.Context, index int) string {
-	switch s := &p.Steps[index]; {
-	case s.Wait != nil && len(p.open) > 0:
-		p.wait(ctx, *s.Wait, nil, p.current().progress().released)
+// takeSteps leaves out a session's steps from the first that cannot be done. Other sessions go on.
+func (p *player) takeSteps(ctx context.Context) {
+	for p.step = 0; p.step < len(p.Steps) && ctx.Err() == nil; p.step++ {
+		step, reason := &p.Steps[p.step], p.hindrance()
+		if reason == "" {
+			reason = p.attempt(ctx, step)
+		}
+		if step.Injects() {
+			p.uninjected = cmp.Or(p.uninjected, reason)
+		}
+	}
+	for len(p.open) > 0 {
+		p.end(ctx, p.open[len(p.open)-1])
+	}
+}
+
+// attempt takes a step, or notes and says why it cannot.
+func (p *player) attempt(ctx context.Context, step *scenario.Step) string {
+	reason := p.do(ctx, step)
+	if reason == "" {
+		return ""
+	}
+	reason += fmt.Sprintf(" before step %d (%s)", p.step+1, step.Name())
+	subject := p.subjects[p.step]
+	if subject != scenario.NoSession && p.Steps[subject].As() != "" {
+		reason = fmt.Sprintf("%s: %s", p.Steps[subject].As(), reason)
+	}
+	p.obstacles = append(p.obstacles, obstacle{subject, reason, p.provoked(p.subject())})
+	return reason
+}
+
+// hindrance returns the reason for which the step being taken is left out, if it is.
+// One that is about no session in particular is left out once every session has met an obstacle.
+func (p *player) hindrance() string {
+	of := func(subject int) string {
+		if i := slices.IndexFunc(p.obstacles, func(o obstacle) bool { return o.subject == subject }); i >= 0 {
+			return p.obstacles[i].reason
+		}
+		return ""
+	}
+	switch subject := p.subjects[p.step]; {
+	case subject != scenario.NoSession:
+		return of(subject)
+	case len(p.obstacles) == 0, slices.ContainsFunc(p.open, func(s session) bool { return of(s.progress().step) == "" }):
+		return ""
+	}
+	return p.obstacles[len(p.obstacles)-1].reason
+}
+
+// do takes a step, or says why it cannot.
+func (p *player) do(ctx context.Context, s *scenario.Step) string {
+	switch {
 	case s.Wait != nil:
-		p.wait(ctx, *s.Wait, nil, nil)
+		p.pause(ctx, p.draw(s.Wait))
 	case s.Await != nil:
 		return p.await(ctx, s.Await)
 	case s.Injects():
 		return p.inject(ctx, s)
 	default:
-		return p.partOfStep[index].do(ctx, p, s)
+		return p.partOfStep[p.step].do(ctx, p, s)
 	}
 	return ""
 }
 
+// draw returns the time of a wait. It depends on nothing but the seed, the scenario's name, the round and the step.
+func (p *player) draw(w *scenario.Wait) time.Duration {
+	if w.Min == w.Max {
+		return w.Min
+	}
+	key := sha256.Sum256(fmt.Append(nil, p.seed, p.round, p.step, " ", p.Name))
+	steps := int64((w.Max - w.Min) / time.Millisecond)
+	return w.Min + time.Duration(rand.New(rand.NewChaCha8(key)).Int64N(steps+1))*time.Millisecond
+}
+
+// pause lets d pass, or less if the switch releases the step's session, or else all that are going.
+func (p *player) pause(ctx context.Context, d time.Duration) {
+	watched := p.open
+	if s := p.subject(); s != nil {
+		watched = []session{s}
+	} else if len(watched) > 1 {
+		watched = slices.DeleteFunc(slices.Clone(watched), func(s session) bool { return !s.going() })
+	}
+	if len(watched) == 0 && len(p.open) > 0 {
+		watched = p.open[len(p.open)-1:]
+	}
+	if len(watched) == 0 {
+		p.wait(ctx, d, nil, nil)
+	}
+	end := time.Now().Add(d)
+	for _, s := range watched {
+		p.wait(ctx, time.Until(end), nil, s.progress().released)
+	}
+}
+
 func (p *player) await(ctx context.Context, s *scenario.Await) string {
+	passed, occurrences, over := &p.awaited, p.seen.decode, p.idle
+	if s.Call != "" {
+		own := p.subject().progress() // a named session stays open
+		passed, occurrences = &own.awaited, func() []scenario.Occurrence { return p.seen.decodeOf(own.number()) }
+		over = func() bool { return (closed(own.ended) || own.refused()) && p.silent(own.number()) }
+	}
 	found := -1
 	until(ctx, cmp.Or(s.Within, p.sw.timeout), func() bool {
 		return p.seen.holds(func() bool {
-			found, _ = find(&s.For, p.seen.decode()[p.awaited:])
+			found, _ = find(&s.For, occurrences()[*passed:])
 			return found >= 0
-		}) || s.Within == 0 && p.idle()
+		}) || s.Within == 0 && over()
 	})
 	if found < 0 {
 		return fmt.Sprintf("no %v had come", &s.For)
 	}
-	p.awaited += found + 1
+	*passed += found + 1
 	return ""
 }
 
 // idle reports whether there has been a session, and nothing more will come of it.
-func (p *player) idle() bool {
+func (p *player) idle() bool { return p.silent(0) && p.sw.idle() }
+
+// silent reports whether a session, or for zero the switch, has done something, and has had time to do more.
+func (p *player) silent(id trace.CallID) bool {
 	o := &p.seen
-	silent := o.holds(func() bool { return len(o.events) > 0 && time.Since(o.events[len(o.events)-1].Time) > lingering })
-	return silent && p.sw.idle() && !p.sw.delaying()
+	return !p.sw.delaying() && o.holds(func() bool {
+		for i := len(o.events) - 1; i >= 0; i-- {
+			if e := &o.events[i]; id == 0 || e.Call == id {
+				return time.Since(e.Time) > lingering
+			}
+		}
+		return false
+	})
 }
 
 // inject takes a step that is a fault. Such a scenario has a switch of its own.
 func (p *player) inject(ctx context.Context, s *scenario.Step) string {
-	if current := p.current(); current != nil {
-		p.awaitInstructions(ctx, current, current.progress().ended)
+	subject := p.subject()
+	for _, open := range p.open {
+		if subject == nil || open == subject {
+			p.awaitInstructions(ctx, open, open.progress().ended)
+		}
+	}
+	var only trace.CallID
+	if subject != nil && p.Overlaps() {
+		only = subject.progress().number()
 	}
 	done := false
 	switch {
 	case s.DropLink != nil:
 		return p.dropLink(ctx, *s.DropLink)
-	case s.Abort != "":
-		done = p.sw.port.Abort(s.Abort)
+	case subject != nil && subject.progress().refused():
+	case s.Abort != nil:
+		done = p.sw.port.Abort(only, cmp.Or(s.Abort.By, scenario.User))
 	default:
-		done = p.sw.port.Send(s.Send)
+		done = p.sw.port.Send(only, s.Send)
 	}
 	if !done {
 		return "the service had ended its dialogue"

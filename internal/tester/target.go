@@ -76,12 +76,14 @@ type testCase struct {
 	target *target
 	// parts has one for each service that the scenario uses, and partOfStep the one that takes each step, if any does.
 	parts, partOfStep []part
+	// subjects is [scenario.Scenario.Subjects].
+	subjects []int
 	// inapplicable is why the scenario does not apply, if it does not.
 	inapplicable string
 }
 
 func (t *target) testCase(s *scenario.Scenario) *testCase {
-	c := &testCase{Scenario: s, target: t, partOfStep: make([]part, len(s.Steps))}
+	c := &testCase{Scenario: s, target: t, partOfStep: make([]part, len(s.Steps)), subjects: s.Subjects()}
 	used := slices.DeleteFunc(slices.Clone(services), func(row *service) bool {
 		return !slices.ContainsFunc(s.Steps, func(step scenario.Step) bool { return row.takes(&step) })
 	})

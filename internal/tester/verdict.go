@@ -92,12 +92,32 @@ func (p *player) verdict(judged bool) verdict {
 		return conclude(notServed, "the SCP answered the InitialDP with "+refusal.Summary())
 	case irrelevance != "":
 		return conclude(o, irrelevance)
-	case refusal != nil, p.undone == "", p.Expect.TellsEnd():
+	}
+	undone := slices.IndexFunc(p.obstacles, func(o obstacle) bool { return !p.accountsFor(o) })
+	switch {
+	case undone < 0:
 		return conclude(passed, "")
 	case slices.ContainsFunc(p.sessions, p.gapped):
-		return conclude(gapped, p.undone)
+		return conclude(gapped, p.obstacles[undone].reason)
 	}
-	return conclude(notApplicable, p.undone)
+	return conclude(notApplicable, p.obstacles[undone].reason)
+}
+
+// accountsFor reports whether a fault, a refusal or an expectation explains a step that could not be done.
+// Where sessions have names, what is said of one explains nothing about another.
+func (p *player) accountsFor(o obstacle) bool {
+	switch s := p.begunBy(o.subject); {
+	case o.provoked:
+		return true
+	case !p.Overlaps():
+		return p.refusal() != nil || p.Expect.TellsEnd()
+	case s == nil:
+		return false
+	default:
+		own := s.progress()
+		refused := slices.ContainsFunc(p.seen.dialogues, func(d dialogue) bool { return d.call == own.number() && d.refused })
+		return refused || s == p.sessions[0] && p.Expect.TellsEnd()
+	}
 }
 
 // stateless are the rules that hold whatever the SCP believes about a call.
@@ -142,7 +162,7 @@ func (p *player) failure() string {
 		case !p.refusedUnprovoked(d) || p.InitialDP != nil || p.Phase != 0 || p.expects(o.message(d.answer)):
 		case isProtocolRefusal(o.message(d.answer)):
 			return "the SCP refused an ordinary InitialDP: " + o.message(d.answer).Summary()
-		case i > 0 && o.dialogues[0].answer != 0 && !o.dialogues[0].refused && o.dialogues[i-1].call != d.call && o.provoked(0, d.begun):
+		case i > 0 && o.dialogues[0].answer != 0 && !o.dialogues[0].refused && p.beginsLoneSession(i) && o.provoked(0, d.begun):
 			return "the SCP served the call before the fault, and refused the next: " + o.message(d.answer).Summary()
 		}
 	}
@@ -152,6 +172,14 @@ func (p *player) failure() string {
 		}
 	}
 	return p.unended
+}
+
+// beginsLoneSession reports whether the dialogue at an index is the first of a session that had no
+// other beside it. A service may well refuse a subscriber two at once.
+func (p *player) beginsLoneSession(i int) bool {
+	id := p.seen.dialogues[i].call
+	return !slices.ContainsFunc(p.seen.dialogues[:i], func(d dialogue) bool { return d.call == id }) &&
+		!slices.ContainsFunc(p.sessions, func(s session) bool { return s.progress().overlapped && s.progress().number() == id })
 }
 
 func isProtocolRefusal(m *dissect.Message) bool {
@@ -209,13 +237,18 @@ func (p *player) gapped(s session) bool {
 	return slices.Contains(p.seen.mishaps, mishap{s.progress().number(), wasGapped})
 }
 
+// gappedInFocus reports whether s was gapped, and is one that expectations can be about: the first, or a named one.
+func (p *player) gappedInFocus(s session) bool {
+	return (s == p.sessions[0] || s.progress().name != "") && p.gapped(s)
+}
+
 // irrelevance tells why the scenario has turned out to say nothing about the service.
 func (p *player) irrelevance(pending []*scenario.Fault, refusal *dissect.Message) (outcome, string) {
 	o := &p.seen
 	switch {
 	case p.interrupted:
 		return interrupted, interruption
-	case len(p.sessions) > 0 && p.gapped(p.sessions[0]) && len(p.Expect.Operations) == 0:
+	case slices.ContainsFunc(p.sessions, p.gappedInFocus) && len(p.Expect.Operations) == 0:
 		return gapped, "the call was gapped"
 	case !o.provoked(0, time.Now()) && !p.Expect.TellsTrigger() && !slices.ContainsFunc(o.events, func(e trace.Event) bool { return e.Kind == trace.TCAP }):
 		return notServed, o.explained("the call met no trigger, so the SCP was not asked")

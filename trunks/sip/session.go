@@ -57,14 +57,16 @@ func (l *leg) describe(streams string) []byte {
 }
 
 // offer offers every codec of the trunk, with preferred or the one in use first.
-func (l *leg) offer(preferred media.Codec) []byte {
+func (l *leg) offer(preferred media.Codec) []byte { return l.offerOf(preferred, sendRecv) }
+
+func (l *leg) offerOf(preferred media.Codec, way direction) []byte {
 	s, codecs := &l.session, l.trunk.codecs()
 	peer := cmp.Or(s.peer, &description{codec: preferred})
 	if i := slices.Index(codecs, peer.codec); i > 0 {
 		codecs = slices.Concat(codecs[i:i+1], codecs[:i], codecs[i+1:])
 	}
 	s.offered, s.events = true, cmp.Or(s.events, eventPayloadType)
-	return l.describe(peer.before + audioLines(l.audioAddr().Port(), codecs, s.events, sendRecv, peer.muxed) + peer.after)
+	return l.describe(peer.before + audioLines(l.audioAddr().Port(), codecs, s.events, way, peer.muxed) + peer.after)
 }
 
 // answer puts a peer's offer into effect, and returns the answer.

@@ -45,6 +45,7 @@ type jsonScenario struct {
 
 type jsonCall struct {
 	ID      trace.CallID `json:"id"`
+	Name    string       `json:"name,omitempty"`
 	Ladder  []*Row       `json:"ladder"`
 	Records []ccf.Record `json:"records,omitempty"`
 }
@@ -66,7 +67,7 @@ func (r *Run) WriteJSON(w io.Writer) error {
 		for _, c := range s.Calls {
 			ladder := c.Ladder()
 			used.add(ladder)
-			scenario.Calls = append(scenario.Calls, jsonCall{c.ID, ladder.Rows, c.Records})
+			scenario.Calls = append(scenario.Calls, jsonCall{c.ID, c.Name, ladder.Rows, c.Records})
 		}
 		run.Scenarios = append(run.Scenarios, scenario)
 	}

@@ -73,6 +73,8 @@ type Row struct {
 // Ladder is a call as rows between lanes. The zero value is empty and ready. It
 // is not safe for concurrent use, and must not be copied.
 type Ladder struct {
+	// Name is the call's, if it has one.
+	Name  string
 	Lanes []*Lane
 	Rows  []*Row
 
@@ -200,7 +202,7 @@ func (l *Ladder) phone(m *sipMessage, e *trace.Event) *Lane {
 
 // Ladder returns the whole ladder of a call, with its findings pinned to their messages.
 func (c *Call) Ladder() *Ladder {
-	l := &Ladder{}
+	l := &Ladder{Name: c.Name}
 	traced := map[string]bool{}
 	for _, e := range c.Events {
 		l.Add(e)

@@ -71,6 +71,8 @@ type Expectation struct {
 // Call is what was seen of one call, or of several that are best read as one ladder.
 type Call struct {
 	ID trace.CallID
+	// Name is what its scenario calls it, if anything.
+	Name string
 	// Events is the switch's trace, oldest first, with Bytes that the sink has
 	// copied. Of its M3UA events only a call's ISUP is shown.
 	Events   []trace.Event

@@ -58,6 +58,9 @@ func (r *Row) String() string {
 // String returns the ladder as plain text.
 func (l *Ladder) String() string {
 	var b strings.Builder
+	if l.Name != "" {
+		b.WriteString("Call " + printable(l.Name) + "\n")
+	}
 	b.WriteString(TextHeader + "\n")
 	for _, row := range l.Rows {
 		b.WriteString(row.String() + "\n")

@@ -39,7 +39,9 @@ type State struct {
 	Began, Alerted, InBand, Answered, Released time.Time
 	Cause                                      tel.Cause
 	// HungUp says that this phone released the call.
-	HungUp     bool
+	HungUp bool
+	// Held says that this phone has the call on hold.
+	Held       bool
 	Connected  *tel.CallingPartyNumber
 	Keys       string
 	Advice     []tel.ChargeAdvice
@@ -101,6 +103,30 @@ func (c *Call) HangUp() { c.Release(tel.NormalCallClearing) }
 // Release ends or refuses the call.
 func (c *Call) Release(cause tel.CauseValue) {
 	c.Send(trunks.Released{Cause: tel.Cause{Value: cause, Location: tel.LocationUser}})
+}
+
+// holder is a leg that can ask its peer for hold. It calls done once, unless the leg ends first.
+type holder interface {
+	Hold(held bool, done func(accepted bool))
+}
+
+// Hold asks to put the call on hold, or to take it back. The channel is closed when [State.Held] shows the answer.
+func (c *Call) Hold(held bool) <-chan struct{} {
+	answered := make(chan struct{})
+	done := func(accepted bool) {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		if accepted {
+			c.state.Held = held
+		}
+		close(answered)
+	}
+	if leg, able := c.leg.(holder); able {
+		leg.Hold(held, done)
+	} else {
+		done(false)
+	}
+	return answered
 }
 
 // Press sends keys.

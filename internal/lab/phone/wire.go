@@ -1,8 +1,6 @@
 package phone
 
 import (
-	"net/netip"
-
 	"github.com/camelswitch/camelswitch/internal/platform/inbox"
 	"github.com/camelswitch/camelswitch/media"
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -41,6 +39,8 @@ type wireLeg struct {
 	// handle belongs to the connection's inbox.
 	handle trunks.Handler
 	gone   bool
+	// mayNotHold says that the other end has forbidden this one hold.
+	mayNotHold bool
 }
 
 func (w wire) Dial(setup trunks.Setup, owner trunks.Owner) trunks.Leg {
@@ -72,15 +72,31 @@ func (w wire) openAudio(near, far *wireLeg) (err error) {
 	if err != nil {
 		return err
 	}
-	to := func(addr netip.AddrPort) media.Remote { return media.Remote{Addr: addr, Codec: media.PCMA, Send: true} }
-	near.audio.SetRemote(to(far.audio.LocalAddr()))
-	far.audio.SetRemote(to(near.audio.LocalAddr()))
+	near.connectAudio(true)
 	for _, l := range [...]*wireLeg{near, far} {
 		l.audio.OnDigit(func(d media.Digit) {
 			l.c.inbox.Post(func() { l.receive(trunks.Digit{Key: d.Key, Duration: d.Duration, Carried: trunks.InBand}) })
 		})
 	}
 	return nil
+}
+
+// connectAudio points both ends at each other, and has them send or not.
+func (l *wireLeg) connectAudio(send bool) {
+	for _, end := range [...]*wireLeg{l, l.other} {
+		end.audio.SetRemote(media.Remote{Addr: end.other.audio.LocalAddr(), Codec: media.PCMA, Send: send})
+	}
+}
+
+// Hold does what the trunk at the other end would: it refuses what is restricted, and stops the audio both ways.
+func (l *wireLeg) Hold(held bool, done func(accepted bool)) {
+	l.run(func() {
+		accepted := !l.gone && !l.other.gone && (!held || !l.mayNotHold)
+		if accepted && l.audio != nil {
+			l.connectAudio(!held)
+		}
+		done(accepted)
+	})
 }
 
 func (l *wireLeg) Audio() *media.Endpoint { return l.audio }
@@ -112,6 +128,9 @@ func (l *wireLeg) Send(e trunks.Event) {
 
 func (l *wireLeg) receive(e trunks.Event) {
 	if !l.gone && l.handle != nil {
+		if r, restricts := e.(trunks.Restricted); restricts {
+			l.mayNotHold = r.Hold == tel.Reject
+		}
 		l.note(e)
 		l.handle(e)
 	}

@@ -95,12 +95,21 @@ func errNotWhole(text, bounds string) error {
 	return fmt.Errorf("%q is not a whole number%s", text, bounds)
 }
 
+// ParseDuration reads a time as a person writes it.
+func ParseDuration(text string) (time.Duration, error) {
+	d, err := time.ParseDuration(strings.ToLower(strings.ReplaceAll(text, " ", "")))
+	if err != nil || d < 0 {
+		return 0, fmt.Errorf("%q is not a time with its unit, such as 500ms, 5s or 2m", text)
+	}
+	return d, nil
+}
+
 func setScalar(v reflect.Value, text string) error {
 	switch {
 	case v.Type() == reflect.TypeFor[time.Duration]():
-		d, err := time.ParseDuration(strings.ToLower(strings.ReplaceAll(text, " ", "")))
-		if err != nil || d < 0 {
-			return fmt.Errorf("%q is not a time with its unit, such as 500ms, 5s or 2m", text)
+		d, err := ParseDuration(text)
+		if err != nil {
+			return err
 		}
 		v.SetInt(int64(d))
 	case v.Kind() == reflect.String:

@@ -8,6 +8,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/ssf/camel"
+	"github.com/camelswitch/camelswitch/trace"
 )
 
 // take returns the fault that is waiting for c, if there is one, and removes it from the pending.
@@ -138,10 +139,11 @@ func (p *Port) Holding() (holding bool) {
 }
 
 // inject runs f on the newest dialogue that suits it, and reports whether there is one.
-func (p *Port) inject(what string, needsOpen bool, f func(*dialogue)) (done bool) {
+// The dialogue is the call's, unless that is zero.
+func (p *Port) inject(call trace.CallID, what string, needsOpen bool, f func(*dialogue)) (done bool) {
 	p.do(func() {
 		for _, d := range slices.Backward(p.dialogues) {
-			done = d.last != nil && (!needsOpen || !d.over && !d.peer.IsZero())
+			done = d.last != nil && (call == 0 || d.call == call) && (!needsOpen || !d.over && !d.peer.IsZero())
 			if done {
 				p.script.Injected(d.call, what)
 				f(d)
@@ -152,9 +154,9 @@ func (p *Port) inject(what string, needsOpen bool, f func(*dialogue)) (done bool
 	return done
 }
 
-// Abort aborts the open dialogue at both its ends, and reports whether there is one.
-func (p *Port) Abort(by scenario.Aborter) bool {
-	return p.inject("abort as the "+string(by), true, func(d *dialogue) {
+// Abort aborts a call's open dialogue, or for zero any call's, at both its ends, and reports whether there is one.
+func (p *Port) Abort(call trace.CallID, by scenario.Aborter) bool {
+	return p.inject(call, "abort as the "+string(by), true, func(d *dialogue) {
 		m := tcap.Message{Type: tcap.Abort, DTID: d.peer}
 		if by == scenario.Provider {
 			m.PAbort = new(tcap.ResourceLimitation)
@@ -168,9 +170,9 @@ func (p *Port) Abort(by scenario.Aborter) bool {
 	})
 }
 
-// Send sends raw bytes, and reports whether there is a dialogue to address them by.
-func (p *Port) Send(s *scenario.Send) bool {
-	return p.inject("send raw bytes", s.Components != nil, func(d *dialogue) {
+// Send sends raw bytes in a call, or for zero in any, and reports whether there is a dialogue to address them by.
+func (p *Port) Send(call trace.CallID, s *scenario.Send) bool {
+	return p.inject(call, "send raw bytes", s.Components != nil, func(d *dialogue) {
 		if s.Components != nil {
 			// Q.773 tables 8, 10 and 14.
 			const continueTag, otidTag, dtidTag, componentsTag = 0x65, 0x48, 0x49, 0x6c

@@ -70,7 +70,7 @@ func TestFormIsForgiven(t *testing.T) {
 	}
 	s := all[0]
 	if s.Name != "My call" || s.Steps[0].Dial.To.Digits != "004930123" || s.Steps[1].HangUp == nil || s.Steps[2].HangUp.By != Called ||
-		*s.Steps[3].Wait != 1500*time.Millisecond || *s.Steps[4].Reject != tel.UserBusy {
+		s.Steps[3].Wait.Max != 1500*time.Millisecond || s.Steps[4].Reject.Cause != tel.UserBusy {
 		t.Errorf("got %+v", s)
 	}
 }

@@ -132,6 +132,11 @@ func (s *Scenario) RunsAlone() bool {
 	return s.Alone || slices.ContainsFunc(s.Steps, func(step Step) bool { return step.DropLink != nil || step.Incoming != nil })
 }
 
+// Draws reports whether a seed has a bearing on the scenario.
+func (s *Scenario) Draws() bool {
+	return slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Wait != nil && step.Wait.Min != step.Wait.Max })
+}
+
 // injects reports whether the scenario makes the switch misbehave.
 func (s *Scenario) injects() bool {
 	return len(s.Faults) > 0 || slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Injects() })
@@ -174,6 +179,7 @@ func (s *Scenario) check(f *userfile.File) {
 			calling = true
 		}
 	}
+	s.checkNames()
 	if len(s.Steps) == 0 && s.Steps != nil {
 		s.Complain(errors.New("steps: the list is empty; begin with dial"))
 	}

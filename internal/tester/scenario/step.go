@@ -4,7 +4,6 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"strconv"
 	"strings"
 	"time"
 
@@ -15,19 +14,23 @@ import (
 // Step is one thing that happens. Exactly one field is set.
 type Step struct {
 	userfile.Place
-	Dial     *Dial           `yaml:"dial"`
-	Ring     bool            `yaml:"ring"`
-	Answer   bool            `yaml:"answer"`
-	Reject   *tel.CauseValue `yaml:"reject"`
-	Deflect  *tel.Number     `yaml:"deflect"`
-	Press    *Press          `yaml:"press"`
-	Move     *Cell           `yaml:"move"`
-	HangUp   *HangUp         `yaml:"hang_up"`
-	Wait     *time.Duration  `yaml:"wait"`
-	Await    *Await          `yaml:"await"`
-	Incoming *time.Duration  `yaml:"incoming"`
+	Dial   *Dial `yaml:"dial"`
+	Ring   *Act  `yaml:"ring"`
+	Answer *Act  `yaml:"answer"`
+	// Busy is nil once the step has been checked: it is a Reject.
+	Busy     *Act      `yaml:"busy"`
+	Reject   *Reject   `yaml:"reject"`
+	Deflect  *Deflect  `yaml:"deflect"`
+	Press    *Press    `yaml:"press"`
+	Move     *Move     `yaml:"move"`
+	Hold     *Hold     `yaml:"hold"`
+	Resume   *Hold     `yaml:"resume"`
+	HangUp   *HangUp   `yaml:"hang_up"`
+	Wait     *Wait     `yaml:"wait"`
+	Await    *Await    `yaml:"await"`
+	Incoming *Incoming `yaml:"incoming"`
 
-	Abort    Aborter        `yaml:"abort"`
+	Abort    *Abort         `yaml:"abort"`
 	DropLink *time.Duration `yaml:"drop_link"`
 	Send     *Send          `yaml:"send"`
 
@@ -47,8 +50,8 @@ func (s *Step) UnmarshalText(text []byte) error {
 		}
 	}
 	step, err := userfile.Choose(string(text), map[string]Step{
-		"dial": {Dial: &Dial{}}, "ring": {Ring: true}, "answer": {Answer: true}, "busy": {Reject: new(tel.UserBusy)},
-		"hang up": {HangUp: &HangUp{}}, "abort": {Abort: User},
+		"dial": {Dial: &Dial{}}, "ring": {Ring: &Act{}}, "answer": {Answer: &Act{}}, "busy": {Busy: &Act{}},
+		"hang up": {HangUp: &HangUp{}}, "hold": {Hold: &Hold{}}, "resume": {Resume: &Hold{}}, "abort": {Abort: &Abort{}},
 	})
 	step.Place, step.misspelt = s.Place, err != nil
 	*s = step
@@ -64,10 +67,10 @@ func (s *Step) actions() (names []string) {
 		name string
 		set  bool
 	}{
-		{"dial", s.Dial != nil}, {"ring", s.Ring}, {"answer", s.Answer}, {"reject", s.Reject != nil}, {"deflect", s.Deflect != nil},
+		{"dial", s.Dial != nil}, {"ring", s.Ring != nil}, {"answer", s.Answer != nil}, {"busy", s.Busy != nil}, {"reject", s.Reject != nil}, {"deflect", s.Deflect != nil},
 		{"press", s.Press != nil}, {"move", s.Move != nil}, {"hang_up", s.HangUp != nil}, {"wait", s.Wait != nil},
-		{"await", s.Await != nil}, {"incoming", s.Incoming != nil},
-		{"abort", s.Abort != ""}, {"drop_link", s.DropLink != nil}, {"send", s.Send != nil},
+		{"await", s.Await != nil}, {"incoming", s.Incoming != nil}, {"hold", s.Hold != nil}, {"resume", s.Resume != nil},
+		{"abort", s.Abort != nil}, {"drop_link", s.DropLink != nil}, {"send", s.Send != nil},
 	} {
 		if a.set {
 			names = append(names, a.name)
@@ -82,10 +85,61 @@ func (s *Step) Name() string { return s.actions()[0] }
 // Begins reports whether the step begins a session.
 func (s *Step) Begins() bool { return s.Dial != nil || s.Incoming != nil }
 
+// As returns the name that the step gives the session that it begins, if any.
+func (s *Step) As() Name {
+	switch {
+	case s.Dial != nil:
+		return s.Dial.As
+	case s.Incoming != nil:
+		return s.Incoming.As
+	}
+	return ""
+}
+
+// Call returns the name of the session that the step is about, if it gives one.
+func (s *Step) Call() Name { return s.about().Call }
+
+func (s *Step) about() *About {
+	switch {
+	case s.Ring != nil:
+		return &s.Ring.About
+	case s.Answer != nil:
+		return &s.Answer.About
+	case s.Reject != nil:
+		return &s.Reject.About
+	case s.Deflect != nil:
+		return &s.Deflect.About
+	case s.Press != nil:
+		return &s.Press.About
+	case s.Move != nil:
+		return &s.Move.About
+	case s.Hold != nil:
+		return &s.Hold.About
+	case s.Resume != nil:
+		return &s.Resume.About
+	case s.HangUp != nil:
+		return &s.HangUp.About
+	case s.Wait != nil:
+		return &s.Wait.About
+	case s.Await != nil:
+		return &s.Await.About
+	case s.Abort != nil:
+		return &s.Abort.About
+	case s.Send != nil:
+		return &s.Send.About
+	}
+	return &About{}
+}
+
 // Injects reports whether the step is a fault.
-func (s *Step) Injects() bool { return s.Abort != "" || s.DropLink != nil || s.Send != nil }
+func (s *Step) Injects() bool { return s.Abort != nil || s.DropLink != nil || s.Send != nil }
 
 func (s *Step) check(f *userfile.File) {
+	for _, act := range []**Act{&s.Ring, &s.Answer, &s.Busy} {
+		if *act != nil && (*act).off {
+			*act = nil
+		}
+	}
 	switch names := s.actions(); {
 	case len(names) > 1:
 		s.Complain(fmt.Errorf("a step does one thing; put a dash before %s", names[1]))
@@ -95,125 +149,34 @@ func (s *Step) check(f *userfile.File) {
 		s.Complain(errors.New("send: give either message or components"))
 	case s.Await != nil:
 		s.Await.For.check(f)
+	case s.Busy != nil:
+		s.Reject, s.Busy = &Reject{s.Busy.About, tel.UserBusy}, nil
+	case s.Wait != nil && s.Wait.Min > s.Wait.Max:
+		s.Complain(errors.New("wait: min is above max"))
 	case s.Move != nil:
-		s.Move.check(s.Place, "move")
+		s.Move.check(s.Place)
 	case s.Dial != nil && s.Dial.Cell != nil:
 		s.Dial.Cell.check(s.Place, "cell")
 	}
 }
 
-// Dial places a call. Numbers that are nil are the subscriber's and the run's usual one.
-type Dial struct {
-	To        *tel.Number                `yaml:"to"`
-	From      *tel.Number                `yaml:"from"`
-	Withheld  bool                       `yaml:"withheld"`
-	Category  tel.Category               `yaml:"category"`
-	Bearer    tel.UserServiceInformation `yaml:"bearer"`
-	HighLayer tel.HighLayerCompatibility `yaml:"high_layer"`
-	Cell      *Cell                      `yaml:"cell"`
-	// RedirectedBy makes it a call that this number has forwarded.
-	RedirectedBy *tel.Number `yaml:"redirected_by"`
+// Wait lets a time pass that is drawn from Min to Max.
+type Wait struct {
+	About
+	Min time.Duration `yaml:"min"`
+	Max time.Duration `yaml:"max,required"`
 }
 
-// UnmarshalText reads the number alone.
-func (d *Dial) UnmarshalText(text []byte) error {
-	to, err := tel.ParseNumber(string(text))
-	d.To = &to
+// UnmarshalText reads one exact time.
+func (w *Wait) UnmarshalText(text []byte) (err error) {
+	w.Min, err = userfile.ParseDuration(string(text))
+	w.Max = w.Min
 	return err
-}
-
-// notices tells of the values that an InitialDP cannot carry (TS 29.078 5.1). d may be nil.
-func (d *Dial) notices(file string) (texts []string) {
-	const fewestOctets, longestBearer = 2, 11
-	if d == nil {
-		return nil
-	}
-	if n := len(d.Bearer); n > 0 && n < fewestOctets || n > longestBearer {
-		texts = append(texts, fmt.Sprintf("%s: bearer is left out of the InitialDP unless it has %d to %d octets", file, fewestOctets, longestBearer))
-	}
-	if n := len(d.HighLayer); n > 0 && n < fewestOctets {
-		texts = append(texts, fmt.Sprintf("%s: high_layer is left out of the InitialDP unless it has %d octets", file, fewestOctets))
-	}
-	return texts
-}
-
-// Party is one end of a call.
-type Party string
-
-// The parties. Switch is only ever who released a call.
-const (
-	Caller Party = "caller"
-	Called Party = "called"
-	Switch Party = "switch"
-)
-
-// UnmarshalText implements [encoding.TextUnmarshaler].
-func (p *Party) UnmarshalText(text []byte) error { return oneOf(p, text, Caller, Called) }
-
-// Press is keys that a party presses; the caller, unless By says otherwise.
-type Press struct {
-	Keys Keys  `yaml:"keys,required"`
-	By   Party `yaml:"by"`
-}
-
-// UnmarshalText reads the keys alone.
-func (p *Press) UnmarshalText(text []byte) error { return p.Keys.UnmarshalText(text) }
-
-// Keys is a series of 0 to 9, *, # and a to d.
-type Keys string
-
-// UnmarshalText implements [encoding.TextUnmarshaler].
-func (k *Keys) UnmarshalText(text []byte) error {
-	keys := strings.ToLower(strings.ReplaceAll(string(text), " ", ""))
-	if keys == "" || strings.Trim(keys, "0123456789*#abcd") != "" {
-		return fmt.Errorf("%q is not a series of the keys 0 to 9, *, # and a to d", text)
-	}
-	*k = Keys(keys)
-	return nil
-}
-
-// HangUp ends a party's call; the caller's, unless By says otherwise.
-type HangUp struct {
-	By Party `yaml:"by"`
-	// Cause is zero for normal clearing.
-	Cause tel.CauseValue `yaml:"cause"`
-}
-
-// UnmarshalText reads the party alone.
-func (h *HangUp) UnmarshalText(text []byte) error { return h.By.UnmarshalText(text) }
-
-// Cell is a cell, written MCC-MNC-LAC-CI or by its keys.
-type Cell struct {
-	tel.CellGlobalID
-	// checked says that the decoder has found any fault already.
-	checked bool
-}
-
-// UnmarshalText implements [encoding.TextUnmarshaler].
-func (c *Cell) UnmarshalText(text []byte) error {
-	wrong := fmt.Errorf("%q is not a cell such as 001-01-1-2: its MCC, MNC, location area and cell identity", text)
-	parts := strings.Split(string(text), "-")
-	c.checked = true
-	if len(parts) != 4 {
-		return wrong
-	}
-	area, errArea := strconv.ParseUint(parts[2], 10, 16)
-	cell, errCell := strconv.ParseUint(parts[3], 10, 16)
-	c.MCC, c.MNC, c.LAC, c.CI = tel.Digits(parts[0]), tel.Digits(parts[1]), uint16(area), uint16(cell)
-	if _, err := c.AppendBinary(nil); errors.Join(errArea, errCell, err) != nil {
-		return wrong
-	}
-	return nil
-}
-
-func (c *Cell) check(at userfile.Place, key string) {
-	if _, err := c.AppendBinary(nil); err != nil && !c.checked {
-		at.Complain(fmt.Errorf("%s: %w", key, err))
-	}
 }
 
 // Await waits for something on the wire.
 type Await struct {
+	About
 	For Pattern `yaml:"for,required"`
 	// Within is zero for as long as any step waits.
 	Within time.Duration `yaml:"within"`
@@ -221,6 +184,15 @@ type Await struct {
 
 // UnmarshalText reads the name alone.
 func (a *Await) UnmarshalText(text []byte) error { return a.For.setName(string(text)) }
+
+// Abort aborts a call's open dialogue; as the user, unless By says otherwise.
+type Abort struct {
+	About
+	By Aborter `yaml:"by"`
+}
+
+// UnmarshalText reads the aborter or the call's name alone.
+func (a *Abort) UnmarshalText(text []byte) error { return wordOrName(&a.By, &a.Call, text) }
 
 // Aborter is the part of the switch that aborts a dialogue.
 type Aborter string
@@ -236,6 +208,7 @@ func (a *Aborter) UnmarshalText(text []byte) error { return oneOf(a, text, User,
 
 // Send is raw bytes for the SCP. One field is set.
 type Send struct {
+	About
 	// Message is a whole TCAP message.
 	Message Octets `yaml:"message"`
 	// Components is the contents of a component portion, for a Continue in the call's dialogue.
