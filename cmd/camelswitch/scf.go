@@ -111,7 +111,7 @@ func scfCommand() *cobra.Command {
 	flags.Var(&listen, "listen", "where to wait for M3UA associations, as tcp://HOST:PORT or sctp://HOST:PORT")
 	choices := flags.StringSlice("service", []string{"prepaid"},
 		"the `service` for any key, or KEY=SERVICE for one: "+strings.Join(slices.Sorted(maps.Keys(known)), ", "))
-	title := flags.String("address", string(address), "the SCP's E.164 `number`, for the calls that it begins")
+	title := flags.String("address", string(address), "the SCP's E.164 `number`, for the dialogues that it begins")
 	var cfg scf.Config
 	flags.IntVar(&cfg.Capacity, "capacity", 200_000, "the number of dialogues at which the SCP sends CallGap; 0 is never")
 	flags.DurationVar(&cfg.Gap, "gap", 5*time.Second, "how long that gap lasts")
@@ -126,6 +126,7 @@ func scfCommand() *cobra.Command {
 			return err
 		}
 		cfg.Address, cfg.Log = tel.Digits(address), logger()
+		cfg.Texts, cfg.Menu = topUp.ServeText, &scf.Menu{Prepaid: &topUp.Prepaid, Vouchers: topUp.Vouchers}
 		stop, err := data.prepaid.start(&topUp.Prepaid, cfg.Log)
 		if err != nil {
 			return err

@@ -43,8 +43,9 @@ func (w *worth) Set(text string) (err error) {
 
 // prepaidFlags is the data of the reference SCP's prepaid system.
 type prepaidFlags struct {
-	balance, low                    worth
+	balance, low, textPrice         worth
 	period, warning                 time.Duration
+	notify                          bool
 	vouchers                        []string
 	accounts, tariffs, records, api string
 	countryCode, zone               string
@@ -61,16 +62,24 @@ func (f *prepaidFlags) add(flags *pflag.FlagSet) {
 	flags.StringVar(&f.api, "api", "", "prepaid, topup: serve the balances over HTTP on this loopback `address`, such as 127.0.0.1:8081")
 	flags.DurationVar(&f.period, "period", time.Minute, "prepaid, topup: the talk time granted at once")
 	flags.DurationVar(&f.warning, "warning", 10*time.Second, "prepaid, topup: how long before the end the caller is warned")
+	flags.BoolVar(&f.notify, "notify", false, "prepaid, topup: show the caller by USSD what each call has cost")
+	flags.Var(&f.textPrice, "text-price", "the price of a text that no tariff has one for; 1 if there is no --tariffs")
 	flags.Var(&f.low, "low", "topup: the balance below which a caller is asked for a voucher")
-	flags.StringSliceVar(&f.vouchers, "voucher", []string{"1234=10m"}, "topup: a voucher, as `CODE=TIME` or CODE=AMOUNT")
+	flags.StringSliceVar(&f.vouchers, "voucher", []string{"1234=10m"}, "topup and the USSD menu: a voucher, as `CODE=TIME` or CODE=AMOUNT")
 }
 
 // build makes the prepaid system, which is not to be used if there is an error.
 func (f *prepaidFlags) build(cmd *cobra.Command) (*scf.TopUp, error) {
-	t := &scf.TopUp{Prepaid: scf.Prepaid{Period: f.period, Warning: f.warning}, Low: f.low.amount, Vouchers: &scf.Vouchers{}}
+	t := &scf.TopUp{Prepaid: scf.Prepaid{Period: f.period, Warning: f.warning, Notify: f.notify}, Low: f.low.amount, Vouchers: &scf.Vouchers{}}
 	var faults []error
 	if f.balance.amount < 0 || f.warning < 0 || f.period < 100*time.Millisecond || f.period+max(f.warning, 30*time.Second) > 24*time.Hour {
 		faults = append(faults, errors.New("--balance and --warning cannot be negative, and --period is from 100ms to under 24h"))
+	}
+	if f.textPrice.amount < 0 {
+		faults = append(faults, errors.New("--text-price cannot be negative"))
+	}
+	if cmd.Flags().Changed("text-price") {
+		t.TextPrice = &f.textPrice.amount
 	}
 	for _, voucher := range f.vouchers {
 		code, text, _ := strings.Cut(voucher, "=")

@@ -7,6 +7,8 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/camelswitch/camelswitch/internal/platform/inbox"
+	"github.com/camelswitch/camelswitch/internal/wire/capsms"
+	"github.com/camelswitch/camelswitch/internal/wire/contract"
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
@@ -15,18 +17,21 @@ import (
 // longestSilence is how long a dialogue may be silent before an ActivityTest asks whether the call still exists.
 const longestSilence = 15 * time.Minute
 
-// Dialogue is one call as a service sees it. Only the service's handler and
+// Dialogue is one call or text as a service sees it. Only the service's handler and
 // what it posts may use it. What they invoke leaves in one message when they return.
 type Dialogue struct {
-	Phase     tel.Phase
-	InitialDP *camel.InitialDP
+	Phase tel.Phase
+	// One of these has opened it, unless the SCP or an assisting gsmSSF has.
+	InitialDP    *camel.InitialDP
+	InitialDPSMS *capsms.InitialDPSMS
 
-	scp    *SCP
-	tc     *ss7.Dialogue
-	inbox  inbox.Inbox
-	handle func(Event)
-	state  dialogueState
-	idle   inbox.Timer
+	contract contract.Contract
+	scp      *SCP
+	tc       *ss7.Dialogue
+	inbox    inbox.Inbox
+	handle   func(Event)
+	state    dialogueState
+	idle     inbox.Timer
 	// expected is when the service expects to have heard from the switch, if it does.
 	expected time.Time
 }
@@ -59,10 +64,15 @@ type Event struct {
 	Error    *camel.Error
 	// Closed says that the dialogue is over, and Lost that it did not end well. It is the last event.
 	Closed, Lost bool
+	// EndedByPeer says that it was closed by the switch's TC-END.
+	EndedByPeer bool
 }
 
+// newDialogue returns nil if there is no room for one.
 func (s *SCP) newDialogue(phase tel.Phase) *Dialogue {
-	s.open.Add(1)
+	if !s.open.enter(s.cfg.Log) {
+		return nil
+	}
 	d := &Dialogue{Phase: phase, scp: s}
 	d.inbox.OnPanic = func(p *inbox.Panic) {
 		s.cfg.Log.Error("service failed", zap.Error(p), zap.ByteString("stack", p.Stack))
@@ -88,10 +98,11 @@ func (d *Dialogue) step(f func()) func() {
 func (d *Dialogue) Invoke(ops ...camel.Operation) {
 	for _, op := range ops {
 		code := op.Opcode()
-		_, timeout := code.Timer()
-		parameter, err := camel.Encode(op, d.Phase)
+		row := contract.Op(code)
+		_, timeout := row.Timer()
+		parameter, err := contract.Encode(op, d.Phase)
 		if err == nil {
-			_, err = d.tc.Invoke(ss7.Invoke{Opcode: ss7.Opcode(code), Class: ss7.Class(code.Class()), Timeout: timeout, Parameter: parameter})
+			_, err = d.tc.Invoke(ss7.Invoke{Opcode: ss7.Opcode(code), Class: ss7.Class(row.Class()), Timeout: timeout, Parameter: parameter})
 		}
 		if err != nil && !errors.Is(err, ss7.ErrEnded) {
 			d.scp.cfg.Log.Warn("operation not sent", zap.Stringer("operation", code), zap.Error(err))
@@ -117,7 +128,7 @@ func (d *Dialogue) Decline(e Event) {
 // Abort ends the dialogue at once.
 func (d *Dialogue) Abort() {
 	d.tc.Abort(camel.AbortAbnormalProcessing.UserInformation())
-	d.close(true)
+	d.close(Event{Lost: true})
 }
 
 func (d *Dialogue) flush() {
@@ -125,7 +136,7 @@ func (d *Dialogue) flush() {
 	case over:
 		return
 	case ending:
-		d.close(d.tc.End() != nil)
+		d.close(Event{Lost: d.tc.End() != nil})
 		return
 	case queued:
 		d.enter(listening)
@@ -142,22 +153,28 @@ func (d *Dialogue) flush() {
 	d.idle.Start(d, patience, d.testActivity)
 }
 
-// expectBy has the switch asked at a time, unless that is zero, whether the dialogue still exists.
+// expectBy has the switch asked at a time, unless that is zero, whether the dialogue
+// still exists. A text's, which has no operation for that, is aborted then.
 func (d *Dialogue) expectBy(t time.Time) { d.expected = t }
 
 func (d *Dialogue) testActivity() {
+	if !d.contract.Has(camel.OpActivityTest, d.Phase) {
+		d.Abort()
+		return
+	}
 	if !d.expected.After(time.Now()) {
 		d.expected = time.Time{}
 	}
 	d.Invoke(&camel.ActivityTest{})
 }
 
-func (d *Dialogue) close(lost bool) {
+func (d *Dialogue) close(how Event) {
 	if d.state != over {
 		d.enter(over)
 		d.idle.Stop()
-		d.scp.open.Add(-1)
-		d.handle(Event{Closed: true, Lost: lost})
+		d.scp.open.leave()
+		how.Closed = true
+		d.handle(how)
 	}
 }
 
@@ -168,8 +185,8 @@ func (d *Dialogue) indicate(in ss7.Indication) {
 		}
 		switch {
 		case in.Last:
-			d.close(in.Kind != ss7.End)
-		case in.Kind == ss7.Begin && d.InitialDP == nil && d.state == listening:
+			d.close(Event{Lost: in.Kind != ss7.End, EndedByPeer: in.Kind == ss7.End})
+		case in.Kind == ss7.Begin && d.InitialDP == nil && d.InitialDPSMS == nil && d.state == listening:
 			d.End()
 		}
 	}))
@@ -180,7 +197,7 @@ func (d *Dialogue) take(c *ss7.Component) {
 	var err error
 	switch c.Kind {
 	case ss7.Invoked:
-		e.Operation, _, err = camel.Decode(e.Of, d.Phase, c.Parameter)
+		e.Operation, _, err = d.contract.Decode(e.Of, d.Phase, c.Parameter)
 	case ss7.ResultLast:
 		e.Result, _, err = camel.DecodeResult(e.Of, d.Phase, c.Parameter)
 	case ss7.ReturnError:
@@ -196,10 +213,17 @@ func (d *Dialogue) take(c *ss7.Component) {
 		d.End() // TS 29.078 14.1.2.2.1
 		return
 	}
-	if _, opens := e.Operation.(*camel.InitialDP); opens && d.InitialDP != nil {
-		return // it is repeated
+	if !d.repeatsOpening(e.Operation) {
+		d.handle(e)
 	}
-	d.handle(e)
+}
+
+func (d *Dialogue) repeatsOpening(op camel.Operation) bool {
+	switch op.(type) {
+	case *camel.InitialDP, *capsms.InitialDPSMS:
+		return d.InitialDP != nil || d.InitialDPSMS != nil
+	}
+	return false
 }
 
 func mistyped(kind ss7.ComponentKind, err error) ss7.Problem {

@@ -2,6 +2,7 @@ package scf
 
 import (
 	"encoding/hex"
+	"fmt"
 	"slices"
 	"sort"
 	"time"
@@ -17,7 +18,7 @@ import (
 const (
 	// periodReportLate is more than the longest Tccd, after which a switch that lives aborts by itself.
 	periodReportLate = 30 * time.Second
-	lastReportLate   = time.Second
+	lastReportLate   = time.Second / 2
 )
 
 // Prepaid grants calls their time from the subscriber's balance, a period at a
@@ -30,6 +31,10 @@ type Prepaid struct {
 	// Warning is how long before the end the subscriber is warned, where phase 4
 	// lets the service choose. Older phases have the fixed tones, 30 s before.
 	Warning time.Duration
+	// TextPrice, if set, is that of a text for which Tariffs has none. With neither, a text costs one.
+	TextPrice *money.Amount
+	// Notify has a caller shown by USSD what each call has cost.
+	Notify bool
 	// Record, if set, gets the record of every call and text. It must not block.
 	Record func(Record)
 }
@@ -39,7 +44,7 @@ type prepaidCall struct {
 	*Prepaid
 	d     *Dialogue
 	what  chargeable
-	state callState
+	state chargingState
 	meter meter
 	purse purse
 	// granted is the time since answer that the purse covers, and last says that no more will be.
@@ -53,10 +58,10 @@ type prepaidCall struct {
 	period inbox.Timer
 }
 
-type callState uint8
+type chargingState uint8
 
 const (
-	uncharged callState = iota
+	uncharged chargingState = iota
 	charging
 	settled
 )
@@ -306,10 +311,13 @@ func (c *prepaidCall) settle(length time.Duration, r Record) {
 	if c.meter.answered.IsZero() {
 		r.Outcome = Failed
 	}
-	c.record(c.meter.cost(length), r)
+	r = c.record(c.meter.cost(length), r)
+	if idp := c.d.InitialDP; c.Notify && r.Charged > 0 && idp.CalledPartyBCDNumber != nil {
+		c.d.scp.notify(c.d.tc.Remote(), idp.IMSI, r.MSISDN, fmt.Sprintf("Your call cost %s. %s", r.Charged, balanceText(r.Balance)))
+	}
 }
 
-func (c *prepaidCall) record(price money.Amount, r Record) {
+func (c *prepaidCall) record(price money.Amount, r Record) Record {
 	r.Time, r.Reference = c.meter.began, hex.EncodeToString(c.d.InitialDP.CallReferenceNumber)
-	c.conclude(c.d.scp.cfg.Log, c.what, &c.purse, price, r)
+	return c.conclude(c.d.scp.cfg.Log, c.what, &c.purse, price, r)
 }

@@ -8,6 +8,9 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/camelswitch/camelswitch/internal/wire/ber"
+	"github.com/camelswitch/camelswitch/internal/wire/capsms"
+	"github.com/camelswitch/camelswitch/internal/wire/contract"
+	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
@@ -19,13 +22,17 @@ type Service func(*Dialogue) func(Event)
 
 // Config describes an SCP.
 type Config struct {
-	// Address is the gsmSCF's E.164 address, for the calls that it initiates.
+	// Address is the gsmSCF's E.164 address, for the dialogues that it begins.
 	Address tel.Digits
 	// Services maps service keys to their logic, and Default serves any other key.
 	Services map[tel.ServiceKey]Service
 	Default  Service
 	// Assist, if set, serves the dialogues of assisting gsmSSFs.
 	Assist Service
+	// Texts, if set, serves those of smsSSFs, whatever their service key.
+	Texts Service
+	// Menu, if set, answers USSD.
+	Menu *Menu
 	// SSN is 146 if zero.
 	SSN ss7.SSN
 	// Capacity, if not zero, is the number of dialogues at which the SCP gaps its service for Gap.
@@ -38,8 +45,34 @@ type Config struct {
 type SCP struct {
 	cfg   Config
 	stack *ss7.Stack
-	open  atomic.Int64
+	// open counts CAP dialogues, and others USSD dialogues and the wake-up calls that are ordered.
+	open, others quota
 }
+
+// The bounds on what switches can make an SCP hold. docs/scf.md states them.
+const (
+	maxDialogues = 1_000_000
+	maxOthers    = 100_000
+)
+
+// quota counts things up to a limit.
+type quota struct {
+	what  string
+	limit int64
+	count atomic.Int64
+}
+
+// enter counts one more, and reports whether there was room.
+func (q *quota) enter(log *zap.Logger) bool {
+	if q.count.Add(1) <= q.limit {
+		return true
+	}
+	q.leave()
+	log.Warn("refused at the limit", zap.Int64(q.what, q.limit))
+	return false
+}
+
+func (q *quota) leave() { q.count.Add(-1) }
 
 // Serve makes the stack a gsmSCF.
 func Serve(stack *ss7.Stack, cfg Config) *SCP {
@@ -49,7 +82,12 @@ func Serve(stack *ss7.Stack, cfg Config) *SCP {
 	if cfg.SSN == 0 {
 		cfg.SSN = ss7.CAP
 	}
-	s := &SCP{cfg: cfg, stack: stack}
+	s := &SCP{cfg: cfg, stack: stack, open: quota{what: "dialogues", limit: maxDialogues}, others: quota{what: "ussd_and_wake_ups", limit: maxOthers}}
+	if cfg.Menu != nil {
+		if _, err := s.ussd().Listen(s.acceptMenu, gsmmap.NetworkUnstructuredSS); err != nil {
+			cfg.Log.Error("the USSD menu is not served", zap.Error(err))
+		}
+	}
 	stack.Listen(cfg.SSN, s.accept)
 	return s
 }
@@ -68,17 +106,21 @@ func Listen(link ss7.LinkConfig, cfg Config) (*ss7.Stack, error) {
 }
 
 // Dialogues returns the number of open dialogues.
-func (s *SCP) Dialogues() int { return int(s.open.Load()) }
+func (s *SCP) Dialogues() int { return int(s.open.count.Load()) }
 
 func (s *SCP) accept(tc *ss7.Dialogue) ss7.Handler {
-	context, ok := camel.ContextNamed(tc.Context())
-	if !ok || context.Role == camel.SCFToSSF || context.Role != camel.SSFToSCF && s.cfg.Assist == nil {
+	kind, context, ok := contract.Named(tc.Context())
+	if !ok || kind == contract.SMS && s.cfg.Texts == nil || context.Role == camel.SCFToSSF || context.Role != camel.SSFToSCF && s.cfg.Assist == nil {
 		s.cfg.Log.Warn("dialogue refused: unknown application context", zap.Stringer("context", ber.OID(tc.Context())))
 		tc.Refuse(tc.Context()) // TS 29.078 14.1.1.3.6
 		return nil
 	}
 	d := s.newDialogue(context.Phase)
-	d.tc = tc
+	if d == nil {
+		tc.Abort(camel.AbortCongestion.UserInformation())
+		return nil
+	}
+	d.tc, d.contract = tc, kind
 	d.handle = func(e Event) { s.dispatch(d, e) }
 	return d.indicate
 }
@@ -94,6 +136,8 @@ func (s *SCP) dispatch(d *Dialogue, e Event) {
 			service = s.cfg.Default
 		}
 		s.shedLoad(d)
+	case *capsms.InitialDPSMS:
+		d.InitialDPSMS, service = op, s.cfg.Texts
 	case *camel.AssistRequestInstructions:
 		service = s.cfg.Assist
 	}
@@ -125,6 +169,9 @@ func (s *SCP) shedLoad(d *Dialogue) {
 // The service's first event is the zero Event.
 func (s *SCP) initiate(to ss7.Address, service Service) {
 	d := s.newDialogue(tel.Phase4)
+	if d == nil {
+		return
+	}
 	d.tc = s.stack.Open(ss7.DialogueConfig{
 		Local: s.cfg.SSN, Remote: to, Context: camel.ApplicationContext{Phase: tel.Phase4, Role: camel.SCFToSSF}.Name(),
 	}, d.indicate)

@@ -22,7 +22,14 @@ func WakeUp(d *Dialogue) func(Event) {
 	}
 	seconds, _ := strconv.Atoi(order[1])
 	scp, from, subscriber := d.scp, d.tc.Remote(), d.Subscriber().Digits
-	time.AfterFunc(time.Duration(seconds)*time.Second, func() { scp.initiate(from, wake(subscriber, scp.cfg.Address)) })
+	if !scp.others.enter(scp.cfg.Log) {
+		d.End(release(tel.SwitchingEquipmentCongestion))
+		return func(Event) {}
+	}
+	time.AfterFunc(time.Duration(seconds)*time.Second, func() {
+		scp.others.leave()
+		scp.initiate(from, wake(subscriber, scp.cfg.Address))
+	})
 	d.End(release(tel.NormalCallClearing))
 	return func(Event) {}
 }
