@@ -1,6 +1,7 @@
 package userfile
 
 import (
+	"encoding"
 	"errors"
 	"fmt"
 	"math"
@@ -102,6 +103,17 @@ func ParseDuration(text string) (time.Duration, error) {
 		return 0, fmt.Errorf("%q is not a time with its unit, such as 500ms, 5s or 2m", text)
 	}
 	return d, nil
+}
+
+// Parse reads a single value as [DecodeYAML] would.
+func Parse[T any](text string) (value T, err error) {
+	v := reflect.ValueOf(&value)
+	if custom, ok := reflect.TypeAssert[encoding.TextUnmarshaler](v); ok {
+		err = custom.UnmarshalText([]byte(text))
+	} else {
+		err = setScalar(v.Elem(), text)
+	}
+	return value, err
 }
 
 func setScalar(v reflect.Value, text string) error {

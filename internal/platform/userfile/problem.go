@@ -19,6 +19,9 @@ func (f *File) At(line int) Place { return Place{f, line} }
 // Present reports whether the struct that embeds p was in the file.
 func (p Place) Present() bool { return p.file != nil }
 
+// LineNumber is zero for the whole file.
+func (p Place) LineNumber() int { return p.line }
+
 // Complain notes a problem at this place.
 func (p Place) Complain(err error) {
 	if !p.file.problems.Full() {

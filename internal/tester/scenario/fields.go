@@ -23,7 +23,7 @@ const initialDP = camel.OpInitialDP
 // Fields is some fields of an operation, under their ASN.1 names.
 type Fields struct {
 	node *yaml.Node
-	// want is the JSON form of an operation that has only these fields.
+	// want is the JSON form of an operation that has only these fields, with a *Range[int64] for each range.
 	want any
 	// leftOut says that empty cells have left no field.
 	leftOut bool
@@ -39,6 +39,18 @@ func (f *Fields) UnmarshalYAML(n *yaml.Node) error {
 func (f *Fields) Apply(op camel.Operation) error { return bertext.SetYAML(op, f.node.Decode) }
 
 var linePrefix = regexp.MustCompile(`^line (\d+): `)
+
+// checkAsPattern is check for fields that may be ranges.
+func (f *Fields) checkAsPattern(file *userfile.File, key string, code camel.Opcode) {
+	if f == nil {
+		return
+	}
+	sampled := Fields{node: withSamples(f.node)}
+	sampled.check(file, key, code)
+	if sampled.want != nil {
+		f.want = readRanges(file, f.node, sampled.want, key)
+	}
+}
 
 func (f *Fields) check(file *userfile.File, key string, code camel.Opcode) {
 	if f == nil {
@@ -108,6 +120,9 @@ func (f *Fields) difference(op camel.Operation) string {
 func compare(n *yaml.Node, want, got any, path string) string {
 	if n.Kind == yaml.AliasNode {
 		n = n.Alias
+	}
+	if r, ok := want.(*Range[int64]); ok {
+		return compareRange(r, got, path)
 	}
 	wantFields, wantsFields := want.(map[string]any)
 	gotFields, _ := got.(map[string]any)

@@ -95,7 +95,7 @@ func (p *Pattern) UnmarshalYAML(n *yaml.Node) error {
 	return p.fields.UnmarshalYAML(n.Content[1])
 }
 
-func (p *Pattern) check(f *userfile.File) { p.fields.check(f, p.name, p.target.Opcode) }
+func (p *Pattern) check(f *userfile.File) { p.fields.checkAsPattern(f, p.name, p.target.Opcode) }
 
 // String returns the names.
 func (p *Pattern) String() string {
