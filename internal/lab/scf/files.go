@@ -22,7 +22,7 @@ import (
 const (
 	maxRates      = 1_000_000
 	maxRatesInDay = 48
-	maxName       = 24
+	maxName       = 100
 	maxPrice      = 1_000_000 * money.Unit
 	maxIncrement  = time.Hour
 )
@@ -98,7 +98,7 @@ type rateRow struct {
 	Name           string       `yaml:"name,required"`
 	Usage          Usage        `yaml:"usage"`
 	Roaming        Place        `yaml:"roaming"`
-	Prefix         config.E164  `yaml:"prefix"`
+	Prefix         prefix       `yaml:"prefix"`
 	From           timeOfDay    `yaml:"from"`
 	SetupFee       *typedAmount `yaml:"setup_fee"`
 	PerMinute      *typedAmount `yaml:"per_minute"`
@@ -122,7 +122,7 @@ func ReadTariffs(f *userfile.File, home Home) *Tariffs {
 			return
 		}
 		usage, r, err := row.rate()
-		s := t.scheduleOf(tariffScope{usage, row.Roaming}, home.international(row.Prefix))
+		s := t.scheduleOf(tariffScope{usage, row.Roaming}, home.international(config.E164(row.Prefix)))
 		s.zone = home.Zone
 		if err := errors.Join(err, s.add(r)); err != nil {
 			row.Complain(err)
@@ -142,14 +142,14 @@ func ReadTariffs(f *userfile.File, home Home) *Tariffs {
 	return t
 }
 
-func (t *Tariffs) scheduleOf(scope tariffScope, prefix tel.Digits) *schedule {
+func (t *Tariffs) scheduleOf(scope tariffScope, digits tel.Digits) *schedule {
 	if t.schedules[scope] == nil {
 		t.schedules[scope] = map[tel.Digits]*schedule{}
 	}
-	if t.schedules[scope][prefix] == nil {
-		t.schedules[scope][prefix] = &schedule{}
+	if t.schedules[scope][digits] == nil {
+		t.schedules[scope][digits] = &schedule{}
 	}
-	return t.schedules[scope][prefix]
+	return t.schedules[scope][digits]
 }
 
 func (s *schedule) add(r rate) error {
@@ -180,6 +180,8 @@ func (row *rateRow) rate() (Usage, rate, error) {
 	switch {
 	case len(r.name) > maxName:
 		err = fmt.Errorf("name: it has %d octets, and the limit is %d", len(r.name), maxName)
+	case slices.Contains([]string{"total", "sum"}, userfile.Fold(r.name)):
+		err = fmt.Errorf("%q looks like a spreadsheet's sum; remove the row, or rename the rate", r.name)
 	case isText && (row.PerText == nil || row.PerMinute != nil || row.SetupFee != nil):
 		err = errors.New("a text needs per_text, and has no per_minute or setup_fee; give calls a row of their own")
 	case !isText && (row.PerMinute == nil || row.PerText != nil):
@@ -196,10 +198,17 @@ func (p *Place) UnmarshalText(text []byte) (err error) {
 		*p, err = userfile.Choose(string(text), map[string]Place{"yes": abroad, "true": abroad, "no": atHome, "false": atHome})
 		return err
 	}
-	var prefix config.E164
-	err = prefix.UnmarshalText(text)
-	*p = Place(prefix)
-	return err
+	return (*prefix)(p).UnmarshalText(text)
+}
+
+// prefix is how an international number begins.
+type prefix config.E164
+
+// noFraction is what a spreadsheet may put after one.
+var noFraction = regexp.MustCompile(`[.,]0+$`)
+
+func (p *prefix) UnmarshalText(text []byte) error {
+	return (*config.E164)(p).UnmarshalText(noFraction.ReplaceAll(text, nil))
 }
 
 // timeOfDay is the time that a clock shows, counted from midnight.

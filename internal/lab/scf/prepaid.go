@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"sort"
+	"strings"
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/engine/rules"
@@ -190,12 +191,13 @@ func (c *prepaidCall) furnish() {
 	if c.Tariffs == nil || c.d.Phase == tel.Phase1 {
 		return
 	}
-	data := c.rate().name
+	name, cost := c.rate().name, ""
 	if c.state == settled {
-		data += " " + c.purse.paid.String()
+		cost = " " + c.purse.paid.String()
 	}
+	name = strings.ToValidUTF8(name[:min(len(name), longestInPhase2-len(cost))], "")
 	c.d.Invoke(&camel.FurnishChargingInformation{FCIBCCCAMELSequence1: camel.FCIBCCCAMELSequence1{
-		FreeFormatData: []byte(data[:min(len(data), longestInPhase2)]),
+		FreeFormatData: []byte(name + cost),
 	}})
 }
 

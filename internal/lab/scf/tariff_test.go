@@ -295,3 +295,11 @@ func TestARecordHasTheCallAndItsCharge(t *testing.T) {
 		Equal(s, p.charged(), "no_account 0.00")
 	})
 }
+
+func TestALongNameGivesWayToTheCostInTheSwitchsRecord(t *testing.T) {
+	p := newSystem(t, germany, money.Unit, "name,per_minute\n"+strings.Repeat("ü", 50)+",0.60\n")
+	serving(t, InPhase(2), p.Serve, func(s *Story) {
+		talk(s, Bob, 0, time.Second)
+		Equal(s, string(s.Records()[0].CAMEL[0].FreeFormatData), strings.Repeat("ü", 17)+" 0.01")
+	})
+}
