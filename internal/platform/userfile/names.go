@@ -62,18 +62,29 @@ func NewChoices[T any](named map[string]T) *Choices[T] {
 // Choose is [Choose], at a cost that does not depend on how many choices there are.
 func (c *Choices[T]) Choose(text string) (T, error) {
 	value, ok := c.byFold[Fold(text)]
+	if !ok {
+		return value, choiceError{c.refuse(text), c.names}
+	}
+	return value, nil
+}
+
+// choiceError is that of a text which is none of the names.
+type choiceError struct {
+	error
+	names []string
+}
+
+func (c *Choices[T]) refuse(text string) error {
 	switch {
-	case ok:
-		return value, nil
 	case len(c.names) == 0:
-		return value, fmt.Errorf("%q is not defined", text)
+		return fmt.Errorf("%q is not defined", text)
 	case len(c.names) <= fewNames:
-		return value, fmt.Errorf("%q is not one of %s", text, strings.Join(c.names, ", "))
+		return fmt.Errorf("%q is not one of %s", text, strings.Join(c.names, ", "))
 	case c.effort <= 0:
-		return value, fmt.Errorf("%q is unknown", text)
+		return fmt.Errorf("%q is unknown", text)
 	}
 	c.effort -= len(c.names)
-	return value, fmt.Errorf("%q is unknown%s", text, Suggest(text, c.names))
+	return fmt.Errorf("%q is unknown%s", text, Suggest(text, c.names))
 }
 
 // Suggest returns the end of an error about text that names what may have been

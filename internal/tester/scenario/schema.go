@@ -1,0 +1,58 @@
+package scenario
+
+import (
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/camelswitch/camelswitch/internal/platform/userfile"
+	"github.com/camelswitch/camelswitch/ssf/camel"
+)
+
+// Schema describes a scenario file to an editor.
+func Schema() *userfile.Schema {
+	return userfile.SchemaOf[Scenario]("camelswitch scenario", matching(placeholder.String()))
+}
+
+func matching(pattern string, examples ...string) *userfile.Schema {
+	return &userfile.Schema{Types: []userfile.JSONType{userfile.JSONString}, Pattern: pattern, Examples: examples}
+}
+
+// Forms implements [userfile.Describer].
+func (s *Step) Forms() []*userfile.Schema { return []*userfile.Schema{userfile.WordsOf(s)} }
+
+// Forms implements [userfile.Describer].
+func (*Wait) Forms() []*userfile.Schema { return []*userfile.Schema{userfile.Duration()} }
+
+// Forms implements [userfile.Describer].
+func (*Cell) Forms() []*userfile.Schema {
+	return []*userfile.Schema{matching(`^[0-9]+(-[0-9]+){3}$`, "001-01-1-2")}
+}
+
+// Forms implements [userfile.Describer].
+func (*Await) Forms() []*userfile.Schema { return patternNames() }
+
+func patternNames() []*userfile.Schema {
+	return []*userfile.Schema{userfile.Words(slices.Sorted(maps.Keys(patterns))), matching(`\s[oO][rR]\s`)}
+}
+
+// Forms implements [userfile.Describer]. An operation's fields are left to the program.
+func (*Pattern) Forms() []*userfile.Schema {
+	withFields := map[string]*userfile.Schema{}
+	for name := range patterns {
+		withFields[name] = &userfile.Schema{}
+	}
+	return append(patternNames(), userfile.Keys(withFields))
+}
+
+// Forms implements [userfile.Describer] for the fields of an InitialDP.
+func (*Fields) Forms() []*userfile.Schema {
+	fields := map[string]*userfile.Schema{}
+	for _, f := range reflect.VisibleFields(reflect.TypeFor[camel.InitialDP]()) {
+		if name, _, _ := strings.Cut(f.Tag.Get("ber"), ","); name != "" {
+			fields[name] = &userfile.Schema{}
+		}
+	}
+	return []*userfile.Schema{userfile.Keys(fields)}
+}
