@@ -9,7 +9,6 @@ import (
 	"github.com/camelswitch/camelswitch/internal/platform/inbox"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
-	"github.com/camelswitch/camelswitch/trace"
 )
 
 // CSA is a call segment association: one CAMEL relationship, with its dialogue
@@ -44,7 +43,6 @@ type CSA struct {
 	settling     bool
 	over         bool
 	outcome      Outcome
-	traced       rules.State
 }
 
 // Outcome sums up what a relationship did to its call.
@@ -63,7 +61,7 @@ const (
 )
 
 func (s *SSF) newCSA(cc CallControl, t Trigger) *CSA {
-	a := &CSA{ssf: s, cc: cc, trigger: t, started: time.Now(), outcome: Undecided, traced: rules.Idle}
+	a := &CSA{ssf: s, cc: cc, trigger: t, started: time.Now(), outcome: Undecided}
 	a.dialogue = s.dialogues.New(relationship{a}, t.Service, t.Call)
 	a.dialogue.Title = t.MSC.address()
 	if t.Subscriber != nil {
@@ -151,17 +149,7 @@ func (a *CSA) review() {
 		s.countConversation()
 	}
 	state := a.state()
-	if state != a.traced {
-		change := trace.Progressed
-		switch rules.WaitingForInstructions {
-		case state:
-			change = trace.Suspended
-		case a.traced:
-			change = trace.Resumed
-		}
-		a.traced = state
-		a.dialogue.Tell(change, "gsmSSF "+string(state))
-	}
+	a.dialogue.TellState("gsmSSF", state)
 	if state == rules.Idle && !a.over {
 		a.releaseLoneParties()
 		a.close()

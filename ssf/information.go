@@ -71,17 +71,13 @@ func (l *leg) reportPartner(cause tel.Cause) {
 
 // furnish is FurnishChargingInformation (TS 29.078 11.19).
 func (a *CSA) furnish(op *camel.FurnishChargingInformation) *rules.Rule {
-	const longest = 160 // TS 23.078 4.6.2.14.1
 	fci := &op.FCIBCCCAMELSequence1
 	l := a.leg(fci.PartyToCharge)
-	var kept []byte
-	if fci.AppendFreeFormatData == camel.AppendData {
-		kept = l.freeFormat
-	}
-	if len(kept)+len(fci.FreeFormatData) > longest {
+	data, fits := rules.Furnished(l.freeFormat, fci.FreeFormatData, fci.AppendFreeFormatData)
+	if !fits {
 		return rules.FreeFormatTooLong
 	}
-	l.freeFormat = slices.Concat(kept, fci.FreeFormatData)
+	l.freeFormat = data
 	if followOn := func(p *point) bool { return p.leg == l && p.action == doConnect }; l.pic != cleared || !slices.ContainsFunc(a.points, followOn) {
 		a.instruct(Furnish{Leg: l.id, Data: l.freeFormat})
 	}

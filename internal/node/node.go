@@ -17,6 +17,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/node/config"
 	"github.com/camelswitch/camelswitch/internal/node/prompts"
 	"github.com/camelswitch/camelswitch/internal/platform/records"
+	"github.com/camelswitch/camelswitch/internal/service/sms"
 	"github.com/camelswitch/camelswitch/internal/service/ussd"
 	"github.com/camelswitch/camelswitch/media"
 	"github.com/camelswitch/camelswitch/ss7"
@@ -40,6 +41,10 @@ type Options struct {
 	// Visited, if set, is what the switch is as its subscribers' MSC and VLR.
 	Visited *ssf.MSC
 
+	// SMSPhones stands in for the phones that texts go to, and SMSCentre for every centre.
+	SMSPhones sms.Phones
+	SMSCentre sms.Centre
+
 	// Wire, if set, makes every trunk, in place of its own protocol.
 	Wire func(name string, accept trunks.Acceptor, audio *media.Pool) trunks.Trunk
 	// Network and ListenPacket stand in for the system's sockets.
@@ -55,6 +60,7 @@ type Node struct {
 	Register *hlrclient.Client
 	USSD     *ussd.Service
 	Media    *media.Pool
+	SMS      *sms.Service
 
 	opts      Options
 	numbering *trace.Numbering
@@ -82,7 +88,7 @@ func Start(cfg *config.Config, opts Options) (*Node, error) {
 	}
 	n := &Node{cfg: cfg, opts: opts, numbering: trace.NewNumbering()}
 	n.stop = sync.OnceValue(n.shutDown)
-	for _, step := range []func() error{n.openRecords, n.openMedia, n.openStack, n.openRegister, n.openCallControl, n.openUSSD, n.openTrunks} {
+	for _, step := range []func() error{n.openRecords, n.openMedia, n.openStack, n.openRegister, n.openCallControl, n.openSMS, n.openUSSD, n.openTrunks} {
 		if err := step(); err != nil {
 			return nil, errors.Join(err, n.Close())
 		}

@@ -52,7 +52,7 @@ func (n *Node) openSIP() (err error) {
 	c := sip.Config{
 		Listen: string(s.Listen), Advertise: s.Advertise, Trunks: sipTrunks(n.cfg),
 		Media: n.Media, MediaTimeout: n.cfg.Media.Timeout, SessionExpires: s.SessionExpires,
-		Accept: n.Switch.Accept, Rank: n.Switch.Rank, Registrar: n.Register, DialPlan: n.cfg.Node.DialPlan(),
+		Accept: n.Switch.Accept, Rank: n.Switch.Rank, Registrar: n.Registrar(), DialPlan: n.cfg.Node.DialPlan(),
 		Log: n.opts.Log, Trace: n.opts.Trace, ListenPacket: n.opts.ListenPacket,
 	}
 	if s.TLS != nil {

@@ -86,11 +86,13 @@ type Dialogue struct {
 	// aborting, if not zero, is why the dialogue is to be aborted once its last reports have gone.
 	aborting camel.AbortReason
 	delivery delivery
+	// traced is the state that the trace was last told of.
+	traced rules.State
 }
 
 // New returns a dialogue that is not open yet.
 func (c *Config) New(user User, service tel.Service, session trace.CallID) *Dialogue {
-	return &Dialogue{Service: service, Session: session, cfg: c, user: user}
+	return &Dialogue{Service: service, Session: session, cfg: c, user: user, traced: rules.Idle}
 }
 
 // Open begins the dialogue with its first operation. One that cannot begin ends in default
@@ -149,4 +151,20 @@ func (d *Dialogue) Log() *zap.Logger {
 // Tell puts a change of the relationship on the trace.
 func (d *Dialogue) Tell(change trace.Change, text string) {
 	d.cfg.Trace.Emit(trace.Event{Kind: trace.State, Call: d.Session, Change: change, Text: text})
+}
+
+// TellState puts the state of a switching function, such as "gsmSSF", on the trace if it is new.
+func (d *Dialogue) TellState(function string, state rules.State) {
+	if state == d.traced {
+		return
+	}
+	change := trace.Progressed
+	switch rules.WaitingForInstructions {
+	case state:
+		change = trace.Suspended
+	case d.traced:
+		change = trace.Resumed
+	}
+	d.traced = state
+	d.Tell(change, function+" "+string(state))
 }

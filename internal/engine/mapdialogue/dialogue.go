@@ -38,9 +38,32 @@ type Dialogue struct {
 	mu         sync.Mutex
 	references gsmmap.References
 	pending    *operation
+	accepted   func()
 	// lifetime is nil for the initiator.
 	lifetime *time.Timer
 	ended    bool
+}
+
+// Begin opens the dialogue with no operation, as one does whose first argument is too long for the
+// Begin. It calls accepted when the peer has accepted it. If the peer does not, the user hears of the end.
+func (d *Dialogue) Begin(accepted func()) {
+	d.mu.Lock()
+	d.accepted = accepted
+	d.mu.Unlock()
+	if err := d.tc.Send(); err != nil {
+		d.tc.Abort(nil)
+		d.release(err)
+	}
+}
+
+func (d *Dialogue) tellAccepted() {
+	d.mu.Lock()
+	accepted := d.accepted
+	d.accepted = nil
+	d.mu.Unlock()
+	if accepted != nil {
+		accepted()
+	}
 }
 
 // Remote returns the peer's address.
@@ -106,6 +129,8 @@ func (d *Dialogue) indicate(in ss7.Indication) {
 	switch {
 	case in.Last:
 		d.release(whyEnded(in))
+	case in.Kind == ss7.Continue:
+		d.tellAccepted()
 	case in.Kind == ss7.Begin && !invoked:
 		d.flush(false) // an argument that is too long for the Begin follows its acceptance
 	}

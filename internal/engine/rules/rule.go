@@ -1,6 +1,8 @@
 package rules
 
 import (
+	"cmp"
+
 	"github.com/camelswitch/camelswitch/internal/wire/contract"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
@@ -40,7 +42,7 @@ func (r *Rule) ErrorFor(op camel.Opcode, phase tel.Phase) (camel.ErrorCode, bool
 // ClauseFor returns the clause that an operation breaks by breaking r.
 func (r *Rule) ClauseFor(op camel.Opcode) string {
 	if r.Clause == "" {
-		return "TS 29.078 " + Operations[op].Clause
+		return "TS 29.078 " + cmp.Or(Operations[op].Clause, SMSOperations[op].Clause)
 	}
 	return r.Clause
 }

@@ -17,11 +17,12 @@ import (
 // desk is an operator at the admin server of a story's switch.
 type desk struct {
 	*story.Story
-	server  *admin.Server
-	handler http.Handler
-	sink    trace.Sink
-	events  int
-	records map[string]bool
+	server   *admin.Server
+	handler  http.Handler
+	sink     trace.Sink
+	events   int
+	sessions int
+	records  map[string]bool
 }
 
 func atDesk(t *testing.T, sections, token string, tell func(*desk)) {
@@ -44,6 +45,14 @@ func (d *desk) catchUp() {
 		if key := fmt.Sprint(r.Call, r.Leg, r.Supplement); !d.records[key] {
 			d.records[key] = true
 			d.server.Record(&r)
+		}
+	}
+	for _, r := range d.SessionRecords()[d.sessions:] {
+		d.sessions++
+		if r.Written {
+			d.server.Write(r.Record)
+		} else {
+			d.server.Note(r.Record)
 		}
 	}
 	for _, e := range d.Trace()[d.events:] {

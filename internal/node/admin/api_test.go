@@ -213,7 +213,9 @@ func TestTheManualListsExactlyTheMetrics(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	atDesk(t, "", "", func(d *desk) {
+	atDesk(t, story.With("o_csi: "+story.CSI("")+", mo_sms_csi: "+story.CSI("")), "", func(d *desk) {
+		d.Text(story.Alice, story.Submit(story.Bob, "hello"))
+		d.Asked().Abort()
 		_, _, scp := d.Talk(story.Control())
 		scp.Send(story.Arm(story.Notify(camel.ODisconnect, 0)))
 		listed := map[string]bool{}

@@ -30,9 +30,11 @@ type way struct {
 type waiting struct {
 	event trace.Event
 	data  []byte
+	// shown is what is to stand in the place of a sent message's data.
+	shown []byte
 }
 
-// sccpPayload returns the TCAP message or segment in an M3UA message, or nil.
+// sccpPayload returns the TCAP message or segment in an M3UA message as a part of that, or nil.
 func sccpPayload(message []byte) []byte {
 	m, err := m3ua.Decode(message)
 	if err != nil || m.Type != m3ua.DATA || m.Data.SI != m3ua.SCCP {
@@ -42,22 +44,22 @@ func sccpPayload(message []byte) []byte {
 	if err != nil || len(unit.Data) == 0 {
 		return nil
 	}
-	return unit.Data
+	return message[bytes.LastIndex(message, unit.Data):][:len(unit.Data)]
 }
 
-func (c carriers) wait(e trace.Event, data []byte) {
+func (c carriers) wait(e trace.Event, data, shown []byte) {
 	w := way{e.Peer, e.Direction}
 	queue := c[w]
 	for len(queue) > 0 && (len(queue) >= maxWaiting || e.Time.Sub(queue[0].event.Time) > longestWait) {
 		queue = queue[1:]
 	}
-	c[w] = append(queue, waiting{e, data})
+	c[w] = append(queue, waiting{e, data, shown})
 }
 
 // carrying takes an M3UA message, and returns its call if that is known yet.
 func (c carriers) carrying(e trace.Event, payload []byte) trace.CallID {
 	if e.Direction == trace.Received {
-		c.wait(e, payload)
+		c.wait(e, payload, nil)
 		return 0
 	}
 	w := way{e.Peer, e.Direction}
@@ -65,7 +67,7 @@ func (c carriers) carrying(e trace.Event, payload []byte) trace.CallID {
 	for i := range queue {
 		if rest, ok := bytes.CutPrefix(queue[i].data, payload); ok {
 			call := queue[i].event.Call
-			queue[i].data = rest
+			queue[i].data, queue[i].shown = rest, queue[i].shown[copy(payload, queue[i].shown):]
 			if len(rest) == 0 {
 				copy(queue[1:], queue[:i]) // i is nearly always 0, and the queue may be long
 				c[w] = queue[1:]
@@ -76,16 +78,18 @@ func (c carriers) carrying(e trace.Event, payload []byte) trace.CallID {
 	return 0
 }
 
-// of takes a TCAP message, and returns those of its carriers that came before it.
-func (c carriers) of(e trace.Event) (found []trace.Event) {
+// of takes a TCAP message, and returns those of its carriers that came before it. Each
+// carrier gets its part of shown, which is as long as the message, in place of its payload.
+func (c carriers) of(e trace.Event, shown []byte) (found []trace.Event) {
 	if e.Direction == trace.Sent {
-		c.wait(e, e.Bytes)
+		c.wait(e, e.Bytes, shown)
 		return nil
 	}
 	w, rest := way{e.Peer, e.Direction}, e.Bytes
 	queue := c[w]
 	for i := len(queue) - 1; i >= 0 && len(rest) > 0; i-- {
 		if before, ok := bytes.CutSuffix(rest, queue[i].data); ok {
+			copy(queue[i].data, shown[len(before):])
 			rest, found = before, append(found, queue[i].event)
 			queue = slices.Delete(queue, i, i+1)
 		}

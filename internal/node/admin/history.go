@@ -110,9 +110,11 @@ func (h *history) trace(e trace.Event) {
 		return
 	case e.Kind == trace.TCAP:
 		h.timeAnswer(c, &e)
-		for _, carrier := range h.carriers.of(e) {
+		shown := c.shown(e.Bytes)
+		for _, carrier := range h.carriers.of(e, shown) {
 			h.keep(c, carrier)
 		}
+		e.Bytes = shown
 	}
 	h.keep(c, e)
 }

@@ -128,6 +128,9 @@ func (r readings) Collect(out chan<- prometheus.Metric) {
 	counter("records_written_total", "Call records written to files.", records.Written)
 	counter("records_logged_total", "Call records that went to the log, and are in no file.", records.Logged)
 	counter("records_recovered_total", "Call records found in the journal of an earlier run.", records.Recovered)
+	stored := r.node.SMS.Stored()
+	gauge("sms_stored", "Messages that wait in the built-in centre.", stored.Messages)
+	gauge("sms_store_failing", "1 while the built-in centre's file cannot be used.", oneIf(stored.Failure != nil))
 	for _, s := range r.node.Services() {
 		service, counts := prometheus.Labels{"service": s.Name()}, s.Counts()
 		emit(prometheus.GaugeValue, "sessions_active", "Sessions other than calls in progress.", float64(counts.Active), service)

@@ -28,9 +28,23 @@ func (h *history) describe(r session.Record, final bool) {
 	}
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if c := h.call(summary.ID); c != nil {
+	if c := h.call(summary.ID); c != nil && !c.over {
 		c.session, c.recorded, h.live[c.ID] = r, final, c
 	}
+}
+
+// concealer is the record of a session whose TCAP messages may have what an operator is not to read.
+type concealer interface {
+	// Conceal returns a message of the same length without that.
+	Conceal(message []byte) []byte
+}
+
+// shown returns a TCAP message as the history keeps it.
+func (c *callLog) shown(message []byte) []byte {
+	if r, ok := c.session.(concealer); ok {
+		return r.Conceal(message)
+	}
+	return message
 }
 
 // sessions returns the summaries of those in progress, newest first, and then of those that have ended, latest first.

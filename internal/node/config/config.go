@@ -37,6 +37,8 @@ type Config struct {
 
 	SSF           SSF           `yaml:"ssf"`
 	USSD          USSD          `yaml:"ussd"`
+	SMS           SMS           `yaml:"sms"`
+	State         State         `yaml:"state"`
 	Announcements Announcements `yaml:"announcements"`
 	Assist        []Assist      `yaml:"assist"`
 	Monitor       Monitor       `yaml:"monitor"`
@@ -157,6 +159,8 @@ func defaults() *Config {
 		HLR:     HLR{Timeout: 20 * time.Second},
 		Monitor: Monitor{Enabled: true, Late: monitor.DefaultLate},
 		Limits:  Limits{Calls: 100_000, Dialogues: 400_000, Drain: 30 * time.Second},
+		SMS:     defaultSMS(),
+		State:   State{Dir: "state"},
 		Records: Records{Dir: "records", MaxSize: 64 << 20},
 		Tester:  Tester{Settle: time.Second},
 	}

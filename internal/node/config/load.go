@@ -89,6 +89,7 @@ func (l *loader) check() {
 	l.checkHLR(trunks)
 	l.checkAnnouncements()
 	l.checkAdmin()
+	l.checkSMS()
 	l.checkTester()
 	l.provision()
 	if l.withoutIMSI > 0 {
@@ -122,6 +123,7 @@ func (l *loader) checkTimers() {
 		{c.USSD.Place, "reply_timeout", c.USSD.ReplyTimeout},
 		{c.SSF.Place, "tssf_interaction", c.SSF.TssfInteraction},
 		{c.HLR.Place, "timeout", c.HLR.Timeout},
+		{c.SMS.Place, "timeout", c.SMS.Timeout},
 		{c.Monitor.Place, "late", c.Monitor.Late},
 		{c.SSF.Place, "tccd", c.SSF.Tccd},
 		{c.SSF.Place, "link_hold", c.SSF.LinkHold},

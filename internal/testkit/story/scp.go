@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/testkit/ss7test"
+	"github.com/camelswitch/camelswitch/internal/wire/contract"
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
@@ -44,7 +45,7 @@ func (s *Story) newDialogue(phase tel.Phase) *Dialogue {
 }
 
 func (s *Story) accept(tc *ss7.Dialogue) ss7.Handler {
-	context, _ := camel.ContextNamed(tc.Context())
+	_, context, _ := contract.Named(tc.Context())
 	d := s.newDialogue(context.Phase)
 	d.TC = tc
 	return d.receive
@@ -112,7 +113,7 @@ func (d *Dialogue) Queue(code camel.Opcode, parameter []byte) ss7.InvokeID {
 func (d *Dialogue) queue(ops []camel.Operation) (last ss7.InvokeID) {
 	d.s.T.Helper()
 	for _, op := range ops {
-		parameter, err := camel.Encode(op, d.Phase)
+		parameter, err := contract.Encode(op, d.Phase)
 		must(d.s.T, err)
 		last = d.Queue(op.Opcode(), parameter)
 	}

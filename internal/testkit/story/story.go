@@ -80,6 +80,9 @@ type Story struct {
 	opened    []*Dialogue
 	records   []ccf.Record
 	events    []trace.Event
+
+	deliveries []*Delivery
+	sessions   []SessionRecord
 }
 
 // Run tells a story, and then checks that nothing is left behind once everybody has hung up.
@@ -144,7 +147,7 @@ func start(t testing.TB, cfg *config.Config, files bool) *Story {
 	must(t, err)
 	s.Node, err = node.Start(cfg, node.Options{
 		Log: zap.New(core), Trace: s.trace, Record: s.record, NoFiles: !files, Prompts: prompts.New(Clips),
-		Network: s.Network, ListenPacket: udp.ListenPacket,
+		Network: s.Network, ListenPacket: udp.ListenPacket, Sessions: recorder{s}, SMSPhones: textPhones{s},
 		Wire: func(name string, accept trunks.Acceptor, audio *media.Pool) trunks.Trunk {
 			p := &phone.Phones{Ears: ears, Incoming: func(c *phone.Call) { s.arrive(name, c) }}
 			s.phones[name] = p
@@ -193,6 +196,11 @@ func (s *Story) NothingLeft() {
 	s.T.Helper()
 	for _, entry := range s.Logs.FilterLevelExact(zap.ErrorLevel).All() {
 		s.T.Errorf("the switch logged an error: %s %v", entry.Message, entry.ContextMap())
+	}
+	for _, service := range s.Node.Services() {
+		if left := service.Counts().Active; left != 0 {
+			s.T.Errorf("%d sessions of %s left behind", left, service.Name())
+		}
 	}
 	for what, left := range map[string]int{
 		"calls": s.Node.Switch.Counts().Active, "dialogues": s.Node.Stack.Dialogues(),

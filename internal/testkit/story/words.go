@@ -6,6 +6,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/camelswitch/camelswitch/internal/wire/capsms"
+	"github.com/camelswitch/camelswitch/internal/wire/contract"
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
@@ -22,7 +24,7 @@ func (d *Dialogue) read(in ss7.Indication) Message {
 		var text string
 		switch c.Kind {
 		case ss7.Invoked:
-			op, deviations, err := camel.Decode(code, d.Phase, c.Parameter)
+			op, deviations, err := contract.Of(code).Decode(code, d.Phase, c.Parameter)
 			if err != nil || deviations != nil {
 				d.s.T.Errorf("the switch sent a faulty %v: %v %v", code, err, deviations)
 			}
@@ -33,7 +35,7 @@ func (d *Dialogue) read(in ss7.Indication) Message {
 				text += " " + string(r.(*camel.ReceivedInformation).DigitsResponse.Digits)
 			}
 		case ss7.ReturnError:
-			if e := camel.ErrorCode(c.ErrorCode); !code.Permits(e, d.Phase) {
+			if e := camel.ErrorCode(c.ErrorCode); !contract.Op(code).Permits(e, d.Phase) {
 				d.s.T.Errorf("the switch returned %v, which %v does not have", e, code)
 			}
 			text = fmt.Sprintf("%v error %v", code, camel.ErrorCode(c.ErrorCode))
@@ -54,6 +56,8 @@ func operationWords(operation camel.Operation) string {
 		return chargingWords(&op.TimeDurationChargingResult)
 	case *camel.EventReportBCSM:
 		return strings.TrimSpace(fmt.Sprintf("ERB %v leg %d %v %s", op.EventTypeBCSM, op.LegID, op.MiscCallInfo.MessageType, eventWords(op.EventSpecificInformationBCSM)))
+	case *capsms.EventReportSMS:
+		return smsEventWords(op)
 	case *camel.CallInformationReport:
 		return informationWords(op)
 	case *camel.SpecializedResourceReport:
