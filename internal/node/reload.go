@@ -34,6 +34,7 @@ func (n *Node) Reload(next *config.Config) error {
 		if err := n.trunks.sip.SetTrunks(sipTrunks(next)); err != nil {
 			return fmt.Errorf("sip: %w", err)
 		}
+		n.trunks.phones.SetPlan(phonesPlan(next))
 	}
 	for i := range next.Trunks {
 		if trunk, ok := n.trunks.byName[next.Trunks[i].Name].(*isup.Trunk); ok {

@@ -5,6 +5,7 @@ import (
 	"net/netip"
 
 	"github.com/camelswitch/camelswitch/internal/node/config"
+	"github.com/camelswitch/camelswitch/internal/service/phones"
 	"github.com/camelswitch/camelswitch/trunks"
 	"github.com/camelswitch/camelswitch/trunks/isup"
 	"github.com/camelswitch/camelswitch/trunks/sip"
@@ -15,6 +16,8 @@ type trunkSet struct {
 	// byName has those that the SIP server does not. It never changes.
 	byName map[string]trunks.Trunk
 	sip    *sip.Server
+	// phones is set with sip, and has its texts and USSD.
+	phones *phones.Gateway
 }
 
 func (s *trunkSet) named(name string) trunks.Trunk {
@@ -58,11 +61,13 @@ func (n *Node) openSIP() (err error) {
 	if s.TLS != nil {
 		c.ListenTLS, c.Certificate = string(s.TLS.Listen), &s.TLS.Loaded
 	}
+	n.openPhones(&c)
 	n.trunks.sip, err = sip.Listen(c)
 	if err != nil {
 		return fmt.Errorf("sip: %w", err)
 	}
 	n.closers = append(n.closers, func() { n.trunks.sip.Close() })
+	n.connectPhones()
 	return nil
 }
 

@@ -44,6 +44,7 @@ type SIPPeer struct {
 	FromDomain      Peer          `yaml:"from_domain"`
 	CA              Path          `yaml:"ca"`
 	SubscribersOnly bool          `yaml:"subscribers_only"`
+	IMS             bool          `yaml:"ims"`
 	NAT             bool          `yaml:"nat"`
 	Codecs          []Codec       `yaml:"codecs"`
 	DTMF            DTMF          `yaml:"dtmf"`
