@@ -55,11 +55,12 @@ func TestTheReferenceSCPChargesRightlyWhateverBefallsItsReports(t *testing.T) {
 	const short, long = answered + "wait: 8550ms, hang up", answered + "wait: 13550ms, hang up"
 	const paidShort, paidLong = "8.89 0.00", "8.79 0.00" // 10 - 1 - 7 × 0.01, and 2 or 7 × 0.02
 	cases := map[string]string{
-		"steps: [dial, ring, wait: 12s, hang up]\nfaults: {drop: applyChargingReport}": "10.00 0.00",
-		"steps: [dial, ring, busy]\nfaults: {drop: applyChargingReport}":               "10.00 0.00",
-		"steps: [dial, ring, wait: 12s, abort]":                                        "10.00 0.00",
-		"steps: [" + answered + "wait: 8550ms, abort]":                                 paidShort,
-		"steps: [" + answered + "wait: 13550ms, abort: provider]":                      paidLong,
+		"steps: [dial, ring, wait: 12s, hang up]\nfaults: {drop: applyChargingReport}":     "10.00 0.00",
+		"steps: [dial, ring, busy]\nfaults: {drop: applyChargingReport}":                   "10.00 0.00",
+		"steps: [dial, ring, wait: 12s, abort]":                                            "10.00 0.00",
+		"steps: [" + answered + "wait: 8550ms, abort]":                                     paidShort,
+		"steps: [" + answered + "wait: 13550ms, abort: provider]":                          paidLong,
+		"steps: [" + answered + "wait: 4s, hold, wait: 7s, resume, wait: 2550ms, hang up]": paidLong,
 		// With no new grant, the switch gives the call up 20 s after answer.
 		"steps: [" + answered + "wait: 30s]\nfaults: {drop: applyChargingReport}":           "8.67 0.00",
 		"steps: [" + answered + "wait: 30s]\nfaults: {reorder: applyChargingReport}":        "8.67 0.00",

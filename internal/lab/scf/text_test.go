@@ -18,8 +18,8 @@ import (
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
 
-// text is an smsSSF's end of a dialogue, played by the test so that it can lose and repeat reports.
-type text struct {
+// scripted is a switch's end of a dialogue, played by the test so that it can lose and repeat reports.
+type scripted struct {
 	s     *Story
 	phase tel.Phase
 	tc    *ss7.Dialogue
@@ -46,21 +46,22 @@ func outcome(event capsms.EventTypeSMS, as camel.MessageType) camel.Operation {
 	return &capsms.EventReportSMS{EventTypeSMS: event, MiscCallInfo: camel.MiscCallInfo{MessageType: as}}
 }
 
-func trigger(s *Story, phase tel.Phase, want string, ops ...camel.Operation) *text {
+func trigger(s *Story, phase tel.Phase, want string, ops ...camel.Operation) *scripted {
 	s.T.Helper()
-	x := &text{s: s, phase: phase}
+	x := &scripted{s: s, phase: phase}
 	x.tc = s.Node.Stack.Open(ss7.DialogueConfig{
-		Local: ss7.CAP, Remote: ss7.Address{GlobalTitle: ss7test.SCPTitle, SSN: ss7.CAP}, Context: contract.SMS.Name(camel.ApplicationContext{Phase: phase}),
+		Local: ss7.CAP, Remote: ss7.Address{GlobalTitle: ss7test.SCPTitle, SSN: ss7.CAP},
+		Context: contract.Of(ops[0].Opcode()).Name(camel.ApplicationContext{Phase: phase}),
 	}, x.take)
 	x.send(x.tc.Send, want, ops...)
 	return x
 }
 
-func (x *text) take(in ss7.Indication) {
+func (x *scripted) take(in ss7.Indication) {
 	x.mu.Lock()
 	defer x.mu.Unlock()
 	for _, c := range in.Components {
-		op, _, err := contract.SMS.Decode(camel.Opcode(c.Opcode), x.phase, c.Parameter)
+		op, _, err := contract.Of(camel.Opcode(c.Opcode)).Decode(camel.Opcode(c.Opcode), x.phase, c.Parameter)
 		Equal(x.s, err, "<nil>")
 		switch op := op.(type) {
 		case *capsms.ReleaseSMS:
@@ -79,7 +80,7 @@ func (x *text) take(in ss7.Indication) {
 }
 
 // send sends operations by Send or End, and checks what has come since it was last asked.
-func (x *text) send(how func() error, want string, ops ...camel.Operation) {
+func (x *scripted) send(how func() error, want string, ops ...camel.Operation) {
 	x.s.T.Helper()
 	for _, op := range ops {
 		parameter, err := contract.Encode(op, x.phase)
@@ -114,7 +115,7 @@ func TestATextIsPaidForOnlyIfItIsTaken(t *testing.T) {
 	for phase := tel.Phase3; phase <= tel.Phase4; phase++ {
 		p := newSystem(t, germany, 35*money.Cent, textPrices)
 		withTexts(t, &p.Prepaid, func(s *Story) {
-			begin := func() *text { return trigger(s, phase, armed+"home, continue", sent(Bob)) }
+			begin := func() *scripted { return trigger(s, phase, armed+"home, continue", sent(Bob)) }
 			x := begin()
 			Equal(s, account(&p.Prepaid), "{0.26 0.09}")
 			x.send(x.tc.End, "", submitted, submitted)
@@ -159,6 +160,21 @@ func TestATextThatNoTariffPricesCostsTheTextPriceOrOne(t *testing.T) {
 			x := trigger(s, tel.Phase4, armed+"continue", sent("+15550100"))
 			x.send(x.tc.End, "", outcome(capsms.OSMSSubmission, camel.Notification))
 			Equal(s, account(p), want)
+		})
+	}
+}
+
+func TestTheSwitchsTextsArePaidUntilTheCreditIsGone(t *testing.T) {
+	for phase := tel.Phase3; phase <= tel.Phase4; phase++ {
+		p := newSystem(t, germany, 15*money.Cent, "name,usage,per_text\nsent,,0.10\nreceived,incoming text,0.01\n")
+		Run(t, With("mo_sms_csi: "+CSI(fmt.Sprint("phase: ", phase))+", mt_sms_csi: "+CSI("")), func(s *Story) {
+			scf.Serve(s.SCP, scf.Config{Texts: p.ServeText})
+			Equal(s, s.Text(Alice, Submit(Bob, "nobody has this number")).Results()[0].OK(), "false")
+			Equal(s, s.Text(Alice, Submit(Alice, "a note")).Results()[0].OK(), "true")
+			s.Deliveries()[0].Accept()
+			Equal(s, s.Text(Alice, Submit(Alice, "another")).Results()[0].Cause, "21 (short message transfer rejected)")
+			Equal(s, p.charged(), "failed sent 0.00, completed sent 0.10, completed received 0.01, no_credit sent 0.00")
+			Equal(s, account(&p.Prepaid), "{0.04 0.00}")
 		})
 	}
 }
