@@ -74,6 +74,8 @@ type Event struct {
 	Peer string
 	// Local and Remote are the socket addresses of a SIP or M3UA message.
 	Local, Remote netip.AddrPort
+	// RemoteSSN is the peer's subsystem in a TCAP message, if its address has one.
+	RemoteSSN uint8
 	// Bytes is valid only until the sink returns.
 	Bytes []byte
 	Text  string

@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/camelswitch/camelswitch/internal/testkit"
+	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
@@ -203,8 +204,11 @@ func FuzzDissector(f *testing.F) {
 			PartyToCharge: 1, TimeInformation: camel.TimeInformation{TimeIfNoTariffSwitch: new(camel.Deciseconds(5))},
 		},
 	})))
+	submit := beginning(f, gsmmap.ShortMsgMORelay.Name(), 46, forwardSM(f, "71 07 029194 00 00 a7 09 0500032a0201 c220"))
+	f.Add(submit, beginning(f, gsmmap.NetworkUnstructuredSS.Name(), 59, "300a 04010f 0405aa180c3602"))
+	f.Add(beginning(f, nil, 62, "3006 8004d0c1b008"), submit)
 	f.Fuzz(func(t *testing.T, first, second []byte) {
-		var d Dissector
+		d := Dissector{HideTexts: len(first) < len(second)}
 		for _, b := range [][]byte{first, second, first} {
 			m := d.TCAP(start, b)
 			text := m.Summary() + strings.ReplaceAll(m.Tree().String(), "\n", "")

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/camelswitch/camelswitch/internal/wire/contract"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 	"github.com/camelswitch/camelswitch/trace"
@@ -30,6 +31,8 @@ const (
 type Dissector struct {
 	// Forgotten, if set, hears of each dialogue that no later message will have.
 	Forgotten func(DialogueID)
+	// HideTexts takes the text out of short messages, in their bytes too.
+	HideTexts bool
 
 	// skim leaves parameters undecoded.
 	skim     bool
@@ -49,8 +52,9 @@ type dialogue struct {
 	context  tcap.OID
 	protocol Protocol
 	cap      camel.ApplicationContext
-	// wasCAP says that an earlier message was taken for CAP.
-	wasCAP bool
+	contract contract.Contract
+	// hadSCF says that an earlier message had a Sender.
+	hadSCF bool
 	over   bool
 	overAt time.Time
 	place  *list.Element
@@ -88,6 +92,9 @@ func (d *Dissector) Event(e trace.Event) *Message { return d.Routed(e, Route{}) 
 func (d *Dissector) Routed(e trace.Event, route Route) *Message {
 	d.expire(e.Time)
 	m := &Message{Time: e.Time, Bytes: bytes.Clone(e.Bytes), Route: route}
+	if d.HideTexts {
+		m.Bytes, m.hidden = WithoutText(m.Bytes), true
+	}
 	raw, err := tcap.Decode(m.Bytes)
 	m.Err, _ = errors.AsType[*tcap.DecodeError](err)
 	m.Type, m.OTID, m.DTID, m.Portion, m.Cause = raw.Type, raw.OTID, raw.DTID, raw.Dialogue, raw.PAbort
@@ -100,7 +107,7 @@ func (d *Dissector) Routed(e trace.Event, route Route) *Message {
 	dlg := from.dialogue
 	m.Dialogue, m.Index, m.Partial, m.AfterEnd = dlg.number, dlg.messages, dlg.partial, dlg.over
 	dlg.messages++
-	from.explain(m)
+	from.explain(m, &e)
 	if !d.skim {
 		m.decodeParameters()
 	}
@@ -170,7 +177,7 @@ func (e *end) fit(m *Message, direction trace.Direction) int {
 	if !named && m.Route.misses(e.peer.node, m.Type == tcap.Abort) {
 		return 0
 	}
-	response, invoker := m.Portion.Response, firstInvoker(m)
+	response, invoker := m.Portion.Response, e.dialogue.invokerIn(m)
 	agrees := response == nil || bytes.Equal(response.ApplicationContext, e.dialogue.context)
 	if !agrees && !named && !e.id.IsZero() {
 		return 0 // e has given its response already

@@ -8,14 +8,16 @@ import (
 	"strconv"
 
 	"github.com/camelswitch/camelswitch/internal/wire/ber"
+	"github.com/camelswitch/camelswitch/internal/wire/contract"
 	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
+	"github.com/camelswitch/camelswitch/trace"
 )
 
 // explain fills in what the dialogue tells of a message that e sent, and learns from it.
-func (e *end) explain(m *Message) {
+func (e *end) explain(m *Message, event *trace.Event) {
 	dlg := e.dialogue
 	if dlg.context == nil {
 		switch p := m.Portion; {
@@ -27,9 +29,13 @@ func (e *end) explain(m *Message) {
 			e.guess(m)
 		}
 	}
-	m.Context, m.Protocol, m.CAP, m.Sender = dlg.context, dlg.protocol, dlg.cap, e.entity
-	if m.Protocol == CAP {
-		m.FirstCAP, dlg.wasCAP = !dlg.wasCAP, true
+	m.Context, m.Protocol, m.CAP, m.Contract = dlg.context, dlg.protocol, dlg.cap, dlg.contract
+	if e.entity == 0 && m.IsUSSD() {
+		e.findSCF(m.Route, event)
+	}
+	m.Sender = e.entity
+	if m.WithSCF() {
+		m.FirstWithSCF, dlg.hadSCF = !dlg.hadSCF, true
 	}
 	if abort := m.Portion.Abort; abort != nil {
 		m.Reason, _ = camel.AbortReasonIn(abort.UserInformation)
@@ -37,7 +43,7 @@ func (e *end) explain(m *Message) {
 	for i := range m.Components {
 		c := &m.Components[i]
 		e.match(c)
-		c.Name = c.name(m.Protocol)
+		c.Name = c.name(m)
 	}
 }
 
@@ -45,9 +51,10 @@ func (m *Message) decodeParameters() {
 	for i := range m.Components {
 		switch c := &m.Components[i]; m.Protocol {
 		case CAP:
-			c.decodeCAP(m.CAP.Phase)
+			c.decodeCAP(m.Contract, m.CAP.Phase)
 		case MAP:
 			c.decodeMAP(m.Context)
+			c.decodeTPDU(m.hidden)
 		}
 	}
 }
@@ -61,7 +68,7 @@ func (e *end) initiates(context tcap.OID) {
 	dlg.context = bytes.Clone(context)
 	dlg.protocol, e.entity, e.peer.entity = Unknown, 0, 0
 	var isCAP bool
-	dlg.cap, isCAP = camel.ContextNamed(context)
+	dlg.contract, dlg.cap, isCAP = contract.Named(context)
 	switch {
 	case isCAP && dlg.cap.Role == camel.SCFToSSF:
 		e.is(camel.SCF)
@@ -77,16 +84,16 @@ func (e *end) is(entity camel.Entity) {
 }
 
 // guess takes a dialogue with no context for CAP once a message's invokes are
-// all CAP. Phase 1 is a subset of phase 2, so it is not tried.
+// all of one contract. Phase 1 is a subset of phase 2, so it is not tried.
 func (e *end) guess(m *Message) {
-	invoker := firstInvoker(m)
-	if invoker == 0 {
+	code, ok := firstInvoked(m)
+	invoker, dlg := contract.Op(code).Invoker(), e.dialogue
+	if !ok || invoker == 0 || e.entity != 0 && contract.Of(code) != dlg.contract {
 		return
 	}
-	dlg := e.dialogue
 	for phase := max(dlg.cap.Phase, tel.Phase2); phase <= tel.Phase4; phase++ {
-		if !slices.ContainsFunc(m.Components, func(c Component) bool { return c.Type == tcap.Invoke && !c.fits(phase) }) {
-			dlg.cap.Phase = phase
+		if !slices.ContainsFunc(m.Components, func(c Component) bool { return c.Type == tcap.Invoke && !c.fits(contract.Of(code), phase) }) {
+			dlg.contract, dlg.cap.Phase = contract.Of(code), phase
 			if e.entity == 0 {
 				e.is(invoker)
 			}
@@ -95,21 +102,29 @@ func (e *end) guess(m *Message) {
 	}
 }
 
-// fits reports whether an invoke is CAP of this phase with nothing left over.
-func (c *Component) fits(phase tel.Phase) bool {
-	_, deviations, err := camel.Decode(camel.Opcode(c.Code.Local), phase, c.Parameter)
+// fits reports whether an invoke is CAP of this contract and phase with nothing left over.
+func (c *Component) fits(in contract.Contract, phase tel.Phase) bool {
+	_, deviations, err := in.Decode(camel.Opcode(c.Code.Local), phase, c.Parameter)
 	return err == nil && c.Code.Global == nil &&
 		!slices.ContainsFunc(deviations, func(d camel.Deviation) bool { return d.Kind == camel.UnknownField })
 }
 
-// firstInvoker returns the end that would have sent m's first invoke, were it CAP.
-func firstInvoker(m *Message) camel.Entity {
+func firstInvoked(m *Message) (camel.Opcode, bool) {
 	for i := range m.Components {
 		if c := &m.Components[i]; c.Type == tcap.Invoke && c.Code.Global == nil {
-			return camel.Opcode(c.Code.Local).Invoker()
+			return camel.Opcode(c.Code.Local), true
 		}
 	}
-	return 0
+	return 0, false
+}
+
+// invokerIn returns the end that would have sent m's first invoke, were it CAP of dlg's contract.
+func (dlg *dialogue) invokerIn(m *Message) camel.Entity {
+	code, ok := firstInvoked(m)
+	if !ok || contract.Of(code) != dlg.contract {
+		return 0
+	}
+	return contract.Op(code).Invoker()
 }
 
 // match remembers an invoke of e's, or finds the peer's that c answers.
@@ -127,12 +142,12 @@ func (e *end) match(c *Component) {
 	}
 }
 
-func (c *Component) decodeCAP(phase tel.Phase) {
+func (c *Component) decodeCAP(in contract.Contract, phase tel.Phase) {
 	var err error
 	switch code, known := c.Opcode(); {
 	case c.Type == tcap.Invoke && known:
-		c.Operation, c.Deviations, err = camel.Decode(code, phase, c.Parameter)
-	case isResult(c.Type) && known:
+		c.Operation, c.Deviations, err = in.Decode(code, phase, c.Parameter)
+	case isResult(c.Type) && known && in == contract.Call: // no other has results
 		c.Result, c.Deviations, err = camel.DecodeResult(code, phase, c.Parameter)
 	case c.Type == tcap.ReturnError && c.Code.Global == nil:
 		c.Error, c.Deviations, err = camel.DecodeError(camel.ErrorCode(c.Code.Local), phase, c.Parameter)
@@ -153,39 +168,33 @@ func (c *Component) decodeMAP(name tcap.OID) {
 	case isResult(c.Type) && c.Parameter != nil: // the last of a result's pieces may be empty
 		c.MAP, report = gsmmap.ReadResult(op, c.Parameter)
 	case c.Type == tcap.ReturnError && c.Code.Global == nil && c.Parameter != nil && context.Version == 3:
-		_, report = gsmmap.ReadError(gsmmap.ErrorCode(c.Code.Local), c.Parameter)
+		c.MAPError, report = gsmmap.ReadError(gsmmap.ErrorCode(c.Code.Local), c.Parameter)
 	}
 	if !context.Has(op) {
 		return
 	}
-	if f := report.Fault; f != nil {
-		c.Err = &camel.CodecError{Path: c.Name + f.Path, Detail: f.Detail}
-		return
-	}
-	for _, f := range report.Deviations {
-		c.Deviations = append(c.Deviations, camel.Deviation{Path: c.Name + f.Path, Detail: f.Detail})
-	}
+	c.Deviations, c.Err = contract.Findings(c.Name, report)
 }
 
-func (c *Component) name(p Protocol) string {
+func (c *Component) name(m *Message) string {
 	switch {
 	case c.Type == tcap.Invoke:
-		return p.operationName(c.Code)
+		return m.operationName(c.Code)
 	case c.Type == tcap.ReturnError:
-		return p.errorName(c.Code)
+		return m.Protocol.errorName(c.Code)
 	case c.Type == tcap.Reject:
 		return c.Problem.String()
 	case c.Answers != nil:
-		return p.operationName(*c.Answers)
+		return m.operationName(*c.Answers)
 	}
 	return ""
 }
 
-func (p Protocol) operationName(code tcap.Code) string {
-	if op := camel.Opcode(code.Local); p == CAP && code.Global == nil && op.Phase() != 0 {
+func (m *Message) operationName(code tcap.Code) string {
+	if op := camel.Opcode(code.Local); m.Protocol == CAP && code.Global == nil && m.Contract.Has(op, tel.Phase4) {
 		return op.String()
 	}
-	if p == MAP && code.Global == nil {
+	if m.Protocol == MAP && code.Global == nil {
 		return named("operation", gsmmap.Opcode(code.Local))
 	}
 	return numbered("operation", code)

@@ -6,8 +6,10 @@ package dissect
 import (
 	"time"
 
+	"github.com/camelswitch/camelswitch/internal/wire/contract"
 	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
+	"github.com/camelswitch/camelswitch/internal/wire/tpdu"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
 
@@ -55,15 +57,20 @@ type Message struct {
 	// CAP is the phase and role of a CAP dialogue. Without a Context it is a guess:
 	// the first phase from 2 on that fits the dialogue so far.
 	CAP camel.ApplicationContext
-	// FirstCAP says that this is the first message of its dialogue to be taken for CAP.
-	FirstCAP bool
-	// Sender is zero unless the dialogue is CAP and its ends can be told apart.
+	// Contract says which of CAP's operations the dialogue has.
+	Contract contract.Contract
+	// FirstWithSCF says that this is the first message of its dialogue to have a Sender.
+	FirstWithSCF bool
+	// Sender is zero unless the dialogue is CAP, or USSD with a gsmSCF, whose peer counts as the gsmSSF.
 	Sender camel.Entity
 
 	// Components holds those before any broken one.
 	Components []Component
 	// Err says which portion is broken, if any.
 	Err *tcap.DecodeError
+
+	// hidden says that the text of its short messages has been taken out.
+	hidden bool
 }
 
 // Component is one component with its parameter decoded.
@@ -80,8 +87,11 @@ type Component struct {
 	Result    camel.Result
 	Error     *camel.Error
 	MAP       gsmmap.Value
+	// MAPError is set for an error of version 3 that has a parameter.
+	MAPError *gsmmap.Error
+	// TPDU is what the argument of a ForwardSM carries.
+	TPDU tpdu.TPDU
 
-	// In MAP, Deviations and Err have a path and a detail, but no kind.
 	Deviations []camel.Deviation
 	// Err says why a CAP code, or a parameter, cannot be decoded.
 	Err *camel.CodecError

@@ -6,11 +6,12 @@ import (
 	"github.com/camelswitch/camelswitch/internal/inspect/capture"
 )
 
-// Address is what a capture tells of a node. Either part may be missing.
+// Address is what a capture tells of a node. Any part may be missing.
 type Address struct {
 	title        string
 	pointCode    uint32
 	hasPointCode bool
+	ssn          uint8
 }
 
 // Route is where a message comes from and goes to.
@@ -30,7 +31,7 @@ func (p *Packet) route() (r Route) {
 }
 
 func (a *Address) take(from *capture.SUAAddress) {
-	a.title = from.Title.Digits
+	a.title, a.ssn = from.Title.Digits, uint8(from.SSN)
 	if from.HasPointCode {
 		a.pointCode, a.hasPointCode = from.WidePointCode, true
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/camelswitch/camelswitch/internal/wire/capsms"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
@@ -62,6 +63,17 @@ func (c *Component) Summary() string {
 	case c.Type == tcap.Reject:
 		name = "reject " + name
 	}
+	text, isText := c.USSDString()
+	switch e := c.MAPError; {
+	case isText:
+		notes = []string{quoted(text)}
+	case c.TPDU != nil:
+		notes = tpduHighlights(c.TPDU)
+	case e != nil && e.Delivery != nil:
+		notes = []string{e.Delivery.Cause.String()}
+	case e != nil && e.AbsenceSM != nil:
+		notes = []string{e.AbsenceSM.String()}
+	}
 	if c.Err != nil {
 		notes = []string{"undecodable"}
 	}
@@ -104,7 +116,37 @@ func highlights(operation camel.Operation) []string {
 	case *camel.ResetTimer:
 		return []string{op.TimerValue.Duration().String()}
 	}
-	return nil
+	return smsHighlights(operation)
+}
+
+func smsHighlights(operation camel.Operation) (notes []string) {
+	switch op := operation.(type) {
+	case *capsms.InitialDPSMS:
+		return []string{fmt.Sprint("key ", op.ServiceKey), when(op.EventTypeSMS != 0, op.EventTypeSMS.String())}
+	case *capsms.EventReportSMS:
+		return []string{op.EventTypeSMS.String()}
+	case *capsms.ReleaseSMS:
+		return []string{fmt.Sprint("cause ", op.Cause)}
+	case *capsms.ResetTimerSMS:
+		return []string{op.TimerValue.Duration().String()}
+	case *capsms.ConnectSMS:
+		if to := op.DestinationSubscriberNumber; to != nil {
+			notes = append(notes, to.String())
+		}
+		if from := op.CallingPartysNumber; from != nil {
+			notes = append(notes, "from "+from.String())
+		}
+	}
+	return notes
+}
+
+// quoted shortens a USSD string to what a ladder has room for.
+func quoted(text string) string {
+	const most = 40
+	if runes := []rune(text); len(runes) > most {
+		text = string(runes[:most]) + "..."
+	}
+	return `"` + text + `"`
 }
 
 func when(holds bool, note string) string {

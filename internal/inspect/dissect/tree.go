@@ -7,7 +7,9 @@ import (
 	"strconv"
 
 	"github.com/camelswitch/camelswitch/internal/wire/ber/bertext"
+	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
+	"github.com/camelswitch/camelswitch/ssf/camel"
 )
 
 // Tree returns the message's fields under their ASN.1 names. What cannot be
@@ -36,7 +38,7 @@ func (m *Message) protocol() string {
 	case CAP:
 		return fmt.Sprintf("CAP phase %d%s from the %v", m.CAP.Phase, when(m.Context == nil, " (guessed)"), m.Sender)
 	case MAP:
-		return "MAP"
+		return "MAP" + when(m.Sender == camel.SCF, " from the gsmSCF")
 	}
 	return ""
 }
@@ -64,9 +66,13 @@ func (m *Message) portionTree() Node {
 	default:
 		return Node{Name: "dialoguePortion", Children: elementsOf(p.Foreign, 0)}
 	}
-	if m.Reason != 0 {
+	switch references, opens := gsmmap.ReferencesIn(information); {
+	case m.Reason != 0:
 		n.add("cAP-U-ABORT-Reason", m.Reason.String())
-	} else if information != nil {
+	case opens:
+		open, _ := treeOf("map-open", jsonOf(bertext.Of(&references)))
+		n.Children = append(n.Children, open)
+	case information != nil:
 		n.Children = append(n.Children, Node{Name: "user-information", Children: elementsOf(information, 0)})
 	}
 	return n
@@ -77,10 +83,16 @@ func (m *Message) componentTree(c *Component) Node {
 	n.add("invokeID", when(!c.NoInvokeID, strconv.Itoa(int(c.InvokeID))))
 	n.add("linkedID", when(c.Linked, strconv.Itoa(int(c.LinkedID))))
 	if c.Answers != nil && !isResult(c.Type) {
-		n.add("operation", m.Protocol.operationName(*c.Answers))
+		n.add("operation", m.operationName(*c.Answers))
 	}
 	if c.Parameter != nil {
 		n.Children = append(n.Children, c.ParameterTree())
+	}
+	if c.TPDU != nil {
+		n.Children = append(n.Children, tpduTree(c.TPDU, m.hidden))
+	}
+	if text, ok := c.USSDString(); ok {
+		n.add("text", text)
 	}
 	for _, d := range c.Deviations {
 		n.add("deviation", d.String())
@@ -96,7 +108,7 @@ func (c *Component) ParameterTree() Node {
 	name, fields := c.parameter()
 	if fields != nil {
 		if n, err := treeOf(name, fields); err == nil {
-			if c.MAP != nil { // its decoders skip what no call needs
+			if c.MAP != nil { // its decoders skip what the switch does not need
 				n.add("octets", hex.EncodeToString(c.Parameter))
 			}
 			return n

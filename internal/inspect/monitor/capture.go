@@ -109,7 +109,7 @@ func Judge(packets iter.Seq2[*dissect.Packet, error], cfg Config, report func(Ca
 		if msg == nil || p.Echo {
 			continue
 		}
-		if msg.FirstCAP {
+		if msg.FirstWithSCF && msg.Protocol == dissect.CAP {
 			tally.Dialogues++
 			if msg.Partial {
 				tally.Partial++

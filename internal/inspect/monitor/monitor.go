@@ -192,7 +192,7 @@ func Heeds(e *trace.Event) bool {
 func (m *Monitor) message(e *trace.Event) {
 	msg := m.dissector.Routed(*e, m.place.route)
 	m.newest = max(m.newest, msg.Dialogue)
-	if msg.Protocol != dissect.CAP {
+	if msg.Protocol != dissect.CAP || msg.Contract != 0 {
 		return
 	}
 	d := m.dialogues[msg.Dialogue]

@@ -21,10 +21,13 @@ const (
 	Switch
 	SCP
 	HLR
+	SMSC
 	Called
 )
 
-func (r Role) String() string { return [...]string{"caller", "switch", "SCP", "HLR", "called"}[r] }
+func (r Role) String() string {
+	return [...]string{"caller", "switch", "SCP", "HLR", "SMSC", "called"}[r]
+}
 
 // Lane is one party to a ladder.
 type Lane struct {
@@ -97,13 +100,10 @@ func (l *Ladder) Add(e trace.Event) *Row {
 			return nil
 		}
 	case trace.TCAP:
+		l.dissector.HideTexts = true
 		row.Kind, row.tcap = TCAPRow, l.dissector.Event(e)
 		row.Summary, row.tree, row.bytes = row.tcap.Summary(), row.tcap.Tree, row.tcap.Bytes
-		role := SCP
-		if row.tcap.Protocol == dissect.MAP {
-			role = HLR
-		}
-		peer := l.lane(role)
+		peer := l.lane(peerIn(row.tcap))
 		peer.Via = cmp.Or(peer.Via, e.Peer)
 		l.connect(row, peer, e.Direction)
 	case trace.State:
@@ -112,6 +112,17 @@ func (l *Ladder) Add(e trace.Event) *Row {
 		return nil
 	}
 	return l.append(row)
+}
+
+// peerIn returns the role of the switch's peer in a dialogue.
+func peerIn(m *dissect.Message) Role {
+	switch {
+	case m.Protocol != dissect.MAP, m.WithSCF():
+		return SCP
+	case dissect.RelaysMessages(m.Context):
+		return SMSC
+	}
+	return HLR
 }
 
 func (l *Ladder) append(row *Row) *Row {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/camelswitch/camelswitch/ccf"
 	"github.com/camelswitch/camelswitch/internal/engine/session"
+	"github.com/camelswitch/camelswitch/internal/inspect/dissect"
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor"
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
 	"github.com/camelswitch/camelswitch/trace"
@@ -88,7 +89,10 @@ func (h *history) trace(e trace.Event) {
 	case e.Call == 0 || e.Kind == trace.TCAP: // carriers keeps these
 		e.Bytes = bytes.Clone(e.Bytes)
 	}
-	var payload []byte
+	var payload, shown []byte
+	if e.Kind == trace.TCAP {
+		shown = dissect.WithoutText(e.Bytes)
+	}
 	if e.Call == 0 {
 		payload = sccpPayload(e.Bytes)
 		if payload == nil {
@@ -110,7 +114,6 @@ func (h *history) trace(e trace.Event) {
 		return
 	case e.Kind == trace.TCAP:
 		h.timeAnswer(c, &e)
-		shown := c.shown(e.Bytes)
 		for _, carrier := range h.carriers.of(e, shown) {
 			h.keep(c, carrier)
 		}

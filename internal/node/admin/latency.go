@@ -3,8 +3,8 @@ package admin
 import (
 	"time"
 
+	"github.com/camelswitch/camelswitch/internal/wire/contract"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
-	"github.com/camelswitch/camelswitch/ssf/camel"
 	"github.com/camelswitch/camelswitch/trace"
 )
 
@@ -25,7 +25,7 @@ func (h *history) timeAnswer(c *callLog, e *trace.Event) {
 		if err != nil || m.Dialogue.Request == nil {
 			return
 		}
-		if _, isCAP := camel.ContextNamed(m.Dialogue.Request.ApplicationContext); isCAP {
+		if _, _, isCAP := contract.Named(m.Dialogue.Request.ApplicationContext); isCAP {
 			c.asked = append(c.asked, question{m.OTID, e.Time})
 		}
 	case e.Direction == trace.Received && len(c.asked) > 0:

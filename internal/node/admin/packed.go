@@ -35,6 +35,7 @@ type entry struct {
 type hop struct {
 	peer          string
 	local, remote netip.AddrPort
+	remoteSSN     uint8
 }
 
 // maxHops keeps a peer that changes its port with each message from growing a trace.
@@ -44,7 +45,7 @@ func (t *packedTrace) add(e *trace.Event) {
 	if t.entries == nil {
 		t.entries, t.octets, t.hops = make([]entry, 0, usualEvents), make([]byte, 0, usualOctets), make([]hop, 1, 5)
 	}
-	r := hop{e.Peer, e.Local, e.Remote}
+	r := hop{e.Peer, e.Local, e.Remote, e.RemoteSSN}
 	at := slices.Index(t.hops, r)
 	if at < 0 && len(t.hops) < maxHops {
 		at, t.hops = len(t.hops), append(t.hops, r)
@@ -75,6 +76,7 @@ func (t *packedTrace) events(call trace.CallID) []trace.Event {
 		r := &t.hops[e.hop]
 		all[i] = trace.Event{
 			Time: time.Unix(0, e.unixNano), Kind: e.kind, Direction: e.direction, Call: call, Peer: r.peer, Local: r.local, Remote: r.remote,
+			RemoteSSN: r.remoteSSN,
 		}
 		if e.kind == trace.State {
 			all[i].Text = string(octets[:e.size])

@@ -33,20 +33,6 @@ func (h *history) describe(r session.Record, final bool) {
 	}
 }
 
-// concealer is the record of a session whose TCAP messages may have what an operator is not to read.
-type concealer interface {
-	// Conceal returns a message of the same length without that.
-	Conceal(message []byte) []byte
-}
-
-// shown returns a TCAP message as the history keeps it.
-func (c *callLog) shown(message []byte) []byte {
-	if r, ok := c.session.(concealer); ok {
-		return r.Conceal(message)
-	}
-	return message
-}
-
 // sessions returns the summaries of those in progress, newest first, and then of those that have ended, latest first.
 func (h *history) sessions(service string, limit int) (all []callLog) {
 	h.mu.Lock()

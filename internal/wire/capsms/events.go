@@ -2,6 +2,7 @@ package capsms
 
 import (
 	"github.com/camelswitch/camelswitch/internal/wire/ber"
+	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
 
@@ -19,6 +20,9 @@ const (
 	TSMSFailure          EventTypeSMS = 12 // t-smsFailure, phase 4
 	TSMSDelivery         EventTypeSMS = 13 // t-smsDelivery, phase 4
 )
+
+// Phase returns the first phase that has the event.
+func (e EventTypeSMS) Phase() tel.Phase { return tel.Phase(eventTypeSMSNames.Phase(int64(e))) }
 
 // RequestReportSMSEvent arms and disarms detection points (TS 29.078 12.7).
 //

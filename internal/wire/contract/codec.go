@@ -19,7 +19,10 @@ func Encode(op camel.Operation, phase tel.Phase) ([]byte, error) {
 		return nil, unknown(op.Opcode(), phase)
 	}
 	b, fault := capsms.Write(sms, phase)
-	return b, codecError(op.Opcode(), fault)
+	if _, err := Findings(op.Opcode().String(), ber.Report{Fault: fault}); err != nil {
+		return nil, err
+	}
+	return b, nil
 }
 
 // Decode is [camel.Decode] in a dialogue of c.
@@ -31,14 +34,22 @@ func (c Contract) Decode(code camel.Opcode, phase tel.Phase, parameter []byte) (
 		return nil, nil, unknown(code, phase)
 	}
 	op, report := capsms.RowOf(code).Read(parameter, phase)
-	if report.Fault != nil {
-		return nil, nil, codecError(code, report.Fault)
-	}
-	var deviations []camel.Deviation
-	for _, f := range report.Deviations {
-		deviations = append(deviations, camel.Deviation{Kind: deviationKinds[f.Kind], Path: code.String() + f.Path, Detail: f.Detail})
+	deviations, fault := Findings(code.String(), report)
+	if fault != nil {
+		return nil, nil, fault
 	}
 	return op, deviations, nil
+}
+
+// Findings turns a decoder's report on the value of a name into package camel's terms.
+func Findings(name string, r ber.Report) (deviations []camel.Deviation, fault *camel.CodecError) {
+	if f := r.Fault; f != nil {
+		return nil, &camel.CodecError{Fault: faults[f.Kind], Path: name + f.Path, Detail: f.Detail}
+	}
+	for _, f := range r.Deviations {
+		deviations = append(deviations, camel.Deviation{Kind: deviationKinds[f.Kind], Path: name + f.Path, Detail: f.Detail})
+	}
+	return deviations, nil
 }
 
 // Package camel has these tables too, and can export nothing that names a [ber.Kind].
@@ -55,11 +66,4 @@ var (
 
 func unknown(code camel.Opcode, phase tel.Phase) error {
 	return &camel.CodecError{Fault: camel.UnknownOperation, Path: code.String(), Detail: fmt.Sprintf("not an SMS operation of phase %d", phase)}
-}
-
-func codecError(code camel.Opcode, f *ber.Finding) error {
-	if f == nil {
-		return nil
-	}
-	return &camel.CodecError{Fault: faults[f.Kind], Path: code.String() + f.Path, Detail: f.Detail}
 }
