@@ -106,6 +106,13 @@ func (l *Ladder) Add(e trace.Event) *Row {
 		peer := l.lane(peerIn(row.tcap))
 		peer.Via = cmp.Or(peer.Via, e.Peer)
 		l.connect(row, peer, e.Direction)
+		switch { // the switch answers an interrogation as the HLR
+		case !row.tcap.IsInterrogation():
+		case e.Direction == trace.Received:
+			row.To = l.lane(HLR)
+		default:
+			row.From = l.lane(HLR)
+		}
 	case trace.State:
 		row.Kind, row.From, row.Summary = StateRow, l.lane(Switch), e.Text
 	default:
@@ -117,7 +124,7 @@ func (l *Ladder) Add(e trace.Event) *Row {
 // peerIn returns the role of the switch's peer in a dialogue.
 func peerIn(m *dissect.Message) Role {
 	switch {
-	case m.Protocol != dissect.MAP, m.WithSCF():
+	case m.Protocol != dissect.MAP, m.WithSCF(), m.IsInterrogation():
 		return SCP
 	case dissect.RelaysMessages(m.Context):
 		return SMSC

@@ -11,6 +11,7 @@ import (
 
 	"github.com/camelswitch/camelswitch/internal/inspect/dissect"
 	"github.com/camelswitch/camelswitch/internal/platform/userfile"
+	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
@@ -37,10 +38,12 @@ const (
 	aReject
 	anEnd
 	anAbort
+	anInterrogation
 )
 
 var patterns = func() map[string]Pattern {
 	all := map[string]Pattern{"error": {kind: anError}, "reject": {kind: aReject}, "end": {kind: anEnd}, "abort": {kind: anAbort}}
+	all[gsmmap.OpAnyTimeInterrogation.String()] = Pattern{kind: anInterrogation}
 	for name, t := range targets {
 		all[name] = Pattern{kind: anInvoke, target: t}
 	}
@@ -141,7 +144,9 @@ func (p *Pattern) names(s Occurrence) bool {
 	switch {
 	case p.kind == anInvoke:
 		return c != nil && p.target.Is(c.Operation)
-	case !s.FromSCP && p.code == nil:
+	case p.kind == anInterrogation:
+		return c != nil && c.Type == tcap.Invoke && c.Name == p.name
+	case s.Message.IsInterrogation(), !s.FromSCP && p.code == nil: // the first has errors of its own, with CAP's numbers
 		return false
 	case c == nil:
 		return p.kind == anEnd && s.Message.Type == tcap.End || p.kind == anAbort && s.Message.Type == tcap.Abort
