@@ -82,7 +82,7 @@ func (c *call) identify(a *attempt, access trunks.Access) {
 		return
 	}
 	sub := c.locate(visitor.Subscriber)
-	sub.IMEI, sub.Location.Age = cmp.Or(access.IMEI, sub.IMEI), 0
+	sub.IMSI, sub.IMEI, sub.Location.Age = cmp.Or(access.IMSI, sub.IMSI), cmp.Or(access.IMEI, sub.IMEI), 0
 	if access.Cell != nil {
 		sub.Location.Cell, sub.Location.ServiceArea = access.Cell, access.ServiceArea
 	}

@@ -20,6 +20,7 @@ const (
 	State                   // Text tells of a state change or an action of the switch
 	Ended                   // the call is over, though its last messages may still follow
 	Refusal                 // the gsmSSF found that the gsmSCF's Invoke broke Rule; Text may add detail
+	MNCC                    // Bytes is one message on osmo-msc's socket, without its last zeros
 )
 
 // Direction says which way a message went.

@@ -74,6 +74,7 @@ type Access struct {
 	// ServiceArea says that Cell is a UMTS service area.
 	ServiceArea bool
 	IMEI        tel.IMEI
+	IMSI        tel.IMSI
 }
 
 // Registrar knows the phones that may register on an access trunk. Its methods do not block.

@@ -3,6 +3,7 @@ package node
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"reflect"
 
 	"go.uber.org/zap"
@@ -21,6 +22,9 @@ func (n *Node) Reload(next *config.Config) error {
 	old := n.Config()
 	if !reflect.DeepEqual(isupTrunks(old), isupTrunks(next)) {
 		return errors.New("the ISUP trunks have changed in more than their blocked circuits, which needs a restart")
+	}
+	if !maps.Equal(mnccTrunks(old), mnccTrunks(next)) {
+		return errors.New("the names, sockets or timers of the MNCC trunks have changed, which needs a restart")
 	}
 	prompts := n.opts.Prompts
 	if prompts == nil {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/camelswitch/camelswitch/internal/node/config"
 	"github.com/camelswitch/camelswitch/internal/service/phones"
+	"github.com/camelswitch/camelswitch/internal/trunks/mncc"
 	"github.com/camelswitch/camelswitch/trunks"
 	"github.com/camelswitch/camelswitch/trunks/isup"
 	"github.com/camelswitch/camelswitch/trunks/sip"
@@ -38,6 +39,7 @@ func (n *Node) openTrunks() error {
 	if err := n.openISUP(); err != nil {
 		return err
 	}
+	n.openMNCC()
 	return n.openSIP()
 }
 
@@ -103,7 +105,10 @@ func (n *Node) Trunks() []TrunkStatus {
 	for i := range all {
 		t := &cfg.Trunks[i]
 		all[i] = TrunkStatus{Trunk: t, Down: bySIP[t.Name].Down, Legs: bySIP[t.Name].Legs}
-		if trunk, ok := n.trunks.byName[t.Name].(*isup.Trunk); ok {
+		switch trunk := n.trunks.byName[t.Name].(type) {
+		case *mncc.Trunk:
+			all[i].Down, all[i].Legs = trunk.Status()
+		case *isup.Trunk:
 			circuits := trunk.Status()
 			all[i].Circuits, all[i].Legs = &circuits, circuits.Busy
 			if !circuits.Reachable {

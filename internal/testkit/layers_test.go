@@ -20,12 +20,12 @@ var layers = [][]string{
 	{"internal/node"},                        // assembling and operating a switch
 	{"internal/inspect"},                     // reading, judging and showing what happened
 	{"ccf", "internal/service"},              // call control; the other services
-	{"ssf", "trunks", "hlrclient", "media"},  // the gsmSSF; legs; subscriber data; audio
-	{"internal/engine"},                      // what every service needs; the standard's tables
-	{"ss7"},                                  // the running stack
-	{"internal/wire", "ssf/camel"},           // codecs
-	{"trace", "ss7/tel"},                     // the event stream, and the values that all share
-	{"internal/platform"},                    // the operating system, files, and goroutines
+	{"ssf", "trunks", "internal/trunks", "hlrclient", "media"}, // the gsmSSF; legs; subscriber data; audio
+	{"internal/engine"},            // what every service needs; the standard's tables
+	{"ss7"},                        // the running stack
+	{"internal/wire", "ssf/camel"}, // codecs
+	{"trace", "ss7/tel"},           // the event stream, and the values that all share
+	{"internal/platform"},          // the operating system, files, and goroutines
 }
 
 // layerOf returns a package's place in layers, or -1.

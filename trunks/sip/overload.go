@@ -2,9 +2,9 @@ package sip
 
 import (
 	"bytes"
-	"fmt"
 	"time"
 
+	"github.com/camelswitch/camelswitch/internal/trunks/rtpport"
 	"github.com/camelswitch/camelswitch/media"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/trunks"
@@ -62,23 +62,8 @@ func (s *Server) beginsEmergencyCall(from peer, raw []byte) bool {
 
 // openPort takes an RTP port, but none of those that are kept for calls of a higher precedence.
 func (s *Server) openPort(precedence func() trunks.Precedence) (*media.Endpoint, error) {
-	pool := s.cfg.Media
-	size := pool.Size()
-	if free := size - pool.InUse(); s.cfg.Rank != nil && free > 0 && free <= keptPorts(size, trunks.Surplus) && free <= keptPorts(size, precedence()) {
-		return nil, fmt.Errorf("%w: the last %d are kept for emergency calls and for peers with few calls", media.ErrNoPort, free)
+	if s.cfg.Rank == nil {
+		return s.cfg.Media.Open()
 	}
-	return pool.Open()
-}
-
-// keptPorts is how many of a pool's ports a call of precedence p must leave free.
-func keptPorts(size int, p trunks.Precedence) int {
-	const oneCall, smallestPool = 2, 8
-	if p == trunks.Emergency || size < smallestPool {
-		return 0
-	}
-	kept := max(size/64, oneCall)
-	if p == trunks.Surplus {
-		kept += size / 32
-	}
-	return kept
+	return rtpport.Open(s.cfg.Media, precedence)
 }

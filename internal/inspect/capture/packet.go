@@ -41,8 +41,11 @@ type networkLayer interface {
 func (p *packetizer) packet(e *trace.Event) ([]byte, error) {
 	payload := e.Bytes[:min(len(e.Bytes), maxPayload)]
 	var stack []gopacket.SerializableLayer
-	if e.Kind == trace.SIP {
+	if e.Kind != trace.M3UA {
 		f := flowOf(e, sipPort)
+		if e.Kind == trace.MNCC {
+			f, payload = flowOf(e, gsmtapPort), mnccAsLog(e)
+		}
 		ip, udp := f.ip(layers.IPProtocolUDP), &layers.UDP{SrcPort: layers.UDPPort(f.from.Port()), DstPort: layers.UDPPort(f.to.Port())}
 		if err := udp.SetNetworkLayerForChecksum(ip); err != nil {
 			return nil, err

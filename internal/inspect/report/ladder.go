@@ -47,6 +47,7 @@ type RowKind string
 const (
 	SIPRow  RowKind = "sip"
 	ISUPRow RowKind = "isup"
+	MNCCRow RowKind = "mncc"
 	TCAPRow RowKind = "tcap"
 	// LegRow is a step of a leg whose signalling is not in the trace, from its call record.
 	LegRow     RowKind = "leg"
@@ -81,9 +82,10 @@ type Ladder struct {
 	Lanes []*Lane
 	Rows  []*Row
 
-	dissector dissect.Dissector
-	byCallID  map[string]*Lane
-	circuits  []circuit
+	dissector   dissect.Dissector
+	byCallID    map[string]*Lane
+	circuits    []circuit
+	byReference map[callReference]*Lane
 }
 
 // Add appends the row of the next event and returns it, or nil if a ladder does
@@ -95,6 +97,8 @@ func (l *Ladder) Add(e trace.Event) *Row {
 		m := parseSIP(e.Bytes)
 		row.Kind, row.Summary, row.tree = SIPRow, m.summary(), m.tree
 		l.connect(row, l.phone(m, &e), e.Direction)
+	case trace.MNCC:
+		l.readMNCC(row, &e)
 	case trace.M3UA:
 		if e.Call == 0 || !l.readISUP(row, &e) {
 			return nil
@@ -224,7 +228,7 @@ func (c *Call) Ladder() *Ladder {
 	traced := map[string]bool{}
 	for _, e := range c.Events {
 		l.Add(e)
-		if e.Kind == trace.SIP {
+		if e.Kind == trace.SIP || e.Kind == trace.MNCC {
 			traced[e.Peer] = true
 		}
 	}

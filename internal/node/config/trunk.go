@@ -22,6 +22,7 @@ type Trunk struct {
 	EarlyMedia EarlyMedia `yaml:"early_media"`
 	SIPPeer
 	ISUP
+	MNCC
 }
 
 // isTrusted reports whether the peer's word on a caller's identity is believed.
@@ -83,6 +84,7 @@ const (
 	SIPTrunk TrunkType = iota
 	SIPITrunk
 	ISUPTrunk
+	MNCCTrunk
 )
 
 // SpeaksSIP reports whether the SIP server has the trunks of this type.
@@ -90,7 +92,7 @@ func (t TrunkType) SpeaksSIP() bool { return t == SIPTrunk || t == SIPITrunk }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
 func (t *TrunkType) UnmarshalText(text []byte) error {
-	return choose(t, text, map[string]TrunkType{"sip": SIPTrunk, "sip-i": SIPITrunk, "isup": ISUPTrunk})
+	return choose(t, text, map[string]TrunkType{"sip": SIPTrunk, "sip-i": SIPITrunk, "isup": ISUPTrunk, "mncc": MNCCTrunk})
 }
 
 // Role says what lies behind a trunk.
@@ -132,6 +134,13 @@ func (l *loader) checkTrunks() map[string]string {
 		known[t.Name] = t.Name
 		t.TOCSI.check(TOCSI)
 		l.checkSIPPeer(t)
+		t.Socket = l.resolve(t.Socket)
+		if err := t.checkMNCC(); err != nil {
+			t.Complain(fmt.Errorf("trunk %q: %w", t.Name, err))
+		}
+		if t.Socket != "" {
+			peers.claim(t.Place, "socket", string(t.Socket))
+		}
 		if t.TOCSI != nil && t.Role == Access {
 			t.Complain(errors.New("to_csi needs role: network; a call from an access trunk meets its subscriber's o_csi"))
 		}

@@ -1,0 +1,127 @@
+package mncc
+
+import (
+	"net/netip"
+
+	"go.uber.org/zap"
+
+	wire "github.com/camelswitch/camelswitch/internal/wire/mncc"
+	"github.com/camelswitch/camelswitch/media"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+)
+
+// phone has one RTP stream through osmo-mgw for all its calls. osmo-msc tells
+// only the first where that is, and it lasts until the last has been cleared.
+type phone struct {
+	imsi tel.IMSI
+	legs int
+
+	gateway netip.AddrPort
+	codec   wire.Codec
+	// connected is the leg that osmo-mgw sends the stream to.
+	connected *leg
+}
+
+// join finds the leg's phone, once a message has named it.
+func (l *leg) join(imsi tel.IMSI) {
+	if l.phone != nil || imsi == "" {
+		return
+	}
+	l.phone = l.trunk.phones[imsi]
+	if l.phone == nil {
+		l.phone = &phone{imsi: imsi}
+		l.trunk.phones[imsi] = l.phone
+	}
+	l.phone.legs++
+}
+
+func (l *leg) leavePhone() {
+	p := l.phone
+	if p == nil {
+		return
+	}
+	p.legs--
+	if p.legs == 0 {
+		delete(l.trunk.phones, p.imsi)
+	}
+}
+
+// codecOf returns the switch's codec for osmo-msc's, or none.
+func codecOf(c wire.Codec) media.Codec {
+	switch {
+	case c.Frame == wire.FullRate:
+		return media.GSM
+	case c.Frame > wire.FullRate && c.Frame <= wire.AMR, c.PayloadType > 0x7f:
+		return 0
+	}
+	return media.CodecOf(uint8(c.PayloadType))
+}
+
+// receiveStream takes the address that osmo-mgw has opened for the phone.
+func (l *leg) receiveStream(m *wire.Message) {
+	switch {
+	case !m.RTP.IsValid() || m.RTP.Port() == 0:
+		l.trunk.cfg.Log.Warn("call released: osmo-msc has no RTP stream for it; is osmo-mgw running?", zap.Uint64("call", uint64(l.owner.Call)))
+		l.fail(tel.ResourceUnavailable)
+	case codecOf(m.Codec) == 0:
+		l.trunk.cfg.Log.Warn(`call released: the phone's codec is neither GSM full rate nor G.711; set "codec-list fr1" under "msc 0" in osmo-bsc.cfg`,
+			zap.Uint64("call", uint64(l.owner.Call)), zap.Stringer("codec", m.Codec))
+		l.fail(tel.BearerCapabilityNotImplemented)
+	default:
+		if l.phone == nil { // an emergency call may have no IMSI
+			l.phone = &phone{legs: 1}
+		}
+		l.phone.gateway, l.phone.codec = m.RTP, m.Codec
+		l.disconnectStream()
+		l.takeStream()
+	}
+}
+
+func (l *leg) fail(cause tel.CauseValue) {
+	l.tellReleased(tel.LocalCause(cause))
+	l.clear(wire.DiscReq, disconnectIndication, tel.LocalCause(cause))
+}
+
+// takeStream makes this the call that the phone hears and speaks in, if its stream is known.
+func (l *leg) takeStream() {
+	p := l.phone
+	if p == nil || !p.gateway.IsValid() || p.connected == l {
+		return
+	}
+	l.disconnectStream()
+	p.connected = l
+	l.audio.SetRemote(media.Remote{Addr: p.gateway, Codec: codecOf(p.codec), Send: true})
+	l.trunk.send(l.owner.Call, &wire.Message{Type: wire.RTPConnect, Reference: l.reference, RTP: l.audio.LocalAddr(), Codec: p.codec})
+}
+
+// disconnectStream silences whichever call has the phone's stream, in both directions. osmo-mgw goes on relaying.
+func (l *leg) disconnectStream() {
+	if p := l.phone; p != nil && p.connected != nil {
+		p.connected.audio.SetRemote(media.Remote{})
+		p.connected = nil
+	}
+}
+
+// TS 24.083 2.1.2.
+func (l *leg) receiveHold() {
+	if l.state != active || l.holding == tel.Reject {
+		l.refuse(wire.HoldRej, tel.FacilityRejected)
+		return
+	}
+	if l.phone != nil && l.phone.connected == l {
+		l.disconnectStream()
+	}
+	l.held = true
+	l.send(&wire.Message{Type: wire.HoldCnf})
+}
+
+// TS 24.083 2.1.3.
+func (l *leg) receiveRetrieve() {
+	if !l.held {
+		l.refuse(wire.RetrieveRej, tel.FacilityRejected)
+		return
+	}
+	l.held = false
+	l.takeStream()
+	l.send(&wire.Message{Type: wire.RetrieveCnf})
+}
