@@ -59,13 +59,18 @@ func (c *Console) Scenario(s *report.Scenario) {
 	if s.Verdict == report.Failed {
 		c.failure(s)
 	}
+	for _, b := range s.Balances {
+		c.line(indent+"%v", b)
+	}
 	for i := 0; c.Ladders && i < len(s.Calls); i++ {
 		fmt.Fprintln(c.Out, s.Calls[i].Ladder())
 	}
 }
 
+// indent goes before a line about a scenario.
+const indent = "        "
+
 func (c *Console) failure(s *report.Scenario) {
-	const indent = "        "
 	if s.Reason != "" {
 		c.line(indent+"%s", s.Reason)
 	}

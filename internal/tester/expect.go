@@ -42,6 +42,7 @@ func (p *player) unmet() []report.Expectation {
 	for _, part := range p.parts {
 		part.check(p, l)
 	}
+	p.audit.check(l)
 	return l.unmet
 }
 

@@ -15,6 +15,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/node/config"
 	"github.com/camelswitch/camelswitch/internal/node/prompts"
 	"github.com/camelswitch/camelswitch/internal/platform/inbox"
+	"github.com/camelswitch/camelswitch/internal/tester/hook"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 	"github.com/camelswitch/camelswitch/internal/testkit/memnet"
 	"github.com/camelswitch/camelswitch/internal/testkit/ss7test"
@@ -35,6 +36,7 @@ type lab struct {
 	// scp is served unless it has no service at all, and then nobody listens.
 	scp    scf.Config
 	number string
+	hooks  hook.Set
 	// distance is how long the tester's messages take to reach the SCP.
 	distance time.Duration
 	// prepare, if set, sees the SCP's stack and the network first.
@@ -100,7 +102,7 @@ subscribers: [{msisdn: "%s", imsi: "001010000000001", %s}]
 				l.prepare(stack, network)
 			}
 		}
-		opts := Options{Network: network, ListenPacket: new(memnet.Network).ListenPacket, Prompts: prompts.New(story.Clips)}
+		opts := Options{Hooks: l.hooks, Network: network, ListenPacket: new(memnet.Network).ListenPacket, Prompts: prompts.New(story.Clips)}
 		if l.distance > 0 {
 			opts.Network = distant{network, l.distance}
 			defer time.Sleep(2 * l.distance) // for what is still on its way

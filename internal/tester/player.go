@@ -28,6 +28,8 @@ type player struct {
 	seen       observation
 	// seed and round decide the random waits. The round tells the plays of one scenario in a load apart.
 	seed, round uint64
+	// audit is nil unless the scenario uses an account.
+	audit *audit
 	// step is the index of the one being taken.
 	step int
 
@@ -80,6 +82,7 @@ func (p *player) playAlone(ctx context.Context, access accessOptions) (verdict, 
 // When ctx is done the parties hang up, and the SCP still gets its time to answer that.
 func (p *player) play(ctx context.Context, sw *testSwitch) verdict {
 	p.sw = sw
+	p.audit = p.beginAudit(ctx)
 	p.takeSteps(ctx)
 	until(ctx, sw.timeout, func() bool { return !sw.delaying() })
 	p.interrupted = ctx.Err() != nil
@@ -90,6 +93,7 @@ func (p *player) play(ctx context.Context, sw *testSwitch) verdict {
 	for more := judged; more; more = p.awaitAnswers() {
 		time.Sleep(lingering)
 	}
+	p.audit.end(ctx)
 	sw.forget(p.sessions)
 	return p.verdict(judged)
 }

@@ -65,7 +65,7 @@ type testRun struct {
 	skipped, heard, served bool
 }
 
-// Run plays the scenarios. The first goes alone: if the SCP cannot be reached or
+// Run plays the scenarios, and first those that use an account. The first of all goes alone: if the SCP cannot be reached or
 // is silent, it fails and the others are skipped. The run is nil only if it could not begin.
 func (t *Tester) Run(ctx context.Context, plan Plan) (*report.Run, error) {
 	run := &report.Run{Title: "Conformance test", Started: time.Now(), Facts: append(t.Facts(), plan.Facts()...)}
@@ -84,9 +84,14 @@ func (t *Tester) Run(ctx context.Context, plan Plan) (*report.Run, error) {
 			}
 		})
 	}
+	audited := s.audited()
+	for _, i := range audited {
+		s.runOne(ctx, i)
+	}
 	tried := false
 	for i, sc := range plan.Scenarios {
 		switch {
+		case slices.Contains(audited, i):
 		case !tried:
 			tried = s.runOne(ctx, i)
 		case sc.RunsAlone():
@@ -106,6 +111,22 @@ func (t *Tester) Run(ctx context.Context, plan Plan) (*report.Run, error) {
 		return run, cmp.Or(ctx.Err(), ErrNotServed)
 	}
 	return run, ctx.Err()
+}
+
+// audited returns the scenarios that use an account, and apply. They go before the others, and those
+// with faults last, since an SCP may hold money long after a call that went wrong.
+func (s *testRun) audited() []int {
+	var plain, faulted []int
+	for i, sc := range s.Scenarios {
+		switch {
+		case !sc.UsesAccount() || s.target.testCase(sc).inapplicable != "":
+		case sc.Injects():
+			faulted = append(faulted, i)
+		default:
+			plain = append(plain, i)
+		}
+	}
+	return append(plain, faulted...)
 }
 
 // runOne runs one scenario, and reports whether it applied enough to be tried.
@@ -137,9 +158,10 @@ func (s *testRun) runOne(ctx context.Context, i int) bool {
 
 func (s *testRun) play(ctx context.Context, p *player, result *report.Scenario) {
 	started := time.Now()
-	v, err := p.playAlone(ctx, accessOptions{audio: true, recorded: true})
+	p, v, err := p.playConfirmed(ctx, accessOptions{audio: true, recorded: true})
 	result.Verdict, result.Reason, result.Unmet = v.outcome.reported(), v.reason, v.unmet
 	result.Duration, result.Calls = time.Since(started), p.reportCalls(v.findings)
+	result.Balances = p.audit.balances()
 	if err == nil && v.outcome == failed && s.Captures != "" {
 		path, unwritten := writeCapture(s.Captures, p.Name, p.seen.events)
 		if unwritten != nil {

@@ -41,6 +41,8 @@ type part interface {
 	provision(*tel.Subscriber)
 	// subscribers returns those whom the steps name.
 	subscribers() []tel.Subscriber
+	// payer returns the subscriber of its first session, if a step names her.
+	payer() *tel.Number
 	// do takes one of the service's steps, or says why it cannot.
 	do(context.Context, *player, *scenario.Step) (obstacle string)
 	// check adds the service's expectations that were not met.

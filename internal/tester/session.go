@@ -5,7 +5,9 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/camelswitch/camelswitch/internal/tester/account"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
+	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/trace"
 )
 
@@ -18,6 +20,8 @@ type session interface {
 	settled(context.Context, *player) bool
 	// end lets the service finish with the session, and has whoever is left leave it.
 	end(context.Context, *player)
+	// use tells what an ended session may be charged for, and whether to this subscriber.
+	use(p *player, payer tel.Digits) (_ account.Use, hers bool)
 }
 
 // sessionProgress is what the switch shows of any session. Each embeds one.

@@ -15,7 +15,7 @@ import (
 
 // takeSteps leaves out a session's steps from the first that cannot be done. Other sessions go on.
 func (p *player) takeSteps(ctx context.Context) {
-	for p.step = 0; p.step < len(p.Steps) && ctx.Err() == nil; p.step++ {
+	for p.step = 0; p.step < len(p.Steps) && ctx.Err() == nil && !p.audit.halted(); p.step++ {
 		step, reason := &p.Steps[p.step], p.hindrance()
 		if reason == "" {
 			reason = p.attempt(ctx, step)
@@ -24,6 +24,10 @@ func (p *player) takeSteps(ctx context.Context) {
 			p.uninjected = cmp.Or(p.uninjected, reason)
 		}
 	}
+	p.endAll(ctx)
+}
+
+func (p *player) endAll(ctx context.Context) {
 	for len(p.open) > 0 {
 		p.end(ctx, p.open[len(p.open)-1])
 	}
@@ -56,7 +60,7 @@ func (p *player) hindrance() string {
 	switch subject := p.subjects[p.step]; {
 	case subject != scenario.NoSession:
 		return of(subject)
-	case len(p.obstacles) == 0, slices.ContainsFunc(p.open, func(s session) bool { return of(s.progress().step) == "" }):
+	case len(p.obstacles) == 0, p.Steps[p.step].Audits(), slices.ContainsFunc(p.open, func(s session) bool { return of(s.progress().step) == "" }):
 		return ""
 	}
 	return p.obstacles[len(p.obstacles)-1].reason
@@ -69,6 +73,10 @@ func (p *player) do(ctx context.Context, s *scenario.Step) string {
 		p.pause(ctx, p.draw(s.Wait))
 	case s.Await != nil:
 		return p.await(ctx, s.Await)
+	case s.Hook != nil:
+		p.audit.err = p.audit.runHook(ctx, s.Hook)
+	case s.Part != "":
+		p.audit.beginPart(ctx, s.Part)
 	case s.Injects():
 		return p.inject(ctx, s)
 	default:
@@ -162,6 +170,7 @@ func (p *player) inject(ctx context.Context, s *scenario.Step) string {
 		return p.dropLink(ctx, *s.DropLink)
 	case subject != nil && subject.progress().refused():
 	case s.Abort != nil:
+		p.audit.beforeAbort(ctx)
 		done = p.sw.port.Abort(only, cmp.Or(s.Abort.By, scenario.User))
 	default:
 		done = p.sw.port.Send(only, s.Send)

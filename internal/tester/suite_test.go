@@ -2,7 +2,7 @@ package tester
 
 import (
 	"fmt"
-	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -71,9 +71,9 @@ func TestSuitePassesAgainstTheReferenceServices(t *testing.T) {
 			})
 		}
 	}
-	// No reference service follows a subscriber's position.
+	// No reference service follows a subscriber's position, and the group account has tests of its own.
 	for name, ok := range passed {
-		if !ok && !slices.Contains([]string{"data/handover"}, name) {
+		if !ok && name != "data/handover" && !strings.HasPrefix(name, "account/") {
 			t.Errorf("%s applies to no reference service", name)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/camelswitch/camelswitch/hlrclient"
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
 	"github.com/camelswitch/camelswitch/internal/node/config"
+	"github.com/camelswitch/camelswitch/internal/tester/hook"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
@@ -24,6 +25,7 @@ type target struct {
 	// subscribers counts the consecutive numbers that share the first one's data.
 	subscribers uint64
 	directory   hlrclient.Directory
+	hooks       hook.Set
 }
 
 func newTarget(cfg *config.Config, number *tel.Number, subscribers uint64) (*target, error) {
@@ -78,12 +80,15 @@ type testCase struct {
 	parts, partOfStep []part
 	// subjects is [scenario.Scenario.Subjects].
 	subjects []int
+	// usesAccount is [scenario.Scenario.UsesAccount].
+	usesAccount bool
 	// inapplicable is why the scenario does not apply, if it does not.
 	inapplicable string
 }
 
 func (t *target) testCase(s *scenario.Scenario) *testCase {
 	c := &testCase{Scenario: s, target: t, partOfStep: make([]part, len(s.Steps)), subjects: s.Subjects()}
+	c.usesAccount, c.inapplicable = s.UsesAccount(), t.missingHook(s)
 	used := slices.DeleteFunc(slices.Clone(services), func(row *service) bool {
 		return !slices.ContainsFunc(s.Steps, func(step scenario.Step) bool { return row.takes(&step) })
 	})

@@ -28,6 +28,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/node"
 	"github.com/camelswitch/camelswitch/internal/node/config"
 	"github.com/camelswitch/camelswitch/internal/node/prompts"
+	"github.com/camelswitch/camelswitch/internal/tester/account"
 	"github.com/camelswitch/camelswitch/internal/tester/hook"
 	"github.com/camelswitch/camelswitch/internal/tester/relay"
 	"github.com/camelswitch/camelswitch/ss7"
@@ -54,9 +55,10 @@ type Options struct {
 
 // Tester places calls for a configuration's first subscriber. It makes one run at a time.
 type Tester struct {
-	opts   Options
-	target *target
-	relay  *relay.Relay
+	opts     Options
+	target   *target
+	relay    *relay.Relay
+	accounts *account.Watcher
 }
 
 // New checks that the configuration has something to test. It opens no socket.
@@ -75,7 +77,8 @@ func New(cfg *config.Config, opts Options) (*Tester, error) {
 	if opts.Hooks == nil {
 		opts.Hooks = hook.New(cfg.Tester.Hooks)
 	}
-	return &Tester{opts: opts, target: target}, nil
+	target.hooks = opts.Hooks
+	return &Tester{opts: opts, target: target, accounts: account.NewWatcher(opts.Hooks, &cfg.Tester)}, nil
 }
 
 // Facts tells what is tested.

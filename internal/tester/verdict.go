@@ -92,6 +92,8 @@ func (p *player) verdict(judged bool) verdict {
 		return conclude(notServed, "the SCP answered the InitialDP with "+refusal.Summary())
 	case irrelevance != "":
 		return conclude(o, irrelevance)
+	case p.audit.doubt() != "":
+		return conclude(notApplicable, p.audit.doubt())
 	}
 	undone := slices.IndexFunc(p.obstacles, func(o obstacle) bool { return !p.accountsFor(o) })
 	switch {
@@ -107,7 +109,7 @@ func (p *player) verdict(judged bool) verdict {
 // Where sessions have names, what is said of one explains nothing about another.
 func (p *player) accountsFor(o obstacle) bool {
 	switch s := p.begunBy(o.subject); {
-	case o.provoked:
+	case o.provoked, p.Expect.Account == scenario.Sound:
 		return true
 	case !p.Overlaps():
 		return p.refusal() != nil || p.Expect.TellsEnd()

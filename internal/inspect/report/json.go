@@ -38,6 +38,7 @@ type jsonScenario struct {
 	Reason      string            `json:"reason,omitempty"`
 	Duration    float64           `json:"duration_ms"`
 	Unmet       []Expectation     `json:"unmet,omitempty"`
+	Balances    []Balance         `json:"balances,omitempty"`
 	Findings    []monitor.Finding `json:"findings,omitempty"`
 	Capture     string            `json:"capture,omitempty"`
 	Calls       []jsonCall        `json:"calls,omitempty"`
@@ -62,7 +63,7 @@ func (r *Run) WriteJSON(w io.Writer) error {
 	for _, s := range r.Scenarios {
 		scenario := jsonScenario{
 			Name: s.Name, Description: s.Description, Verdict: s.Verdict, Reason: s.Reason,
-			Duration: milliseconds(s.Duration), Unmet: s.Unmet, Findings: s.Findings(), Capture: s.Capture,
+			Duration: milliseconds(s.Duration), Unmet: s.Unmet, Balances: s.Balances, Findings: s.Findings(), Capture: s.Capture,
 		}
 		for _, c := range s.Calls {
 			ladder := c.Ladder()

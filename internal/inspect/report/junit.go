@@ -74,6 +74,9 @@ func inSeconds(d time.Duration) string { return fmt.Sprintf("%.3f", d.Seconds())
 func (s *Scenario) junit() junitCase {
 	c := junitCase{Name: printable(s.Name), Class: printable(cmp.Or(s.group(), "camelswitch")), Time: inSeconds(s.Duration)}
 	var output []string
+	for _, b := range s.Balances {
+		output = append(output, printable(b.String()))
+	}
 	for _, f := range s.Findings() {
 		output = append(output, describe(f))
 	}

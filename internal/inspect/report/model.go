@@ -55,6 +55,7 @@ type Scenario struct {
 	Reason   string
 	Duration time.Duration
 	Unmet    []Expectation
+	Balances []Balance
 	Calls    []Call
 	// Capture is the path of its pcap, if one was written.
 	Capture string

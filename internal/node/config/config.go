@@ -162,7 +162,7 @@ func defaults() *Config {
 		SMS:     defaultSMS(),
 		State:   State{Dir: "state"},
 		Records: Records{Dir: "records", MaxSize: 64 << 20},
-		Tester:  Tester{Settle: time.Second},
+		Tester:  Tester{Settle: time.Second, Patience: 10 * time.Second},
 	}
 }
 

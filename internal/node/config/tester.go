@@ -14,6 +14,7 @@ import (
 	"go.yaml.in/yaml/v3"
 	"golang.org/x/net/http/httpguts"
 
+	"github.com/camelswitch/camelswitch/internal/platform/money"
 	"github.com/camelswitch/camelswitch/internal/platform/userfile"
 )
 
@@ -21,8 +22,11 @@ import (
 type Tester struct {
 	userfile.Place
 	Hooks map[HookName]Hook `yaml:"hooks"`
-	// Settle is the longest that the SCP takes to show a call in the balance.
-	Settle time.Duration `yaml:"settle"`
+	// Settle is how long a balance must stand still, and Patience how long one that is not as expected is awaited.
+	Settle   time.Duration `yaml:"settle"`
+	Patience time.Duration `yaml:"patience"`
+	// Tolerance is how far a debit may be off.
+	Tolerance money.Amount `yaml:"tolerance"`
 }
 
 // HookName is in lower case, with underscores between its words.
@@ -138,6 +142,9 @@ func (h *Hook) templates() []string { return append([]string{h.URL, h.Body}, h.R
 func (l *loader) checkTester() {
 	const usualTimeout = 10 * time.Second
 	t := &l.cfg.Tester
+	if t.Tolerance < 0 {
+		t.Complain(errors.New("tolerance: it cannot be negative"))
+	}
 	for name, h := range t.Hooks {
 		h.Place, h.Dir, h.Timeout = cmp.Or(h.Place, t.Place), l.dir, cmp.Or(h.Timeout, usualTimeout)
 		h.Method = strings.ToUpper(h.Method)

@@ -80,7 +80,10 @@ func (s Set) Run(ctx context.Context, name config.HookName, v Values) (string, e
 	h := s[name]
 	limited, cancel := context.WithTimeout(ctx, h.Timeout)
 	defer cancel()
-	output, err := h.Do(limited, v)
+	output, err := "", ctx.Err()
+	if err == nil {
+		output, err = h.Do(limited, v)
+	}
 	switch {
 	case err == nil:
 		return output, nil

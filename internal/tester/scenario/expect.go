@@ -27,6 +27,8 @@ type Expect struct {
 	Cause      tel.CauseValue `yaml:"cause"`
 	ReleasedBy Releaser       `yaml:"released_by"`
 
+	AccountExpect
+
 	// lines has the line of each key, folded.
 	lines map[string]int
 }

@@ -80,7 +80,7 @@ func (s *Scenario) noteZeros(n *yaml.Node) {
 			key = n.Content[i-1].Value
 		}
 		switch folded := userfile.Fold(key); {
-		case slices.Contains([]string{"initialdp", "operations", "never", "for", "wait"}, folded):
+		case slices.Contains([]string{"initialdp", "operations", "never", "for", "wait", "debit", "debits"}, folded):
 		case slices.Contains(zeroIsDefault, folded) && zero.MatchString(child.Value):
 			s.Notices = append(s.Notices, fmt.Sprintf("%s:%d: %s of %s counts as left out", s.File, child.Line, key, child.Value))
 		default:

@@ -88,12 +88,15 @@ func (s *Scenario) Subjects() []int {
 			subjects[i], latest, going = i, i, append(going, i)
 		case step.Call() != "":
 			subjects[i] = named[step.Call()]
-		case step.Wait != nil, step.DropLink != nil:
+		case step.Wait != nil, step.DropLink != nil, step.Audits():
 			subjects[i] = NoSession
 		case len(going) > 0:
 			subjects[i] = going[len(going)-1]
 		default:
 			subjects[i] = latest
+		}
+		if s.Steps[i].Part != "" {
+			going = nil
 		}
 		if h := s.Steps[i].HangUp; h != nil && h.By != Called {
 			leave(subjects[i])

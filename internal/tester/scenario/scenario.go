@@ -76,6 +76,7 @@ type Needs struct {
 	Phase config.Phase `yaml:"phase"`
 	// Operations must all occur, in any order.
 	Operations []Pattern `yaml:"operations"`
+	AccountNeeds
 }
 
 // Settings replaces some of the switch's configuration. The zero value replaces nothing.
@@ -129,7 +130,7 @@ func (c *Condition) UnmarshalText(text []byte) error {
 
 // RunsAlone reports whether the scenario would disturb others, or they it.
 func (s *Scenario) RunsAlone() bool {
-	return s.Alone || slices.ContainsFunc(s.Steps, func(step Step) bool { return step.DropLink != nil || step.Incoming != nil })
+	return s.Alone || s.UsesAccount() || slices.ContainsFunc(s.Steps, func(step Step) bool { return step.DropLink != nil || step.Incoming != nil })
 }
 
 // Draws reports whether a seed has a bearing on the scenario.
@@ -137,8 +138,8 @@ func (s *Scenario) Draws() bool {
 	return slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Wait != nil && step.Wait.Min != step.Wait.Max })
 }
 
-// injects reports whether the scenario makes the switch misbehave.
-func (s *Scenario) injects() bool {
+// Injects reports whether the scenario makes the switch misbehave.
+func (s *Scenario) Injects() bool {
 	return len(s.Faults) > 0 || slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Injects() })
 }
 
@@ -148,7 +149,7 @@ func (s *Scenario) Plain() bool {
 	watches := len(s.Needs.Operations)+len(s.Expect.Operations)+len(s.Expect.Never)+len(s.Expect.Tones) > 0 ||
 		slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Await != nil })
 	ownSwitch := s.Phase != 0 || s.Switch != Settings{} || s.Forward != nil || s.Case == MF
-	return !watches && !ownSwitch && !s.injects() && !s.RunsAlone() && s.InitialDP == nil
+	return !watches && !ownSwitch && !s.Injects() && !s.RunsAlone() && s.InitialDP == nil
 }
 
 func (s *Scenario) check(f *userfile.File) {
@@ -173,8 +174,8 @@ func (s *Scenario) check(f *userfile.File) {
 		step := &s.Steps[i]
 		step.check(f)
 		s.Notices = append(s.Notices, step.Dial.notices(f.Name)...)
-		calling = calling || step.Begins()
-		if !calling && step.Wait == nil && step.DropLink == nil && len(step.actions()) == 1 {
+		calling = calling && step.Part == "" || step.Begins()
+		if !calling && step.Wait == nil && step.DropLink == nil && !step.Audits() && len(step.actions()) == 1 {
 			step.Complain(errors.New("there is no call yet; put a dial step before this one"))
 			calling = true
 		}
@@ -189,5 +190,6 @@ func (s *Scenario) check(f *userfile.File) {
 		}
 	}
 	s.Expect.check()
+	s.checkAccount()
 	s.checkWaived()
 }

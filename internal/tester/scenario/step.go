@@ -30,6 +30,9 @@ type Step struct {
 	Await    *Await    `yaml:"await"`
 	Incoming *Incoming `yaml:"incoming"`
 
+	Hook *Hook    `yaml:"hook"`
+	Part PartName `yaml:"part"`
+
 	Abort    *Abort         `yaml:"abort"`
 	DropLink *time.Duration `yaml:"drop_link"`
 	Send     *Send          `yaml:"send"`
@@ -42,6 +45,7 @@ type Step struct {
 func (s *Step) UnmarshalText(text []byte) error {
 	for word, example := range map[string]string{
 		"dial": `"+15550100"`, "reject": "17", "deflect": `"+15550100"`, "press": `"123#"`, "move": "001-01-1-2", "wait": "2s",
+		"hook": "top_up", "part": "first",
 		"await": "applyCharging", "incoming": "30s", "drop_link": "1s", "send": "{components: a106020163020163}",
 	} {
 		if given := userfile.Fold(string(text)); given != "dial" && strings.HasPrefix(given, userfile.Fold(word)) {
@@ -70,6 +74,7 @@ func (s *Step) actions() (names []string) {
 		{"dial", s.Dial != nil}, {"ring", s.Ring != nil}, {"answer", s.Answer != nil}, {"busy", s.Busy != nil}, {"reject", s.Reject != nil}, {"deflect", s.Deflect != nil},
 		{"press", s.Press != nil}, {"move", s.Move != nil}, {"hang_up", s.HangUp != nil}, {"wait", s.Wait != nil},
 		{"await", s.Await != nil}, {"incoming", s.Incoming != nil}, {"hold", s.Hold != nil}, {"resume", s.Resume != nil},
+		{"hook", s.Hook != nil}, {"part", s.Part != ""},
 		{"abort", s.Abort != nil}, {"drop_link", s.DropLink != nil}, {"send", s.Send != nil},
 	} {
 		if a.set {
@@ -130,6 +135,9 @@ func (s *Step) about() *About {
 	}
 	return &About{}
 }
+
+// Audits reports whether the step is about the account.
+func (s *Step) Audits() bool { return s.Hook != nil || s.Part != "" }
 
 // Injects reports whether the step is a fault.
 func (s *Step) Injects() bool { return s.Abort != nil || s.DropLink != nil || s.Send != nil }

@@ -25,7 +25,7 @@ var files embed.FS
 const First = "basic/answered-call"
 
 // groups is the order of the suite: what is ordinary first, and what may upset an SCP last.
-var groups = []string{"basic", "data", "phases", "forwarded", "terminating", "visited", "dialled", "trunk", "service", "faults"}
+var groups = []string{"basic", "data", "phases", "forwarded", "terminating", "visited", "dialled", "trunk", "service", "account", "faults"}
 
 // All returns the built-in scenarios.
 func All() []*scenario.Scenario { return slices.Clone(all()) }

@@ -1,0 +1,74 @@
+package account
+
+import (
+	"fmt"
+
+	"github.com/camelswitch/camelswitch/internal/platform/money"
+)
+
+// checkInvariants holds a part to what is so in any story and under any tariff in which a longer
+// call costs no less. It misses once at most, so that one fault has one name.
+func (j *judge) checkInvariants(p *Part) {
+	miss := func(want string, compared bool, got string, args ...any) {
+		if p.Name != "" {
+			got, args = got+" in part %q", append(args, p.Name)
+		}
+		j.Misses = append(j.Misses, Miss{Key: "account", Want: want, Got: fmt.Sprintf(got, args...), Compared: compared})
+	}
+	least, most, bounded := j.worth(p)
+	debit, margin := p.Debit(), j.Tolerance*money.Amount(1+len(p.Uses))
+	aborted := p.has(func(u Use) bool { return u.Fault == Aborted })
+	switch unserved := len(p.served()) == 0; {
+	case debit < -j.Tolerance:
+		miss("no call to raise the balance", false, "a rise from %v to %v", p.credit(), p.After)
+	case unserved && debit > j.Tolerance && aborted:
+		miss("the reservation back after an abort", false, "a debit of %v", debit)
+	case unserved && debit > j.Tolerance:
+		miss("no debit where nothing was answered", false, "%v", debit)
+	case p.After < 0 && debit > j.Tolerance:
+		miss("no overdraft", false, "a balance of %v", p.After)
+	case least > max(p.credit(), debit)+margin:
+		miss("no more calls than the credit pays for", true, "calls worth %v or more for a credit of %v", least, p.credit())
+	case bounded && debit > most+margin:
+		miss("no more taken than for plain calls as long", true, "%s against %v", p.describe(), most)
+	case debit < least-margin:
+		miss("no less taken than for plain calls as long", true, "%s against %v", p.describe(), least)
+	}
+}
+
+// worth bounds the price of a part's uses by what other parts, of one plain use each, have cost.
+// There is an upper bound only if each use has a plain one that is no shorter.
+func (j *judge) worth(p *Part) (least, most money.Amount, bounded bool) {
+	bounded = true
+	for _, u := range p.served() {
+		floor, ceiling := money.Amount(0), money.Max
+		for _, other := range j.Parts {
+			if other == p || !other.prices(u.Kind) {
+				continue
+			}
+			if other.Uses[0].Longest <= u.Shortest {
+				floor = max(floor, other.Debit())
+			}
+			if other.Uses[0].Shortest >= u.Longest {
+				ceiling = min(ceiling, other.Debit())
+			}
+		}
+		least, most, bounded = min(least+floor, money.Max), min(most+ceiling, money.Max), bounded && ceiling < money.Max
+	}
+	return least, most, bounded
+}
+
+// prices reports whether the part is one plain use of a kind, with credit to spare.
+func (p *Part) prices(kind Kind) bool {
+	return len(p.Uses) == 1 && p.Uses[0].Kind == kind && p.Uses[0].Served && p.Uses[0].Fault == NoFault && p.After > 0
+}
+
+// Unsound returns the invariant that a part breaks when it is judged by itself, or nil.
+func (p *Part) Unsound(tolerance money.Amount) *Miss {
+	j := &judge{Statement: &Statement{Tolerance: tolerance}}
+	j.checkInvariants(p)
+	if j.Misses == nil {
+		return nil
+	}
+	return &j.Misses[0]
+}

@@ -1,0 +1,62 @@
+package tester
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/camelswitch/camelswitch/ccf"
+	"github.com/camelswitch/camelswitch/internal/tester/account"
+	"github.com/camelswitch/camelswitch/internal/tester/scenario"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+)
+
+// ownClock is how far an SCP that times a call by its events may differ from the switch.
+const ownClock = 150 * time.Millisecond
+
+func (c *callPart) payer() *tel.Number {
+	first := slices.IndexFunc(c.Steps, func(s scenario.Step) bool { return s.Dial != nil })
+	if first < 0 {
+		return nil
+	}
+	return c.named(c.Steps[first].Dial)
+}
+
+// use reads the call's records.
+func (c *call) use(p *player, payer tel.Digits) (u account.Use, hers bool) {
+	var lasted, reported, unreported time.Duration
+	var subscribers []tel.Digits
+	for _, r := range terminalsOf[*phones](p.sw).recordsOf(c) {
+		u.Kind += account.Kind(fmt.Sprintln(r.Calling, r.Called, r.Redirecting, r.Cell))
+		u.Served = u.Served || !r.AnswerTime.IsZero()
+		lasted = max(lasted, time.Duration(r.DurationMS)*time.Millisecond)
+		for _, relationship := range r.CAMEL {
+			if relationship.Subscriber != "" {
+				subscribers = append(subscribers, relationship.Subscriber)
+			}
+			u.Granted += time.Duration(relationship.GrantedMS) * time.Millisecond
+			reported += time.Duration(relationship.ReportedMS) * time.Millisecond
+			unreported += time.Duration(relationship.UnreportedMS) * time.Millisecond
+		}
+	}
+	if d := p.Steps[c.step].Dial; d != nil {
+		u.Kind += account.Kind(fmt.Sprint(d.Bearer, d.HighLayer, d.Category))
+	}
+	u.Shortest, u.Longest = reported, reported
+	fault, delay := p.faultIn(c)
+	u.Fault = fault
+	if u.Granted == 0 || unreported > ownClock || fault > account.Repeated {
+		u.Shortest, u.Longest = max(lasted-ownClock, 0), lasted+ownClock+delay
+	}
+	return u, subscribers == nil || slices.Contains(subscribers, payer)
+}
+
+// recordsOf returns those of a call that has ended, in the order of its legs.
+func (t *phones) recordsOf(c *call) []ccf.Record {
+	id := uint64(c.number())
+	t.sw.mu.Lock()
+	defer t.sw.mu.Unlock()
+	own := slices.DeleteFunc(slices.Clone(t.records), func(r ccf.Record) bool { return r.Call != id || r.Supplement })
+	slices.SortFunc(own, func(a, b ccf.Record) int { return a.Leg - b.Leg })
+	return own
+}
