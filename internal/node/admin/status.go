@@ -40,14 +40,19 @@ type statusJSON struct {
 	Active    int    `json:"calls_active"`
 	Started   uint64 `json:"calls_started"`
 	Refused   uint64 `json:"calls_refused"`
+	Sessions  uint64 `json:"sessions_started"`
 	Dialogues int    `json:"dialogues_active"`
 }
 
 func (a *api) status(w http.ResponseWriter, _ *http.Request) *jsonapi.Problem {
 	counts, why := a.node.Switch.Counts(), a.unready()
+	var sessions uint64
+	for _, s := range a.node.Services() {
+		sessions += s.Counts().Admitted
+	}
 	return jsonapi.Respond(w, statusJSON{
 		Address: string(a.node.Config().Node.Address), Ready: why == "", Reason: why,
-		Active: counts.Active, Started: counts.Admitted, Refused: counts.Refused, Dialogues: a.node.Stack.Dialogues(),
+		Active: counts.Active, Started: counts.Admitted, Refused: counts.Refused, Sessions: sessions, Dialogues: a.node.Stack.Dialogues(),
 	})
 }
 

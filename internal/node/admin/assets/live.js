@@ -76,7 +76,7 @@ function gapItem(g) {
   return item("amber", g.manual ? "manual" : "SCP", name, `${rate}, until ${time(g.until)}`, ...(g.manual ? [lift] : []));
 }
 
-const colours = { setup: "skipped", alerting: "blue", active: "green", answered: "green", failed: "red", gapped: "amber", released_by_scp: "violet" };
+const colours = { setup: "skipped", alerting: "blue", active: "green", answered: "green", failed: "red", gapped: "amber", released_by_scp: "violet", submitted: "green", delivered: "green" };
 
 const credit = (leg) => ("credit_left_ms" in leg ? `${clock(leg.credit_left_ms + 999)} left${leg.last_period ? ", last period" : ""}` : "");
 
@@ -88,17 +88,18 @@ function relationshipLines(r) {
   ];
 }
 
-// views holds each call's element, which moves to the recent calls when it ends.
+// views holds the element of each call or other session. A call's moves to the recent calls when it ends.
 const views = new Map();
 
-function newView(id) {
+function newView(id, route) {
   const view = $("#call").content.firstElementChild.cloneNode(true);
   view.id = "call-" + id;
+  view.dataset.route = route;
   view.ontoggle = () => view.open && act(() => drawLadder(id, view));
   $(".id", view).textContent = "#" + id;
   $(".release", view).onclick = () => confirm(`Release call ${id}?`) && act(() => request(`calls/${id}/release`, { method: "POST" }));
   $(".pcap", view).onclick = () => act(async () => {
-    const href = URL.createObjectURL(await (await request(`calls/${id}/trace.pcap`)).blob());
+    const href = URL.createObjectURL(await (await request(`${route}/${id}/trace.pcap`)).blob());
     Object.assign(el("a", ""), { href, download: `call-${id}.pcap` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60000);
   });
@@ -106,32 +107,49 @@ function newView(id) {
   return view;
 }
 
-function callView(c) {
-  const view = views.get(c.id) ?? newView(c.id);
+// show gives a view its state and the texts of its parts.
+function show(view, c, parts) {
   const state = c.outcome ?? c.state;
-  const relationships = c.relationships ?? [];
-  const services = relationships.length ? relationships : (c.legs[0]?.camel ?? []);
   $(".badge", view).className = "badge " + (colours[state] ?? "skipped");
-  $(".release", view).hidden = c.state === "ended";
   for (const [part, text] of Object.entries({
     badge: state.replaceAll("_", " ").replace("scp", "SCP"),
-    parties: `${c.calling ?? "unknown"} → ${c.called}`,
-    why: [time(c.started), ...services.map((r) => `${r.csi ?? "SCP"} key ${r.service_key}`), c.outcome && `cause ${c.legs[0]?.cause}`].filter(Boolean).join(" · "),
     count: count(c.findings?.length, "finding"),
-    credit: relationships.flatMap((r) => r.legs.map(credit)).find(Boolean) ?? "",
     duration: clock(c.duration_ms),
-    omitted: c.omitted_events ? `There was no room for ${c.omitted_events} of this call's events.` : "",
+    omitted: c.omitted_events ? `There was no room for ${c.omitted_events} of its events.` : "",
+    ...parts,
   })) {
     const e = $("." + part, view);
     if (e.textContent !== text) e.textContent = text;
   }
+}
+
+function callView(c) {
+  const view = views.get(c.id) ?? newView(c.id, "calls");
+  const relationships = c.relationships ?? [];
+  const services = relationships.length ? relationships : (c.legs[0]?.camel ?? []);
+  $(".release", view).hidden = c.state === "ended";
+  show(view, c, {
+    parties: `${c.calling ?? "unknown"} → ${c.called}`,
+    why: [time(c.started), ...services.map((r) => `${r.csi ?? "SCP"} key ${r.service_key}`), c.outcome && `cause ${c.legs[0]?.cause}`].filter(Boolean).join(" · "),
+    credit: relationships.flatMap((r) => r.legs.map(credit)).find(Boolean) ?? "",
+  });
   fill($(".relationships", view), relationships.flatMap(relationshipLines));
+  return view;
+}
+
+function sessionView(s) {
+  const view = views.get(s.id) ?? newView(s.id, "sessions");
+  $(".release", view).hidden = true;
+  show(view, s, {
+    parties: `${s.from ?? "unknown"} → ${s.to ?? "unknown"}`,
+    why: [time(s.started), `${s.service.toUpperCase()} ${s.kind}`, s.record?.reason].filter(Boolean).join(" · "),
+  });
   return view;
 }
 
 // drawLadder shows the switch's own rendering of a call, and keeps opened messages open.
 async function drawLadder(id, view) {
-  const html = await (await request(`calls/${id}/ladder`, { headers: { Accept: "text/html" } })).text();
+  const html = await (await request(`${view.dataset.route}/${id}/ladder`, { headers: { Accept: "text/html" } })).text();
   const parts = [...new DOMParser().parseFromString(html, "text/html").querySelector(".call").children];
   const call = $(".call", view);
   const opened = [...call.querySelectorAll("details")].map((d) => d.open);
@@ -149,7 +167,7 @@ function arrange(list, wanted, elsewhere) {
 
 async function refreshOpen(id, view, listed) {
   try {
-    if (!listed) {
+    if (!listed && view.dataset.route === "calls") {
       const call = await (await request("calls/" + id)).json();
       callView(call);
       if (call.state === "ended" && view.parentNode === $("#live")) $("#recent").append(view);
@@ -160,13 +178,14 @@ async function refreshOpen(id, view, listed) {
   }
 }
 
-let callsStarted = 0;
+let numbered = 0;
 
 async function refresh() {
-  const paths = ["status", "links", "trunks", "gaps", `calls?limit=${shownCalls}`, "calls/recent?limit=20"];
-  const [status, links, trunks, gaps, live, recent] = await Promise.all(paths.map(async (p) => (await request(p)).json()));
-  if (status.calls_started < callsStarted) location.reload(); // a new run numbers its calls afresh
-  callsStarted = status.calls_started;
+  const paths = ["status", "links", "trunks", "gaps", `calls?limit=${shownCalls}`, "calls/recent?limit=20", "sessions?limit=20"];
+  const [status, links, trunks, gaps, live, recent, sessions] = await Promise.all(paths.map(async (p) => (await request(p)).json()));
+  const started = status.calls_started + status.sessions_started;
+  if (started < numbered) location.reload(); // a new run numbers them afresh
+  numbered = started;
   $("#address").textContent = "+" + status.address;
   for (const figure of document.querySelectorAll(".figures dd")) figure.textContent = status[figure.id].toLocaleString();
   $("#more").textContent = status.calls_active > shownCalls ? `the newest ${shownCalls}` : "";
@@ -178,6 +197,7 @@ async function refresh() {
   const ended = recent.map(callView);
   arrange($("#recent"), ended, going);
   arrange($("#live"), going, ended);
+  arrange($("#sessions"), sessions.map(sessionView), []);
   for (const [id, view] of views) {
     if (!view.isConnected) views.delete(id);
     else if (view.open) await refreshOpen(id, view, going.includes(view) || ended.includes(view));
