@@ -8,6 +8,9 @@ import (
 	"testing/synctest"
 	"time"
 
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/platform/state"
 	"github.com/camelswitch/camelswitch/internal/service/sms"
 	"github.com/camelswitch/camelswitch/internal/testkit/story"
 	"github.com/camelswitch/camelswitch/internal/wire/capsms"
@@ -251,4 +254,23 @@ func TestATextThatCannotBeStoredIsNotAcknowledged(t *testing.T) {
 		s.Delivered(toDora + "b").Accept()
 		story.Equal(s, s.Node.SMS.Stored(), "{0 <nil>}")
 	})
+}
+
+func TestATextThatTheDiskTakesTooLateIsNotDeliveredEither(t *testing.T) {
+	dir := t.TempDir()
+	onDisk(t, dir, people("", "")+"sms: {timeout: 1s}\n", func(s *story.Story) {
+		register(s)
+		other := state.Open(state.Config{Path: dir + "/state/sms.db", Version: 1, Load: func([]state.Change) {}, Log: zap.NewNop()})
+		other.Apply(nil, state.Change{Key: "locks it"})
+		s.Wait(0)
+		text := send(s, "a")
+		s.Wait(1200 * time.Millisecond)
+		text.Got("cause 38")
+		other.Close()
+		s.Wait(time.Minute)
+		text.Got("cause 38")
+		s.NotDelivered()
+		story.Equal(s, s.Node.SMS.Stored(), "{0 <nil>}")
+	})
+	onDisk(t, dir, people("", ""), func(s *story.Story) { story.Equal(s, s.Node.SMS.Stored().Messages, "0") })
 }
