@@ -120,13 +120,13 @@ func (o *originating) connect(op *capsms.ConnectSMS) error {
 		if err != nil {
 			return err
 		}
-		o.TPDU, changed.To = octets, to.Number.String()
+		o.TPDU, changed.To = octets, to.String()
 	}
 	if from := op.CallingPartysNumber; from != nil {
 		o.originator, changed.From = from.Number, from.String()
 	}
 	if centre := op.SMSCAddress; centre != nil && centre.Digits != o.Centre.Digits {
-		o.Centre, o.rerouted, changed.Centre = centre.Number, true, centre.Number.String()
+		o.Centre, o.rerouted, changed.Centre = centre.Number, true, centre.String()
 	}
 	return nil
 }

@@ -276,7 +276,7 @@ func TestBarringOfAllComesBeforeTheSCPAndOfInternationalCallsAfter(t *testing.T)
 func TestAMalformedTPDUOrAStrangerIsRefusedBeforeTheSCP(t *testing.T) {
 	story.Run(t, people(mo(""), ""), func(s *story.Story) {
 		whole := s.Octets(story.Submit(dora, "top secret"))
-		for n := range len(whole) {
+		for n := range whole {
 			result := s.Submit(sms.Submission{Sender: "491711000001", TPDU: whole[:n]}).Got("cause 96")
 			if tpdu.FailureIn(result.Report) == 0 || result.Reason == "" {
 				t.Errorf("%d octets: %+v", n, result)
