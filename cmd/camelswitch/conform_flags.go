@@ -160,14 +160,22 @@ func (r *reportFiles) add(cmd *cobra.Command, flag, what string, format func(*re
 	*r = append(*r, reportFile{cmd.Flags().String(flag, "", "write the report to this `file` as "+what), format})
 }
 
+// checkReportPath refuses a scenario's or a configuration's file, which a flag has taken for its value.
+func checkReportPath(path string) error {
+	if lower := strings.ToLower(path); strings.HasSuffix(lower, ".yaml") || strings.HasSuffix(lower, ".yml") {
+		return fmt.Errorf("a report would overwrite %s; give the report's own file after its flag", path)
+	}
+	return nil
+}
+
 // check empties the files, so that a wrong path is known before the run and no old report is taken for its own.
 func (r *reportFiles) check() error {
 	for _, file := range *r {
 		if *file.path == "" {
 			continue
 		}
-		if lower := strings.ToLower(*file.path); strings.HasSuffix(lower, ".yaml") || strings.HasSuffix(lower, ".yml") {
-			return fmt.Errorf("a report would overwrite %s; give the report's own file after its flag", *file.path)
+		if err := checkReportPath(*file.path); err != nil {
+			return err
 		}
 		if info, err := os.Stat(*file.path); err == nil && info.Mode()&os.ModeNamedPipe != 0 {
 			continue // its reader would take that for the end

@@ -170,6 +170,7 @@ func TestLoadCommand(t *testing.T) {
 		t.Error("the page has no plot")
 	}
 	unmet := fileWith(t, dir, "s.yaml", "{steps: [dial, busy], expect: {answered: true}}")
-	expectRun(t, flags+unmet, exitFailed, "20: "+unmet+":1: expected answered: true", "20 of 20 calls failed")
+	flags += "--captures " + dir + " "
+	expectRun(t, flags+unmet, exitFailed, "load-failures.pcap", "20: "+unmet+":1: expected answered: true", "20 of 20 calls failed")
 	expectRun(t, flags+"--tolerate 100 "+unmet, 0)
 }

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"os"
 	"strconv"
 	"strings"
 	"time"
@@ -10,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
+	"github.com/camelswitch/camelswitch/internal/platform/stall"
 	"github.com/camelswitch/camelswitch/internal/tester"
 	"github.com/camelswitch/camelswitch/internal/tester/suite"
 )
@@ -34,6 +37,8 @@ func loadCommand() *cobra.Command {
 	flags.BoolVar(&plan.SIP, "sip", false, "carry each call over SIP on loopback")
 	flags.BoolVar(&plan.Media, "media", false, "have both parties send RTP")
 	flags.BoolVar(&plan.Judge, "judge", false, "have the monitor judge every message, and not only those of calls that went wrong")
+	flags.StringVar(&plan.Captures, "captures", "captures", "the `folder` that gets a pcap of some failed calls")
+	callsPath := flags.String("calls-csv", "", "write a row for each call to this `file`")
 	tolerated := flags.Float64("tolerate", 0, "the `percentage` of calls that may fail")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
@@ -61,6 +66,14 @@ func loadCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		if *callsPath != "" {
+			file, unopened := createCallsFile(*callsPath)
+			if unopened != nil {
+				return unopened
+			}
+			defer func() { err = cmp.Or(err, failed(file.Close())) }()
+			mix.Calls = stall.Limit(cmd.Context(), file)
+		}
 		tellNotices(cmd, mix.Notices)
 		collectLazily()
 		console.BeginLoad(append(t.Facts(), mix.Facts()...))
@@ -72,6 +85,14 @@ func loadCommand() *cobra.Command {
 		return failed(errors.Join(judgeLoad(run.Load, *tolerated), err, files.write(out, run)))
 	}
 	return cmd
+}
+
+// createCallsFile makes a file that only its owner can read, since it holds subscribers' numbers.
+func createCallsFile(path string) (*os.File, error) {
+	if err := checkReportPath(path); err != nil {
+		return nil, err
+	}
+	return os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
 }
 
 func judgeLoad(l *report.Load, tolerated float64) error {

@@ -23,7 +23,7 @@ func TestBothCommandsFailAnSCPThatAnswersNoReport(t *testing.T) {
 	dir := t.TempDir()
 	file := fileWith(t, dir, "switch.yaml", fmt.Sprintf(`{links: {name: scp, connect: %q, point_code: 2}, ssf: {tssf: 2s},
 subscribers: {msisdn: "491711000001", o_csi: {scf: "491710000099", service_key: 100, phase: 4}}}`, scp))
-	expectRun(t, "load --rate 10 --duration 300ms basic/zero-duration -c "+file, exitFailed, "3: rule timing.tssf-expired", "3 of 3 calls failed")
+	expectRun(t, "load --rate 10 --duration 300ms basic/zero-duration --captures "+dir+" -c "+file, exitFailed, "3: rule timing.tssf-expired", "3 of 3 calls failed")
 	expectRun(t, "test basic/zero-duration --captures "+dir+" -c "+file, exitFailed, "timing.tssf-expired", "1 of 1 scenarios failed")
 }
 

@@ -28,7 +28,7 @@ func BenchmarkLoadCall(b *testing.B) {
 			if err != nil {
 				b.Fatal(err)
 			}
-			mix, _ := tester.Mix(LoadPlan{Mix: []Share{{parse(b, "steps: [dial, ring, answer, hang up]"), 1}}})
+			mix, _ := tester.Mix(LoadPlan{Captures: b.TempDir(), Mix: []Share{{parse(b, "steps: [dial, ring, answer, hang up]"), 1}}})
 			r := &loadRun{Tester: tester, Mix: mix}
 			if err := r.open(b.Context()); err != nil {
 				b.Fatal(err)
@@ -40,6 +40,7 @@ func BenchmarkLoadCall(b *testing.B) {
 			b.RunParallel(func(pb *testing.PB) {
 				for turn := uint64(0); pb.Next(); turn++ {
 					v := r.play(b.Context(), tester.newPlayer(mix.shares[0].cases[0], turn))
+					r.count(v)
 					if v.outcome != passed {
 						b.Error(v.cause())
 					}

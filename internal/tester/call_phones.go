@@ -8,6 +8,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/lab/phone"
 	"github.com/camelswitch/camelswitch/internal/node"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
+	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/media"
 	"github.com/camelswitch/camelswitch/ssf"
 	"github.com/camelswitch/camelswitch/trace"
@@ -74,6 +75,9 @@ func (t *phones) record(r *ccf.Record) {
 		if r.CAMEL[i].Undelivered {
 			t.sw.noteMishap(mishap{trace.CallID(r.Call), reportsUndelivered})
 		}
+	}
+	if p, _ := t.sw.find(trace.CallID(r.Call), 0, tcap.Header{}); p != nil {
+		noteUses(p, r)
 	}
 	if t.sw.only != nil {
 		t.sw.mu.Lock()

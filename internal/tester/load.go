@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -32,6 +33,11 @@ type LoadPlan struct {
 	SIP, Media bool
 	// Judge has the monitor judge every call, and not only those in which the switch saw something go wrong.
 	Judge bool
+	// MaxP99, unless zero, is the limit of each operation's p99.
+	MaxP99 time.Duration
+	// Calls, if set, gets a row of CSV for each call, and Captures is the folder that gets a pcap of some failures.
+	Calls    io.Writer
+	Captures string
 	// Progress, if set, hears of each second.
 	Progress func(report.Sample)
 }
@@ -115,7 +121,9 @@ func (m *Mix) draw(random *rand.Rand) *testCase {
 type loadRun struct {
 	*Tester
 	*Mix
-	counts tally
+	counts   tally
+	calls    *callsFile
+	failures failureSample
 	// sw and strays are nil where each call has a switch of its own.
 	sw     *testSwitch
 	strays *monitor.Monitor
@@ -143,7 +151,7 @@ func (r *loadRun) open(ctx context.Context) (err error) {
 	if r.Judge {
 		judge = r.strays.Observe
 	}
-	r.sw, err = r.startShared(ctx, cfg, accessOptions{sip: r.SIP, audio: r.Media, talking: r.Media}, judge)
+	r.sw, err = r.startShared(ctx, cfg, accessOptions{sip: r.SIP, audio: r.Media, talking: r.Media}, judge, r.Captures != "")
 	return err
 }
 
@@ -156,26 +164,62 @@ func (r *loadRun) close() error {
 	return r.sw.close()
 }
 
-func (r *loadRun) play(ctx context.Context, p *player) verdict {
-	defer p.seen.discard()
-	if r.shared {
-		return p.play(ctx, r.sw)
+// turn is one play of a scenario, which a load counts as one call.
+type turn struct {
+	verdict
+	number   uint64
+	scenario *testCase
+	offered  time.Time
+	sessions []summary
+}
+
+func newTurn(p *player) *turn {
+	return &turn{number: p.round, scenario: p.testCase, offered: time.Now()}
+}
+
+// explanation is the cause of any outcome but a pass.
+func (t *turn) explanation() string {
+	if t.outcome == passed {
+		return ""
 	}
-	listens := p.Expect.Listens()
-	v, _ := p.playAlone(ctx, accessOptions{sip: r.SIP, audio: r.Media || listens, recorded: listens, talking: r.Media}) // the verdict has the error
-	return v
+	return t.cause()
+}
+
+func (r *loadRun) play(ctx context.Context, p *player) *turn {
+	defer p.seen.discard()
+	t := newTurn(p)
+	if r.shared {
+		t.verdict = p.play(ctx, r.sw)
+		defer r.sw.forget(p.sessions)
+	} else {
+		listens := p.Expect.Listens()
+		t.verdict, _ = p.playAlone(ctx, accessOptions{sip: r.SIP, audio: r.Media || listens, recorded: listens, talking: r.Media}) // the verdict has the error
+	}
+	t.sessions = p.summaries()
+	if r.Captures != "" && t.outcome.column() == failedColumn && r.failures.wants(t.cause()) {
+		time.Sleep(settling) // a call's last message may follow its end
+		r.failures.add(t.cause(), &p.seen)
+	}
+	return t
+}
+
+// count takes a turn that is over. Until its row is written it is in progress, so a stalled file cannot make turns pile up.
+func (r *loadRun) count(t *turn) {
+	r.calls.add(t)
+	r.counts.count(t)
 }
 
 // Load offers calls at their times, whatever has become of the earlier ones, and
 // waits for the last to end. When ctx is done, callers hang up. The run is nil only if it could not begin.
 func (t *Tester) Load(ctx context.Context, m *Mix) (*report.Run, error) {
-	r := &loadRun{Tester: t, Mix: m}
+	r := &loadRun{Tester: t, Mix: m, calls: newCallsFile(m.Calls)}
 	if err := r.open(ctx); err != nil {
 		return nil, err
 	}
 	run := &report.Run{Title: "Load test", Started: time.Now(), Facts: append(t.Facts(), m.Facts()...)}
 	sample := func() {
 		s := r.counts.sample(time.Since(run.Started))
+		_ = r.calls.flush() // the last flush has the error too
 		if m.Progress != nil {
 			m.Progress(s)
 		}
@@ -198,7 +242,9 @@ func (t *Tester) Load(ctx context.Context, m *Mix) (*report.Run, error) {
 	run.Duration = time.Since(run.Started)
 	err := r.close()
 	run.Load, run.Findings = r.counts.total()
-	return run, errors.Join(err, ctx.Err())
+	run.Load.MaxP99 = m.MaxP99
+	r.writeFailures(run.Load)
+	return run, errors.Join(err, r.calls.flush(), ctx.Err())
 }
 
 const (
@@ -227,10 +273,12 @@ func (r *loadRun) offer(ctx context.Context) (lag time.Duration) {
 		turn++
 		active := r.counts.offer()
 		if limit := int(r.target.cfg.Limits.Calls); limit > 0 && active > limit {
-			r.counts.count(verdict{outcome: failed, reason: "not placed: limits.calls were in progress"})
+			unplaced := newTurn(p)
+			unplaced.verdict = verdict{outcome: failed, reason: "not placed: limits.calls were in progress"}
+			r.count(unplaced)
 			continue
 		}
-		calls.Go(func() { r.counts.count(r.play(ctx, p)) })
+		calls.Go(func() { r.count(r.play(ctx, p)) })
 	}
 	return lag
 }

@@ -94,7 +94,6 @@ func (p *player) play(ctx context.Context, sw *testSwitch) verdict {
 		time.Sleep(lingering)
 	}
 	p.audit.end(ctx)
-	sw.forget(p.sessions)
 	return p.verdict(judged)
 }
 

@@ -22,6 +22,8 @@ type session interface {
 	end(context.Context, *player)
 	// use tells what an ended session may be charged for, and whether to this subscriber.
 	use(p *player, payer tel.Digits) (_ account.Use, hers bool)
+	// summary is for when it has ended, and leaves out what its progress has.
+	summary() summary
 }
 
 // sessionProgress is what the switch shows of any session. Each embeds one.
@@ -41,8 +43,9 @@ type sessionProgress struct {
 	step, awaited int
 	overlapped    bool
 
-	mu sync.Mutex
-	id trace.CallID
+	mu   sync.Mutex
+	id   trace.CallID
+	uses []use
 }
 
 func newProgress(seen *observation) sessionProgress {

@@ -16,7 +16,7 @@ func partStrays(all []trace.Event) (events []trace.Event, strays report.Call) {
 				strays.Events = append(strays.Events, e)
 				continue
 			}
-			known[addressee{h.OTID, trace.Received + trace.Sent - e.Direction}] = true
+			known[addressee{h.OTID, opposite(e.Direction)}] = true
 		}
 		events = append(events, e)
 	}

@@ -36,11 +36,14 @@ type testSwitch struct {
 	port *relay.Port
 	// strays gets the events of a shared switch that belong to no scenario. It may be nil.
 	strays trace.Sink
+	// keepsFrames says that a shared switch gives each scenario its M3UA too, for a capture.
+	keepsFrames bool
 
 	mu       sync.Mutex
 	sessions map[trace.CallID]session
 	// addressees finds a message's session after the stack has closed its dialogue.
 	addressees map[addressee]*sessionProgress
+	segments   map[segmented]*sessionProgress
 }
 
 // addressee is a transaction id, and the way that messages go which have it as their DTID.
@@ -58,9 +61,9 @@ func newSwitch(cfg *config.Config) *testSwitch {
 }
 
 // startShared starts one switch for many scenarios, on the links themselves, and returns once it can reach the SCP.
-func (t *Tester) startShared(ctx context.Context, cfg *config.Config, access accessOptions, strays trace.Sink) (*testSwitch, error) {
+func (t *Tester) startShared(ctx context.Context, cfg *config.Config, access accessOptions, strays trace.Sink, keepsFrames bool) (*testSwitch, error) {
 	s, opts := newSwitch(cfg), t.nodeOptions()
-	s.strays, s.judgesAll, opts.Trace = strays, strays != nil, s.observe
+	s.strays, s.judgesAll, s.keepsFrames, opts.Trace = strays, strays != nil, keepsFrames, s.observe
 	if err := s.start(cfg, opts, access); err != nil {
 		return nil, err
 	}
@@ -163,6 +166,10 @@ func (s *testSwitch) inProgress(ctx context.Context) (all []trace.CallID) {
 
 // observe is the switch's [trace.Sink]. A shared switch keeps only what a verdict can need.
 func (s *testSwitch) observe(e trace.Event) {
+	if s.keepsFrames && isData(&e) {
+		s.keepFrame(&e)
+		return
+	}
 	kept := s.only != nil || monitor.Heeds(&e) || e.Change == trace.DefaultHandling
 	if !kept && e.Change != trace.Suspended && e.Change != trace.Resumed {
 		return
@@ -218,9 +225,9 @@ func (s *testSwitch) find(id trace.CallID, direction trace.Direction, h tcap.Hea
 	if p == nil || p.seen == nil {
 		return p, s.only
 	}
-	// The SCP's id is needed only to answer a message that came too late.
-	if !h.OTID.IsZero() && (h.Type == tcap.Begin || id == 0) && len(p.addressees) < maxAddressees {
-		sender := addressee{h.OTID, trace.Received + trace.Sent - direction}
+	// The SCP's id is needed only to answer a message that came too late, and to know the frame of an End.
+	sender, needed := addressee{h.OTID, opposite(direction)}, h.Type == tcap.Begin || id == 0 || s.keepsFrames
+	if !h.OTID.IsZero() && needed && len(p.addressees) < maxAddressees && !slices.Contains(p.addressees, sender) {
 		s.addressees[sender], p.addressees = p, append(p.addressees, sender)
 	}
 	return p, p.seen

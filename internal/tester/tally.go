@@ -2,6 +2,7 @@ package tester
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -9,6 +10,8 @@ import (
 
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor"
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
+	"github.com/camelswitch/camelswitch/internal/tester/scenario"
+	"github.com/camelswitch/camelswitch/ss7/tel"
 )
 
 // histogram counts durations in bounded memory, each to within 1%.
@@ -76,6 +79,31 @@ func (c counter) sorted() (counts []report.Count) {
 	return counts
 }
 
+const failedColumn = "failed"
+
+// column names the one in which a load counts an outcome.
+func (o outcome) column() string {
+	return [...]string{passed: "completed", notApplicable: "completed", failed: failedColumn, notServed: failedColumn, gapped: "gapped", interrupted: "interrupted"}[o]
+}
+
+// ending is a way in which a call can end. There are a few thousand at most.
+type ending struct {
+	column     string
+	answered   bool
+	cause      tel.CauseValue
+	releasedBy scenario.Party
+}
+
+func sortedEndings(counts map[ending]int) (all []report.Ending) {
+	for e, n := range counts {
+		all = append(all, report.Ending{Outcome: e.column, Answered: e.answered, Cause: e.cause.String(), ReleasedBy: string(e.releasedBy), Count: n})
+	}
+	slices.SortFunc(all, func(a, b report.Ending) int {
+		return cmp.Or(b.Count-a.Count, cmp.Compare(fmt.Sprint(a), fmt.Sprint(b)))
+	})
+	return all
+}
+
 // tally counts a load's calls. The zero value is ready, and safe for concurrent use.
 type tally struct {
 	mu                     sync.Mutex
@@ -84,6 +112,7 @@ type tally struct {
 	active                 int
 	failures, skips, rules counter
 	findings               []monitor.Finding
+	endings                map[ending]int
 	// whole is of the run, and recent of the current sample.
 	whole, recent histogram
 }
@@ -97,12 +126,18 @@ func (t *tally) offer() int {
 	return t.active
 }
 
-func (t *tally) count(v verdict) {
+func (t *tally) count(v *turn) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.active--
 	for _, f := range v.findings {
 		t.find(f)
+	}
+	if t.endings == nil {
+		t.endings = map[ending]int{}
+	}
+	for _, s := range v.sessions {
+		t.endings[ending{v.outcome.column(), s.answered, s.cause, s.releasedBy}]++
 	}
 	switch v.outcome {
 	case passed:
@@ -164,5 +199,6 @@ func (t *tally) total() (*report.Load, []monitor.Finding) {
 	defer t.mu.Unlock()
 	l := t.load
 	l.Latency, l.Errors, l.Skipped, l.Rules = t.whole.percentiles(), t.failures.sorted(), t.skips.sorted(), t.rules
+	l.Endings = sortedEndings(t.endings)
 	return &l, t.findings
 }

@@ -1,0 +1,90 @@
+package tester
+
+import (
+	"encoding/csv"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+	"unicode"
+	"unicode/utf8"
+)
+
+var callColumns = []string{
+	"turn", "scenario", "began", "from", "to", "outcome", "reason", "answered", "duration_ms", "reported_ms", "cause", "released_by", "initial_dp_ms",
+}
+
+// callsFile writes a row for each call of a load as it ends. It is safe for concurrent use, and nil writes nothing.
+type callsFile struct {
+	mu  sync.Mutex
+	out *csv.Writer
+}
+
+func newCallsFile(w io.Writer) *callsFile {
+	if w == nil {
+		return nil
+	}
+	f := &callsFile{out: csv.NewWriter(w)}
+	f.write(callColumns)
+	return f
+}
+
+// add writes a row for each session, and one for a turn that had none.
+func (f *callsFile) add(t *turn) {
+	if f == nil {
+		return
+	}
+	number, name, outcome, reason := strconv.FormatUint(t.number+1, 10), textCell(t.scenario.Name), t.outcome.column(), textCell(t.explanation())
+	if len(t.sessions) == 0 {
+		row := make([]string, len(callColumns))
+		copy(row, []string{number, name, timeCell(t.offered), "", "", outcome, reason})
+		f.write(row)
+	}
+	for i := range t.sessions {
+		s := &t.sessions[i]
+		f.write([]string{
+			number, name, timeCell(s.began), textCell(s.from.String()), textCell(s.to.String()), outcome, reason,
+			yesOrNo(s.answered), strconv.FormatInt(s.talked.Milliseconds(), 10), strconv.FormatInt(s.reported().Milliseconds(), 10),
+			strconv.Itoa(int(s.cause)), string(s.releasedBy), millisecondsCell(s.firstAnswer),
+		})
+	}
+}
+
+func (f *callsFile) write(row []string) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	_ = f.out.Write(row) // flush has the error
+}
+
+func (f *callsFile) flush() error {
+	if f == nil {
+		return nil
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.out.Flush()
+	if err := f.out.Error(); err != nil {
+		return fmt.Errorf("the file of calls is not whole: %w", err)
+	}
+	return nil
+}
+
+func timeCell(t time.Time) string { return t.UTC().Format("2006-01-02T15:04:05.000Z") }
+
+// textCell keeps a spreadsheet from reading a text as a formula or a number, or from parting it at a semicolon.
+func textCell(text string) string {
+	text = strings.ReplaceAll(Printable(text), ";", ",")
+	if first, _ := utf8.DecodeRuneInString(text); text == "" || unicode.IsLetter(first) {
+		return text
+	}
+	return "'" + text
+}
+
+func millisecondsCell(d *time.Duration) string {
+	if d == nil {
+		return ""
+	}
+	return strconv.FormatFloat(d.Seconds()*1000, 'f', 3, 64)
+}

@@ -1,0 +1,74 @@
+package tester
+
+import (
+	"slices"
+	"time"
+
+	"github.com/camelswitch/camelswitch/internal/tester/scenario"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/trace"
+)
+
+// summary is a session that is over, in brief.
+type summary struct {
+	id       trace.CallID
+	from, to tel.Number
+	began    time.Time
+	answered bool
+	// talked is from answer to release.
+	talked     time.Duration
+	cause      tel.CauseValue
+	releasedBy scenario.Party
+	// firstAnswer is how long the SCP took to answer its first dialogue, if it did.
+	firstAnswer *time.Duration
+	// uses has one entry for each subscriber whose services it met.
+	uses []use
+}
+
+// use is the time that a session reported for a subscriber.
+type use struct {
+	subscriber tel.Digits
+	reported   time.Duration
+}
+
+func (s *sessionProgress) addUse(u use) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if i := slices.IndexFunc(s.uses, func(other use) bool { return other.subscriber == u.subscriber }); i >= 0 {
+		s.uses[i].reported += u.reported
+		return
+	}
+	s.uses = append(s.uses, u)
+}
+
+// summaries returns one for each of the scenario's sessions.
+func (p *player) summaries() []summary {
+	all := make([]summary, len(p.sessions))
+	for i, s := range p.sessions {
+		all[i] = s.summary()
+		progress := s.progress()
+		progress.mu.Lock()
+		all[i].id, all[i].uses = progress.id, slices.Clone(progress.uses)
+		progress.mu.Unlock()
+		all[i].firstAnswer = p.seen.firstAnswer(all[i].id)
+	}
+	return all
+}
+
+func (o *observation) firstAnswer(id trace.CallID) *time.Duration {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	i := slices.IndexFunc(o.dialogues, func(d dialogue) bool { return d.call == id })
+	if i < 0 || o.dialogues[i].answer == 0 {
+		return nil
+	}
+	return new(o.events[o.dialogues[i].answer].Time.Sub(o.dialogues[i].begun))
+}
+
+// reported returns all the time that the SCP was told of.
+func (s *summary) reported() (sum time.Duration) {
+	for _, u := range s.uses {
+		sum += u.reported
+	}
+	return sum
+}
