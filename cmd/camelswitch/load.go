@@ -38,6 +38,7 @@ func loadCommand() *cobra.Command {
 	flags.BoolVar(&plan.Media, "media", false, "have both parties send RTP")
 	flags.BoolVar(&plan.Judge, "judge", false, "have the monitor judge every message, and not only those of calls that went wrong")
 	flags.StringVar(&plan.Captures, "captures", "captures", "the `folder` that gets a pcap of some failed calls")
+	flags.DurationVar(&plan.MaxP99, "max-p99", 0, "fail if the p99 latency of any operation is above this")
 	callsPath := flags.String("calls-csv", "", "write a row for each call to this `file`")
 	tolerated := flags.Float64("tolerate", 0, "the `percentage` of calls that may fail")
 
@@ -47,6 +48,9 @@ func loadCommand() *cobra.Command {
 		}
 		if err := plan.Rate.Check(); err != nil {
 			return err
+		}
+		if flags.Changed("max-p99") && plan.MaxP99 <= 0 {
+			return errors.New("--max-p99 must be above 0")
 		}
 		plan.Mix, err = shares(args)
 		if err != nil {
@@ -82,7 +86,11 @@ func loadCommand() *cobra.Command {
 			return failed(err)
 		}
 		console.EndLoad(run)
-		return failed(errors.Join(judgeLoad(run.Load, *tolerated), err, files.write(out, run)))
+		verdict := judgeLoad(run.Load, *tolerated)
+		for _, fault := range run.Load.Faults() {
+			verdict = errors.Join(verdict, errors.New(tester.Printable(fault)))
+		}
+		return failed(errors.Join(verdict, err, files.write(out, run)))
 	}
 	return cmd
 }

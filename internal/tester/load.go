@@ -167,10 +167,11 @@ func (r *loadRun) close() error {
 // turn is one play of a scenario, which a load counts as one call.
 type turn struct {
 	verdict
-	number   uint64
-	scenario *testCase
-	offered  time.Time
-	sessions []summary
+	number    uint64
+	scenario  *testCase
+	offered   time.Time
+	sessions  []summary
+	exchanges []exchange
 }
 
 func newTurn(p *player) *turn {
@@ -195,7 +196,7 @@ func (r *loadRun) play(ctx context.Context, p *player) *turn {
 		listens := p.Expect.Listens()
 		t.verdict, _ = p.playAlone(ctx, accessOptions{sip: r.SIP, audio: r.Media || listens, recorded: listens, talking: r.Media}) // the verdict has the error
 	}
-	t.sessions = p.summaries()
+	t.sessions, t.exchanges = p.summaries(), p.seen.timedExchanges()
 	if r.Captures != "" && t.outcome.column() == failedColumn && r.failures.wants(t.cause()) {
 		time.Sleep(settling) // a call's last message may follow its end
 		r.failures.add(t.cause(), &p.seen)

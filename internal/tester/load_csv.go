@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -47,7 +48,7 @@ func (f *callsFile) add(t *turn) {
 		f.write([]string{
 			number, name, timeCell(s.began), textCell(s.from.String()), textCell(s.to.String()), outcome, reason,
 			yesOrNo(s.answered), strconv.FormatInt(s.talked.Milliseconds(), 10), strconv.FormatInt(s.reported().Milliseconds(), 10),
-			strconv.Itoa(int(s.cause)), string(s.releasedBy), millisecondsCell(s.firstAnswer),
+			strconv.Itoa(int(s.cause)), string(s.releasedBy), t.firstAnswerCell(s),
 		})
 	}
 }
@@ -82,9 +83,11 @@ func textCell(text string) string {
 	return "'" + text
 }
 
-func millisecondsCell(d *time.Duration) string {
-	if d == nil {
+// firstAnswerCell is empty unless the SCP answered what the session first asked.
+func (t *turn) firstAnswerCell(s *summary) string {
+	i := slices.IndexFunc(t.exchanges, func(x exchange) bool { return x.session == s.id })
+	if i < 0 || !t.exchanges[i].answered {
 		return ""
 	}
-	return strconv.FormatFloat(d.Seconds()*1000, 'f', 3, 64)
+	return strconv.FormatFloat(t.exchanges[i].took.Seconds()*1000, 'f', 3, 64)
 }

@@ -19,8 +19,6 @@ type summary struct {
 	talked     time.Duration
 	cause      tel.CauseValue
 	releasedBy scenario.Party
-	// firstAnswer is how long the SCP took to answer its first dialogue, if it did.
-	firstAnswer *time.Duration
 	// uses has one entry for each subscriber whose services it met.
 	uses []use
 }
@@ -50,19 +48,8 @@ func (p *player) summaries() []summary {
 		progress.mu.Lock()
 		all[i].id, all[i].uses = progress.id, slices.Clone(progress.uses)
 		progress.mu.Unlock()
-		all[i].firstAnswer = p.seen.firstAnswer(all[i].id)
 	}
 	return all
-}
-
-func (o *observation) firstAnswer(id trace.CallID) *time.Duration {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	i := slices.IndexFunc(o.dialogues, func(d dialogue) bool { return d.call == id })
-	if i < 0 || o.dialogues[i].answer == 0 {
-		return nil
-	}
-	return new(o.events[o.dialogues[i].answer].Time.Sub(o.dialogues[i].begun))
 }
 
 // reported returns all the time that the SCP was told of.

@@ -3,7 +3,6 @@ package tester
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"sync"
 	"time"
@@ -13,38 +12,6 @@ import (
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
-
-// histogram counts durations in bounded memory, each to within 1%.
-type histogram struct {
-	// counts[i] is of those up to growth to the power of i, in microseconds.
-	counts  [2300]int
-	total   int
-	longest time.Duration
-}
-
-const growth = 1.01
-
-func (h *histogram) add(d time.Duration) {
-	i := math.Ceil(math.Log(max(float64(d)/float64(time.Microsecond), 1)) / math.Log(growth))
-	h.counts[min(int(i), len(h.counts)-1)]++
-	h.total++
-	h.longest = max(h.longest, d)
-}
-
-func (h *histogram) percentile(p int) time.Duration {
-	rank := (h.total*p + 99) / 100
-	for i, n := range h.counts {
-		rank -= n
-		if rank <= 0 {
-			return min(time.Duration(math.Pow(growth, float64(i))*float64(time.Microsecond)), h.longest)
-		}
-	}
-	return h.longest
-}
-
-func (h *histogram) percentiles() report.Percentiles {
-	return report.Percentiles{Count: h.total, P50: h.percentile(50), P90: h.percentile(90), P99: h.percentile(99), Max: h.longest}
-}
 
 const (
 	// maxFindings and maxCauses bound what a load remembers of an SCP that is wrong in every call.
@@ -113,6 +80,7 @@ type tally struct {
 	failures, skips, rules counter
 	findings               []monitor.Finding
 	endings                map[ending]int
+	operations             latencies
 	// whole is of the run, and recent of the current sample.
 	whole, recent histogram
 }
@@ -134,7 +102,10 @@ func (t *tally) count(v *turn) {
 		t.find(f)
 	}
 	if t.endings == nil {
-		t.endings = map[ending]int{}
+		t.endings, t.operations = map[ending]int{}, latencies{}
+	}
+	for _, x := range v.exchanges {
+		t.operations.add(x)
 	}
 	for _, s := range v.sessions {
 		t.endings[ending{v.outcome.column(), s.answered, s.cause, s.releasedBy}]++
@@ -199,6 +170,6 @@ func (t *tally) total() (*report.Load, []monitor.Finding) {
 	defer t.mu.Unlock()
 	l := t.load
 	l.Latency, l.Errors, l.Skipped, l.Rules = t.whole.percentiles(), t.failures.sorted(), t.skips.sorted(), t.rules
-	l.Endings = sortedEndings(t.endings)
+	l.Endings, l.Operations = sortedEndings(t.endings), t.operations.sorted()
 	return &l, t.findings
 }

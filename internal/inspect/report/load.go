@@ -53,7 +53,7 @@ const Never = time.Duration(math.MaxInt64)
 // Operation is how the SCP answered one kind of operation.
 type Operation struct {
 	Name string
-	// Latency is of them all. The Unanswered rank last, so a percentile that falls among them is [Never].
+	// Latency is of them all, the Unanswered too. Those that a call missed rank last, as [Never].
 	Latency    Percentiles
 	Unanswered int
 }

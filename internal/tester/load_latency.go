@@ -1,0 +1,91 @@
+package tester
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/camelswitch/camelswitch/internal/inspect/report"
+	"github.com/camelswitch/camelswitch/internal/tester/scenario"
+)
+
+// histogram counts durations in bounded memory, each to within 1%.
+type histogram struct {
+	// counts[i] is of those up to growth to the power of i, in microseconds.
+	counts [2300]int
+	// total has also those of [report.Never], which are in no count.
+	total   int
+	longest time.Duration
+}
+
+const growth = 1.01
+
+func (h *histogram) add(d time.Duration) {
+	if d != report.Never {
+		i := math.Ceil(math.Log(max(float64(d)/float64(time.Microsecond), 1)) / math.Log(growth))
+		h.counts[min(int(i), len(h.counts)-1)]++
+		h.longest = max(h.longest, d)
+	}
+	h.total++
+}
+
+func (h *histogram) percentile(p int) time.Duration {
+	rank := (h.total*p + 99) / 100
+	for i, n := range h.counts {
+		rank -= n
+		if rank <= 0 {
+			return min(time.Duration(math.Pow(growth, float64(i))*float64(time.Microsecond)), h.longest)
+		}
+	}
+	return report.Never
+}
+
+func (h *histogram) percentiles() report.Percentiles {
+	return report.Percentiles{Count: h.total, P50: h.percentile(50), P90: h.percentile(90), P99: h.percentile(99), Max: h.percentile(100)}
+}
+
+// timedExchanges returns those of a scenario that is over. One that had no answer takes [report.Never],
+// unless all went well without it, as when a call ends just after a period: it then took as long as the switch waited.
+func (o *observation) timedExchanges() []exchange {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	all := slices.Collect(o.exchanges())
+	for i := range all {
+		if !all[i].answered && o.wentWrong() {
+			all[i].took = report.Never
+		}
+	}
+	return all
+}
+
+// latencies has the times of each operation that awaits an answer.
+type latencies map[scenario.Target]*operationTimes
+
+type operationTimes struct {
+	histogram
+	unanswered int
+}
+
+func (l latencies) add(x exchange) {
+	times := l[x.operation]
+	if times == nil {
+		times = new(operationTimes)
+		l[x.operation] = times
+	}
+	times.add(x.took)
+	if !x.answered {
+		times.unanswered++
+	}
+}
+
+// sorted returns them in the order of their codes, which has InitialDP first.
+func (l latencies) sorted() (all []report.Operation) {
+	for _, op := range slices.SortedFunc(maps.Keys(l), func(a, b scenario.Target) int {
+		return cmp.Or(cmp.Compare(a.Opcode, b.Opcode), cmp.Compare(a.Event, b.Event))
+	}) {
+		all = append(all, report.Operation{Name: op.String(), Latency: l[op].percentiles(), Unanswered: l[op].unanswered})
+	}
+	return all
+}
