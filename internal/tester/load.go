@@ -214,6 +214,7 @@ func (r *loadRun) count(t *turn) {
 // waits for the last to end. When ctx is done, callers hang up. The run is nil only if it could not begin.
 func (t *Tester) Load(ctx context.Context, m *Mix) (*report.Run, error) {
 	r := &loadRun{Tester: t, Mix: m, calls: newCallsFile(m.Calls)}
+	r.counts.load.MaxP99 = m.MaxP99
 	if err := r.open(ctx); err != nil {
 		return nil, err
 	}
@@ -243,7 +244,6 @@ func (t *Tester) Load(ctx context.Context, m *Mix) (*report.Run, error) {
 	run.Duration = time.Since(run.Started)
 	err := r.close()
 	run.Load, run.Findings = r.counts.total()
-	run.Load.MaxP99 = m.MaxP99
 	r.writeFailures(run.Load)
 	return run, errors.Join(err, r.calls.flush(), ctx.Err())
 }

@@ -18,6 +18,9 @@ type histogram struct {
 	// total has also those of [report.Never], which are in no count.
 	total   int
 	longest time.Duration
+	// within counts those up to a limit exactly, so that no percentile is rounded across it.
+	limit  time.Duration
+	within int
 }
 
 const growth = 1.01
@@ -28,15 +31,21 @@ func (h *histogram) add(d time.Duration) {
 		h.counts[min(int(i), len(h.counts)-1)]++
 		h.longest = max(h.longest, d)
 	}
+	if d <= h.limit {
+		h.within++
+	}
 	h.total++
 }
 
 func (h *histogram) percentile(p int) time.Duration {
-	rank := (h.total*p + 99) / 100
+	rank, most := (h.total*p+99)/100, h.longest
+	if rank <= h.within {
+		most = min(most, h.limit)
+	}
 	for i, n := range h.counts {
 		rank -= n
 		if rank <= 0 {
-			return min(time.Duration(math.Pow(growth, float64(i))*float64(time.Microsecond)), h.longest)
+			return min(time.Duration(math.Pow(growth, float64(i))*float64(time.Microsecond)), most)
 		}
 	}
 	return report.Never
@@ -68,10 +77,10 @@ type operationTimes struct {
 	unanswered int
 }
 
-func (l latencies) add(x exchange) {
+func (l latencies) add(x exchange, limit time.Duration) {
 	times := l[x.operation]
 	if times == nil {
-		times = new(operationTimes)
+		times = &operationTimes{histogram: histogram{limit: limit}}
 		l[x.operation] = times
 	}
 	times.add(x.took)

@@ -84,3 +84,15 @@ func TestAnOperationThatIsNeverAnsweredRanksLast(t *testing.T) {
 		}
 	}
 }
+
+func TestAPercentileIsNotRoundedAcrossItsLimit(t *testing.T) {
+	t.Parallel()
+	h := histogram{limit: 100 * time.Millisecond}
+	for range 99 {
+		h.add(h.limit)
+	}
+	h.add(time.Second)
+	if got := h.percentiles(); got.P99 != h.limit || got.Max != time.Second {
+		t.Error(got)
+	}
+}

@@ -105,7 +105,7 @@ func (t *tally) count(v *turn) {
 		t.endings, t.operations = map[ending]int{}, latencies{}
 	}
 	for _, x := range v.exchanges {
-		t.operations.add(x)
+		t.operations.add(x, t.load.MaxP99)
 	}
 	for _, s := range v.sessions {
 		t.endings[ending{v.outcome.column(), s.answered, s.cause, s.releasedBy}]++
