@@ -39,6 +39,7 @@ func loadCommand() *cobra.Command {
 	flags.BoolVar(&plan.Judge, "judge", false, "have the monitor judge every message, and not only those of calls that went wrong")
 	flags.StringVar(&plan.Captures, "captures", "captures", "the `folder` that gets a pcap of some failed calls")
 	flags.DurationVar(&plan.MaxP99, "max-p99", 0, "fail if the p99 latency of any operation is above this")
+	flags.IntVar(&plan.Accounts, "accounts", 1000, "with a balance hook, reconcile at most this many accounts")
 	callsPath := flags.String("calls-csv", "", "write a row for each call to this `file`")
 	tolerated := flags.Float64("tolerate", 0, "the `percentage` of calls that may fail")
 
@@ -51,6 +52,9 @@ func loadCommand() *cobra.Command {
 		}
 		if flags.Changed("max-p99") && plan.MaxP99 <= 0 {
 			return errors.New("--max-p99 must be above 0")
+		}
+		if plan.Accounts < 0 || plan.Accounts > tester.MaxAccounts {
+			return fmt.Errorf("--accounts must be from 0 to %d", tester.MaxAccounts)
 		}
 		plan.Mix, err = shares(args)
 		if err != nil {

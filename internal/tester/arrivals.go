@@ -42,10 +42,12 @@ func (r Rate) String() string {
 	return text
 }
 
+// calls returns how many are offered, or with Poisson their mean.
+func (r Rate) calls() float64 { return (r.From + r.To) / 2 * r.Duration.Seconds() }
+
 // arrivals yields the time of each call after the start.
 func (r Rate) arrivals(random *rand.Rand) iter.Seq[time.Duration] {
-	length := r.Duration.Seconds()
-	total, slope := (r.From+r.To)/2*length, (r.To-r.From)/length
+	total, slope := r.calls(), (r.To-r.From)/r.Duration.Seconds()
 	return func(yield func(time.Duration) bool) {
 		for due := 0.0; ; {
 			if r.Poisson {

@@ -14,6 +14,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor"
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
+	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/trace"
 )
 
@@ -38,6 +39,8 @@ type LoadPlan struct {
 	// Calls, if set, gets a row of CSV for each call, and Captures is the folder that gets a pcap of some failures.
 	Calls    io.Writer
 	Captures string
+	// Accounts is how many are reconciled at most, if there is a balance hook.
+	Accounts int
 	// Progress, if set, hears of each second.
 	Progress func(report.Sample)
 }
@@ -124,6 +127,7 @@ type loadRun struct {
 	counts   tally
 	calls    *callsFile
 	failures failureSample
+	books    *books
 	// sw and strays are nil where each call has a switch of its own.
 	sw     *testSwitch
 	strays *monitor.Monitor
@@ -167,15 +171,16 @@ func (r *loadRun) close() error {
 // turn is one play of a scenario, which a load counts as one call.
 type turn struct {
 	verdict
-	number    uint64
-	scenario  *testCase
-	offered   time.Time
-	sessions  []summary
-	exchanges []exchange
+	number     uint64
+	scenario   *testCase
+	subscriber tel.Digits
+	offered    time.Time
+	sessions   []summary
+	exchanges  []exchange
 }
 
 func newTurn(p *player) *turn {
-	return &turn{number: p.round, scenario: p.testCase, offered: time.Now()}
+	return &turn{number: p.round, scenario: p.testCase, subscriber: p.subscriber.Digits, offered: time.Now()}
 }
 
 // explanation is the cause of any outcome but a pass.
@@ -207,6 +212,7 @@ func (r *loadRun) play(ctx context.Context, p *player) *turn {
 // count takes a turn that is over. Until its row is written it is in progress, so a stalled file cannot make turns pile up.
 func (r *loadRun) count(t *turn) {
 	r.calls.add(t)
+	r.books.add(t)
 	r.counts.count(t)
 }
 
@@ -217,6 +223,11 @@ func (t *Tester) Load(ctx context.Context, m *Mix) (*report.Run, error) {
 	r.counts.load.MaxP99 = m.MaxP99
 	if err := r.open(ctx); err != nil {
 		return nil, err
+	}
+	var err error
+	r.books, err = r.openBooks(ctx)
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("no call was placed, as the balances could not be read: %w", err), r.close())
 	}
 	run := &report.Run{Title: "Load test", Started: time.Now(), Facts: append(t.Facts(), m.Facts()...)}
 	sample := func() {
@@ -242,8 +253,11 @@ func (t *Tester) Load(ctx context.Context, m *Mix) (*report.Run, error) {
 		sample()
 	}
 	run.Duration = time.Since(run.Started)
-	err := r.close()
+	// The links stay up meanwhile, as an SCP may ask about a call before it settles it.
+	accounts := r.closeBooks(ctx)
+	err = r.close()
 	run.Load, run.Findings = r.counts.total()
+	run.Load.Accounts = accounts
 	r.writeFailures(run.Load)
 	return run, errors.Join(err, r.calls.flush(), ctx.Err())
 }
