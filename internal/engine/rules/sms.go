@@ -58,7 +58,7 @@ var (
 		"Arm only the success and the failure of the message's own direction.")
 	SMSNotRedirectable = smsRule("sms.connect-terminating", "TS 23.078 7.6.2.1.2", camel.UnexpectedParameter,
 		"Change only the callingPartysNumber of a terminating message.")
-	SMSWrongAddress = smsRule("sms.connect-address", "TS 29.078 annex B", camel.UnexpectedDataValue,
+	SMSWrongAddress = smsRule("sms.connect-address", "TS 29.078 B.1.1.1", camel.UnexpectedDataValue,
 		"Give a destination of 1 to 20 digits, a centre that has digits, and in an originating message a sender of 1 to 16.")
 	SMSFreeFormatTooLong = smsRule("sms.free-format-too-long", "TS 23.078 7.6.2.3.1", camel.TaskRefused,
 		"Keep a message's appended free format data within 160 octets.")

@@ -179,18 +179,19 @@ func (c *Component) decodeMAP(name tcap.OID) {
 func (c *Component) name(m *Message) string {
 	switch {
 	case c.Type == tcap.Invoke:
-		return m.operationName(c.Code)
+		return m.OperationName(c.Code)
 	case c.Type == tcap.ReturnError:
 		return m.Protocol.errorName(c.Code)
 	case c.Type == tcap.Reject:
 		return c.Problem.String()
 	case c.Answers != nil:
-		return m.operationName(*c.Answers)
+		return m.OperationName(*c.Answers)
 	}
 	return ""
 }
 
-func (m *Message) operationName(code tcap.Code) string {
+// OperationName returns what an operation is called in the message's dialogue.
+func (m *Message) OperationName(code tcap.Code) string {
 	if op := camel.Opcode(code.Local); m.Protocol == CAP && code.Global == nil && m.Contract.Has(op, tel.Phase4) {
 		return op.String()
 	}

@@ -83,7 +83,7 @@ func (m *Message) componentTree(c *Component) Node {
 	n.add("invokeID", when(!c.NoInvokeID, strconv.Itoa(int(c.InvokeID))))
 	n.add("linkedID", when(c.Linked, strconv.Itoa(int(c.LinkedID))))
 	if c.Answers != nil && !isResult(c.Type) {
-		n.add("operation", m.operationName(*c.Answers))
+		n.add("operation", m.OperationName(*c.Answers))
 	}
 	if c.Parameter != nil {
 		n.Children = append(n.Children, c.ParameterTree())

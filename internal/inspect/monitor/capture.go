@@ -42,8 +42,8 @@ func (c Captured) String() string {
 
 // Tally sums up a capture.
 type Tally struct {
-	// Dialogues counts the CAP dialogues, and Partial those of them whose start was not captured.
-	Dialogues, Partial int
+	// Dialogues counts those with a gsmSCF, USSD those of them that are not CAP, and Partial those whose start was not captured.
+	Dialogues, USSD, Partial int
 	// Warnings includes the switch's limits.
 	Errors, Warnings, Waived int
 	// Unread counts the frames that were not understood, and Doubted the dialogues that were open at one.
@@ -52,8 +52,11 @@ type Tally struct {
 }
 
 func (j Tally) String() string {
-	text := fmt.Sprintf("CAP dialogues: %d (start not seen: %d), errors: %d, warnings: %d, waived: %d",
-		j.Dialogues, j.Partial, j.Errors, j.Warnings, j.Waived)
+	text := fmt.Sprint("CAP dialogues: ", j.Dialogues-j.USSD)
+	if j.USSD > 0 {
+		text += fmt.Sprint(", USSD dialogues: ", j.USSD)
+	}
+	text += fmt.Sprintf(" (start not seen: %d), errors: %d, warnings: %d, waived: %d", j.Partial, j.Errors, j.Warnings, j.Waived)
 	if j.Unread.Frames > 0 {
 		text += fmt.Sprintf(", frames not understood: %d (dialogues judged only in part: %d)", j.Unread.Frames, j.Doubted)
 	}
@@ -109,8 +112,11 @@ func Judge(packets iter.Seq2[*dissect.Packet, error], cfg Config, report func(Ca
 		if msg == nil || p.Echo {
 			continue
 		}
-		if msg.FirstWithSCF && msg.Protocol == dissect.CAP {
+		if msg.FirstWithSCF {
 			tally.Dialogues++
+			if msg.IsUSSD() {
+				tally.USSD++
+			}
 			if msg.Partial {
 				tally.Partial++
 			}

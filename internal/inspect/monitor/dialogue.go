@@ -12,7 +12,7 @@ import (
 	"github.com/camelswitch/camelswitch/trace"
 )
 
-// dialogue is what the monitor keeps of one CAP dialogue.
+// dialogue is what the monitor keeps of one dialogue with a gsmSCF.
 type dialogue struct {
 	monitor      *Monitor
 	id           dissect.DialogueID
@@ -90,7 +90,7 @@ func (m *Monitor) open(service int, msg *dissect.Message, e *trace.Event) *dialo
 		if len(msg.Components) > 0 {
 			first, _ = msg.Components[0].Opcode()
 		}
-		d.reversed = msg.Sender == camel.SSF && first == d.service.Opener
+		d.reversed = msg.Sender == camel.SSF && d.service.Opens != nil && d.service.Opens(first)
 		if msg.Sender != camel.SCF && !d.reversed && e.Direction != trace.Received {
 			m.opened = append(m.opened, opening{d.id, msg.Time})
 		}
@@ -166,7 +166,7 @@ func (d *dialogue) fromSCF(msg *dissect.Message) {
 	for _, b := range d.earlier {
 		d.model.Crossed(msg.Components, b.news)
 	}
-	for i := range msg.Components {
+	for i := 0; i < len(msg.Components) && d.service.NewTssf != nil; i++ {
 		if tssf, given := d.service.NewTssf(msg.Components[i].Operation); given {
 			d.extended = tssf
 		}
@@ -186,6 +186,8 @@ func (d *dialogue) fromSSF(msg *dissect.Message) {
 	switch {
 	case msg.Reason == camel.AbortApplicationTimerExpired:
 		d.expired()
+	case d.service.Untimed && (msg.Type == tcap.End || msg.Type == tcap.Abort) && d.model.Awaited() != "":
+		d.stopWaiting(d.asked, "the dialogue ended without one after ")
 	case d.has(msg, isChargingReport):
 		d.beforeReport, d.reported = d.overdue(), msg.Time
 	}
@@ -222,10 +224,14 @@ func (d *dialogue) has(msg *dissect.Message, kind func(*dissect.Component, judge
 }
 
 func (d *dialogue) report(at MessageID, b judge.Breach) {
-	f := Finding{Rule: b.Rule, Call: d.call, Dialogue: d.id, Message: at, Detail: b.Detail}
+	rule, clause := d.service.Adapt(b.Rule)
+	if rule == nil {
+		return
+	}
+	f := Finding{Rule: rule, Clause: clause, Call: d.call, Dialogue: d.id, Message: at, Detail: b.Detail}
 	if c := b.Component; c != nil {
 		f.Operation = c.Name
-		if code, ok := c.Opcode(); ok && b.Rule.Enforced != nil {
+		if code, ok := c.Opcode(); ok && clause == "" && rule.Enforced != nil {
 			f.Clause = b.Rule.Enforced.ClauseFor(code)
 		}
 	}

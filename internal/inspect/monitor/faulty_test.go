@@ -9,7 +9,7 @@ import (
 )
 
 var faulty = slices.Concat(faultyEncoding, faultyComponents, faultyDialogues, faultyTiming,
-	faultyStates, faultyArming, faultyRouting, faultyCharging, faultyParties, faultyInteraction, foreseeable)
+	faultyStates, faultyArming, faultyRouting, faultyCharging, faultyParties, faultyInteraction, foreseeable, faultySMS, faultyUSSD)
 
 func (sc script) rule() string {
 	id, _, _ := strings.Cut(sc.name, " ")
@@ -21,9 +21,12 @@ func TestEachFaultySCPTripsExactlyItsRule(t *testing.T) {
 		t.Run(sc.name, func(t *testing.T) {
 			events := sc.run(t)
 			expect(t, "in the switch", events, sc.rule())
-			if sc.hidden {
+			switch {
+			case sc.config == withUSSD: // only its addresses tell that it is a gsmSCF's
+				expectInFile(t, events, sc.rule())
+			case sc.hidden:
 				expect(t, "in a capture", captured(events))
-			} else {
+			default:
 				expect(t, "in a capture", captured(events), sc.rule())
 			}
 		})

@@ -15,11 +15,12 @@ import (
 // judgement is of a message by one model, to which it applies the message.
 type judgement struct {
 	judge.Judgement
-	model judge.Model
+	model      judge.Model
+	operations judge.Operations
 }
 
 func (d *dialogue) judgeBy(model judge.Model, msg *dissect.Message) *judgement {
-	j := &judgement{judge.Judgement{Message: msg, Actual: model == d.model}, model}
+	j := &judgement{judge.Judgement{Message: msg, Actual: model == d.model}, model, d.service.Operations}
 	j.envelope(d)
 	for ; j.At < len(msg.Components) && !j.Failed(); j.At++ {
 		j.Component = &msg.Components[j.At]
@@ -114,7 +115,11 @@ func (j *judgement) takeComponent() {
 		}
 		j.model.Lose()
 	default:
-		j.Fail(unexpectedResult, "invoke id %d", c.InvokeID)
+		if j.operations.HasResults() {
+			j.judgeParameter(c)
+		} else {
+			j.Fail(unexpectedResult, "invoke id %d", c.InvokeID)
+		}
 	}
 }
 
@@ -123,12 +128,12 @@ func (j *judgement) returnedError(c *dissect.Component) {
 	switch {
 	case !known && !j.Message.Partial:
 		j.Fail(errorToNothing, "invoke id %d", c.InvokeID)
-	case c.Code.Global != nil, camel.ErrorCode(c.Code.Local).Phase() == 0:
+	case c.Code.Global != nil, !j.operations.HasError(c.Code.Local):
 		j.Fail(unknownError, "")
 	case c.Err != nil:
 		j.undecodable(c.Err)
-	case known && !code.Permits(c.Error.Code, j.Message.CAP.Phase):
-		j.Fail(errorNotPermitted, "it answers %v", code)
+	case known && !j.operations.Permits(code, c.Code.Local, j.Message):
+		j.Fail(errorNotPermitted, "it answers %s", j.Message.OperationName(*c.Answers))
 	case j.Message.Type != tcap.End:
 		j.Fail(errorInContinue, "")
 	}
@@ -146,22 +151,29 @@ func (j *judgement) invoke(c *dissect.Component) {
 	switch {
 	case slices.ContainsFunc(j.Message.Components[:j.At], sameID):
 		j.Fail(duplicateInvoke, "invoke id %d", c.InvokeID)
-	case !local || code.Phase() == 0:
+	case !local || j.operations.Invoker(code) == 0:
 		j.Fail(unknownOperation, "")
-	case code.Invoker() != camel.SCF:
+	case j.operations.Invoker(code) != camel.SCF:
 		j.Fail(wrongDirection, "")
 	case c.Linked:
 		j.Fail(linkedInvoke, "linked id %d", c.LinkedID)
-	case c.Err != nil:
-		j.undecodable(c.Err)
 	default:
-		for _, deviation := range c.Deviations {
-			if deviation.Kind != camel.Oversize || j.Message.Context != nil {
-				j.Flag(deviations[deviation.Kind], "%v", deviation)
-			}
-		}
-		j.model.Judge(&j.Judgement)
+		j.judgeParameter(c)
 	}
+}
+
+// judgeParameter judges an argument's or a result's encoding, and then has the model judge it.
+func (j *judgement) judgeParameter(c *dissect.Component) {
+	if c.Err != nil {
+		j.undecodable(c.Err)
+		return
+	}
+	for _, deviation := range c.Deviations {
+		if deviation.Kind != camel.Oversize || j.Message.Context != nil {
+			j.Flag(deviations[deviation.Kind], "%v", deviation)
+		}
+	}
+	j.model.Judge(&j.Judgement)
 }
 
 func (j *judgement) undecodable(err *camel.CodecError) {

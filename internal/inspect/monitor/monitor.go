@@ -21,6 +21,8 @@ import (
 	"github.com/camelswitch/camelswitch/internal/inspect/dissect"
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor/call"
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor/judge"
+	"github.com/camelswitch/camelswitch/internal/inspect/monitor/sms"
+	"github.com/camelswitch/camelswitch/internal/inspect/monitor/ussd"
 	"github.com/camelswitch/camelswitch/internal/platform/userfile"
 	"github.com/camelswitch/camelswitch/internal/wire/m3ua"
 	"github.com/camelswitch/camelswitch/trace"
@@ -30,7 +32,7 @@ import (
 const DefaultLate = time.Second
 
 // services has a row for each service. A dialogue belongs to the first that serves its context.
-var services = [...]*judge.Service{&call.Service}
+var services = [...]*judge.Service{&call.Service, &sms.Service, &ussd.Service}
 
 // Config says how a [Monitor] judges.
 type Config struct {
@@ -192,12 +194,12 @@ func Heeds(e *trace.Event) bool {
 func (m *Monitor) message(e *trace.Event) {
 	msg := m.dissector.Routed(*e, m.place.route)
 	m.newest = max(m.newest, msg.Dialogue)
-	if msg.Protocol != dissect.CAP || msg.Contract != 0 {
+	if !msg.WithSCF() {
 		return
 	}
 	d := m.dialogues[msg.Dialogue]
 	if d == nil {
-		service := slices.IndexFunc(services[:], func(s *judge.Service) bool { return s.Serves(msg.CAP) })
+		service := slices.IndexFunc(services[:], func(s *judge.Service) bool { return s.Serves(msg) })
 		if service < 0 {
 			return
 		}

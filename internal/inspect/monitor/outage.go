@@ -23,7 +23,7 @@ const maxCarriers = 256
 func (c *carriers) note(p *dissect.Packet) {
 	a := p.Activations
 	c.activations = max(c.activations, a.Count)
-	if p.TCAP == nil || p.TCAP.Protocol != dissect.CAP {
+	if p.TCAP == nil || !p.TCAP.WithSCF() {
 		return
 	}
 	if _, known := c.heard[a.Link]; !known && len(c.heard) == maxCarriers {

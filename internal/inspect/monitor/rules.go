@@ -44,7 +44,7 @@ var (
 // The rules on components.
 var (
 	unknownOperation = judge.NewRule("operation.unknown", Error, "TS 29.078 14.1.1.4.1",
-		"Use the local operation codes of circuit-switched CAP.")
+		"Use the local operation codes of the dialogue's service: a call's, or a short message's.")
 	laterOperation = judge.NewRule("operation.later-phase", Error, "TS 29.078 14.1.1.4.1",
 		"Invoke only the operations that the dialogue's application context has.")
 	wrongDirection = judge.NewRule("operation.wrong-direction", Error, "TS 29.078 14.1.1.4.2",
@@ -86,11 +86,11 @@ var (
 	afterOwnEnd = judge.NewRule("dialogue.after-end", Error, "TS 29.078 14.1.1.3.3",
 		"Send nothing on a dialogue after ending or aborting it.")
 	endWhileSuspended = judge.NewRule("end.call-suspended", Error, "TS 29.078 14.1.1.2",
-		"Resume or release the call before ending the dialogue.")
+		"Resume or release the call or message before ending the dialogue.")
 	endWhilePending = judge.NewRule("end.reports-pending", Error, "TS 29.078 14.1.2.1.2",
-		"Use TC-CONTINUE while events are armed or reports pending, or send Cancel first.")
+		"Use TC-CONTINUE while events are armed or reports pending, or in a call send Cancel first.")
 	abortOutstanding = judge.NewRule("abort.outstanding", Warning, "TS 29.078 14.1.1.2",
-		"Find out why the service gave up; an abort leaves the call to default call handling.")
+		"Find out why the service gave up; an abort leaves the call or message to default handling.")
 	abortUnexplained = judge.NewRule("abort.no-reason", Warning, "TS 29.078 14.1.1.2",
 		"Give a TC-U-ABORT a CAP-U-ABORT-REASON.")
 	providerAbort = judge.NewRule("abort.provider", Warning, "TS 29.078 14.1.1.3.5",
@@ -100,15 +100,15 @@ var (
 // The rules of time.
 var (
 	slowAnswer = judge.NewRule("timing.slow-answer", Warning, "TS 23.078 4.5.7.5",
-		"Answer InitialDP sooner: a switch's Tssf may be as short as 1 s.")
+		"Answer InitialDP or InitialDPSMS sooner: a switch's Tssf may be as short as 1 s.")
 	slowInstruction = judge.NewRule("timing.slow-instruction", Warning, "TS 23.078 4.5.7.5",
 		"Answer an event reported as a request sooner: the parties wait meanwhile.")
 	slowGrant = judge.NewRule("timing.slow-grant", Warning, "TS 23.078 4.5.7.5",
 		"Grant the next call period sooner: a switch's Tccd may be as short as 1 s.")
 	noAnswer = judge.NewRule("timing.no-answer", Error, "TS 29.078 14.1.2.1.2",
-		"Answer every InitialDP, with an error if the service key or subscriber is unknown.")
+		"Answer every InitialDP and InitialDPSMS, with an error if the service key or subscriber is unknown.")
 	tssfExpired = judge.NewRule("timing.tssf-expired", Error, "TS 29.078 10.2.1",
-		"Resume or release a suspended call within Tssf, or extend it with ResetTimer.")
+		"Resume or release a suspended call or message within Tssf, or extend it with ResetTimer or ResetTimerSMS.")
 	tccdExpired = judge.NewRule("timing.tccd-expired", Error, "TS 23.078 4.5.7.5",
 		"Answer an ApplyChargingReport for an active leg with ApplyCharging or a release.")
 	hanging = judge.NewRule("timing.hanging", Error, "TS 23.078 4.5.7.4",

@@ -43,7 +43,7 @@ func endsInPadding(septets []byte) bool {
 
 // DecodeUSSD returns the text of a USSD string, less any language indication.
 func DecodeUSSD(dcs byte, octets []byte) (string, error) {
-	a := ofUSSD(dcs)
+	a := OfUSSD(dcs)
 	if a == GSM7 {
 		octets = Unpack(octets)
 		if endsInPadding(octets) {
@@ -59,8 +59,8 @@ func DecodeUSSD(dcs byte, octets []byte) (string, error) {
 	return a.Decode(octets)
 }
 
-// ofUSSD returns the alphabet of a cell broadcast's data coding scheme, which USSD uses too (clause 5).
-func ofUSSD(dcs byte) Alphabet {
+// OfUSSD returns the alphabet of a cell broadcast's data coding scheme, which USSD uses too (clause 5).
+func OfUSSD(dcs byte) Alphabet {
 	const withHeader, i1Protocol, wap = 0x9, 0xd, 0xe
 	switch group := dcs >> 4; {
 	case dcs == languageThenUCS2:

@@ -4,22 +4,22 @@ package call
 
 import (
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/engine/rules"
 	"github.com/camelswitch/camelswitch/internal/inspect/dissect"
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor/judge"
+	"github.com/camelswitch/camelswitch/internal/wire/contract"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
 
 // Service is the part.
 var Service = judge.Service{
-	Serves: func(c camel.ApplicationContext) bool {
-		return slices.Contains([]camel.Role{camel.SSFToSCF, camel.AssistToSCF, camel.SCFToSSF, camel.SRFToSCF}, c.Role)
-	},
-	Opener: camel.OpInitiateCallAttempt, JudgeBegin: judgeBegin,
+	Serves:      func(m *dissect.Message) bool { return m.Protocol == dissect.CAP && m.Contract == contract.Call },
+	Operations:  judge.OperationsOf(contract.Call),
+	Opens:       func(first camel.Opcode) bool { return first == camel.OpInitiateCallAttempt },
+	JudgeBegin:  judgeBegin,
 	Situational: situational, Inert: inert, Meaning: meaning, NewTssf: newTssf,
 	New: func() judge.Relationships { return primaries{} },
 }

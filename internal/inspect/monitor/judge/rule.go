@@ -35,7 +35,7 @@ type Rule struct {
 // Rules returns every rule: the gsmSSF's own, and then those that it leaves to the monitor.
 func Rules() []*Rule { return slices.Concat(enforced, own) }
 
-var enforced, enforcedByID = adopt(rules.All)
+var enforced, enforcedByID = adopt(slices.Concat(rules.All, rules.SMS))
 
 // Enforced returns the rule of the gsmSSF that has an id, or nil.
 func Enforced(id string) *Rule { return enforcedByID[id] }
@@ -49,6 +49,9 @@ func adopt(engine []*rules.Rule) (all []*Rule, byID map[string]*Rule) {
 		}
 		if r.Clause == "" {
 			adopted.Clause = "TS 29.078 11"
+		}
+		if r.Clause == "" && slices.Contains(rules.SMS, r) {
+			adopted.Clause = "TS 29.078 12"
 		}
 		all, byID[r.ID] = append(all, adopted), adopted
 	}
@@ -65,4 +68,4 @@ func NewRule(id string, severity Severity, clause, advice string) *Rule {
 }
 
 var afterRelationship = NewRule("operation.after-relationship", Error, "TS 23.078 4.2.2",
-	"Send the operation before the one that releases the call or leaves nothing armed or pending.")
+	"Send the operation before the one that releases the call or message, or leaves nothing armed or pending.")

@@ -3,6 +3,8 @@
 package judge
 
 import (
+	"cmp"
+	"strings"
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/engine/rules"
@@ -15,11 +17,19 @@ const Crossing = 2 * time.Second
 
 // Service is the monitor's part for the dialogues of some application contexts.
 type Service struct {
-	Serves func(camel.ApplicationContext) bool
-	// Opener is the operation with which a gsmSCF opens a dialogue, and JudgeBegin judges such a
-	// TC-BEGIN. Reversed says that its context is one that only a gsmSSF may propose.
-	Opener     camel.Opcode
+	// Serves is asked of the first message that is seen of a dialogue with a gsmSCF.
+	Serves     func(*dissect.Message) bool
+	Operations Operations
+	// Opens, if set, reports whether an operation shows that the gsmSCF has opened a dialogue, and JudgeBegin
+	// judges a gsmSCF's TC-BEGIN. Reversed says that its context is one that only a gsmSSF may propose.
+	Opens      func(first camel.Opcode) bool
 	JudgeBegin func(j *Judgement, reversed bool)
+	// Instead has, by id, the core's rules that the service has its own for, or none.
+	Instead map[string]*Rule
+	// Clauses has the service's source of a shared rule, by its id or by that up to its dot.
+	Clauses map[string]string
+	// Untimed says that the peer does not tell when it gives up on a timer. An answer that is due at its end is then slow.
+	Untimed bool
 	// Situational lists the rules that depend on the state of the session, which may
 	// have changed with no report, or with one that is still on its way.
 	Situational []*rules.Rule
@@ -27,10 +37,18 @@ type Service struct {
 	Inert []camel.Opcode
 	// Meaning classes one of the gsmSSF's components.
 	Meaning func(*dissect.Component) Meaning
-	// NewTssf returns the value that an operation gives Tssf, if it gives any.
+	// NewTssf, if set, returns the value that an operation gives Tssf, if it gives any.
 	NewTssf func(camel.Operation) (time.Duration, bool)
 	// New returns what one monitor keeps of the service. It must be cheap.
 	New func() Relationships
+}
+
+// Adapt returns what a shared rule is in the service, which may be nil, and its clause there if that is another.
+func (s *Service) Adapt(r *Rule) (_ *Rule, clause string) {
+	if own, replaced := s.Instead[r.ID]; replaced {
+		return own, ""
+	}
+	return r, cmp.Or(s.Clauses[r.ID], s.Clauses[r.ID[:strings.IndexByte(r.ID, '.')+1]])
 }
 
 // Meaning is what one of the gsmSSF's components means for timers and crossing messages.
@@ -73,6 +91,17 @@ type Relationships interface {
 	Kept() int
 }
 
+// Unrelated is the [Relationships] of a service whose dialogues have nothing to do with each other.
+type Unrelated func(first *dissect.Message) (Relationship, Model)
+
+// Open implements [Relationships].
+func (open Unrelated) Open(first *dissect.Message, _ Dialogue) (Relationship, Model) {
+	return open(first)
+}
+
+// Kept implements [Relationships].
+func (Unrelated) Kept() int { return 0 }
+
 // Dialogue is what a part may ask the core about one.
 type Dialogue interface {
 	// GoesOn reports whether its relationship is known not to be over.
@@ -101,7 +130,7 @@ type Model interface {
 
 	// Hear applies one of the gsmSSF's components.
 	Hear(*dissect.Message, *dissect.Component)
-	// Judge applies the well-formed operation in hand, unless that breaks a rule.
+	// Judge applies the well-formed operation or result in hand, unless that breaks a rule.
 	Judge(*Judgement)
 	// Crossed allows for operations that the gsmSCF may have sent before it had some reports.
 	Crossed(sent, reports []dissect.Component)
