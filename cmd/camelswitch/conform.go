@@ -19,7 +19,7 @@ func testCommand() *cobra.Command {
 		Use:   "test [SCENARIO...]",
 		Short: "Conformance-test an SCP",
 		Long: "test places calls through a switch of its own, and judges all that the SCP sends.\n" +
-			"A SCENARIO is a file, a folder of files, or a built-in scenario or group. With none, the built-in suite runs.",
+			"A SCENARIO is a file, a folder of files, a row such as name[2], or a built-in scenario or group. With none, the built-in suite runs.",
 		Example: "  camelswitch test -c switch.yaml --html report.html\n" +
 			"  camelswitch test --link tcp://127.0.0.1:2905 --scf 491710000099 --service-key 100 --phase 2 basic my-call.yaml",
 	}
@@ -30,6 +30,8 @@ func testCommand() *cobra.Command {
 	flags.IntVarP(&plan.Parallel, "parallel", "j", 8, "how many scenarios run side by side")
 	flags.StringVar(&plan.Captures, "captures", "captures", "the `folder` that gets a pcap of each failure")
 	flags.Uint64Var(&plan.Seed, "seed", 1, "the seed of the random waits")
+	flags.BoolVar(&plan.CapturesAll, "captures-all", false, "keep a pcap of every scenario that is played")
+	strict, earlier := flags.Bool("strict", false, "fail a skipped scenario that is your own or that you named"), newBaselineFlags(cmd)
 	list := flags.Bool("list", false, "list the scenarios, and run none")
 	show := flags.String("show", "", "print the file of a built-in `scenario`, and run none")
 	ladders := flags.BoolP("verbose", "v", false, "print each scenario's messages")
@@ -50,6 +52,12 @@ func testCommand() *cobra.Command {
 		if plan.Parallel < 1 {
 			return errors.New("--parallel must be at least 1")
 		}
+		if *strict {
+			plan.Required = func(s *scenario.Scenario) bool { return suite.Chosen(s, args) }
+		}
+		if err := earlier.open(cmd, &plan); err != nil { // before --json empties what may be the same file
+			return err
+		}
 		t, err := newTester()
 		if err != nil {
 			return err
@@ -66,6 +74,7 @@ func testCommand() *cobra.Command {
 			return failed(err)
 		}
 		console.End(run)
+		err = errors.Join(earlier.compare(run, console), err)
 		if n := run.Count(report.Failed); n > 0 {
 			err = errors.Join(fmt.Errorf("%d of %d scenarios failed", n, len(run.Scenarios)), err)
 		}

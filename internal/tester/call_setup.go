@@ -201,6 +201,7 @@ func (c *callPart) provision(sub *tel.Subscriber) {
 		sub.VTCSI = nil
 	}
 	sub.Forwarding = c.forwarding(sub.Forwarding)
+	visit(c.Visited, sub)
 }
 
 // directoryFor returns the subscribers as one call needs them.

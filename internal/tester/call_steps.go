@@ -113,6 +113,7 @@ func (part *callPart) dial(p *player, d *scenario.Dial) {
 	if part.reprovisions {
 		p.sw.node.Register.SetDirectory(part.directoryFor(p.testCase, subscriber, d))
 	}
+	p.place(subscriber, d.Cell)
 	p.begin(terminalsOf[*phones](p.sw).place(trunk, setup, &p.seen))
 }
 
@@ -224,6 +225,7 @@ func (c *call) move(p *player, who scenario.Party, to *scenario.Cell) string {
 		return c.obstacle()
 	}
 	p.seen.addAction(c.number(), string(who), fmt.Sprintf("moves to cell %v", to.CellGlobalID))
+	p.place(c.numberOf(party), to)
 	party.Send(trunks.Moved{Access: trunks.Access{Cell: &to.CellGlobalID}})
 	return ""
 }

@@ -104,6 +104,9 @@ func (s *testSwitch) keepFrame(e *trace.Event) {
 		return
 	}
 	m, _ := sccp.Decode(carrier.Data.Payload) // a broken message may still have its data
+	if h := tcap.DecodeHeader(m.Data); isPeersBegin(e.Direction, h) && !m.Type.IsReturn() {
+		s.find(s.interrogated(m.Data), e.Direction, h) // which makes its dialogue that session's
+	}
 	if p := s.ownerOf(e.Direction, &m); p != nil {
 		p.seen.add(e, tcap.Header{})
 	}

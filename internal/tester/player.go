@@ -26,6 +26,7 @@ type player struct {
 	// subscriber is who a session is from or to, unless a step names another.
 	subscriber tel.Number
 	seen       observation
+	rosterEntry
 	// seed and round decide the random waits. The round tells the plays of one scenario in a load apart.
 	seed, round uint64
 	// audit is nil unless the scenario uses an account.
@@ -82,6 +83,7 @@ func (p *player) playAlone(ctx context.Context, access accessOptions) (verdict, 
 // When ctx is done the parties hang up, and the SCP still gets its time to answer that.
 func (p *player) play(ctx context.Context, sw *testSwitch) verdict {
 	p.sw = sw
+	defer p.tester.roster.enter(p)()
 	p.audit = p.beginAudit(ctx)
 	p.takeSteps(ctx)
 	until(ctx, sw.timeout, func() bool { return !sw.delaying() })

@@ -25,8 +25,11 @@ type Plan struct {
 	Parallel int
 	// Seed decides the random waits.
 	Seed uint64
-	// Captures, if set, is the folder that gets a pcap of each failure.
-	Captures string
+	// Captures, if set, is the folder that gets a pcap of each failure, or with CapturesAll of each scenario that is played.
+	Captures    string
+	CapturesAll bool
+	// Required, if set, reports whether a scenario fails where it would be skipped.
+	Required func(*scenario.Scenario) bool
 	// Progress, if set, hears of each scenario as it ends, one at a time.
 	Progress func(*report.Scenario)
 }
@@ -40,7 +43,7 @@ func (p *Plan) Facts() []report.Fact {
 }
 
 func seedFact(seed uint64) report.Fact {
-	return report.Fact{Name: "Seed", Value: strconv.FormatUint(seed, 10)}
+	return report.Fact{Name: report.SeedFact, Value: strconv.FormatUint(seed, 10)}
 }
 
 // ErrNotServed is the error of a run that no failure marks, but in which the SCP served no call.
@@ -73,6 +76,7 @@ func (t *Tester) Run(ctx context.Context, plan Plan) (*report.Run, error) {
 		return nil, err
 	}
 	defer t.relay.Close()
+	t.roster.exact = true
 	s := &testRun{Tester: t, Plan: plan, results: make([]report.Scenario, len(plan.Scenarios))}
 
 	together, alone := make(chan int), []int(nil)
@@ -144,9 +148,9 @@ func (s *testRun) runOne(ctx context.Context, i int) bool {
 		return true
 	}
 	if c.inapplicable == "" {
-		p := s.newPlayer(c, uint64(i))
-		p.seed = s.Seed
-		s.play(ctx, p, result)
+		s.play(ctx, c, uint64(i), result)
+	} else {
+		s.insist(c.Scenario, result)
 	}
 	if s.Progress != nil {
 		s.mu.Lock()
@@ -156,13 +160,26 @@ func (s *testRun) runOne(ctx context.Context, i int) bool {
 	return c.inapplicable == ""
 }
 
-func (s *testRun) play(ctx context.Context, p *player, result *report.Scenario) {
-	started := time.Now()
+// insist fails a required scenario that was skipped.
+func (s *testRun) insist(on *scenario.Scenario, result *report.Scenario) {
+	if result.Verdict == report.Skipped && result.Reason != interruption && s.Required != nil && s.Required(on) {
+		result.Verdict, result.Reason = report.Failed, "it had to run, and was skipped: "+result.Reason
+	}
+}
+
+func (s *testRun) play(ctx context.Context, c *testCase, turn uint64, result *report.Scenario) {
+	p, started := s.newPlayer(c, turn), time.Now()
+	p.seed = s.Seed
 	p, v, err := p.playConfirmed(ctx, accessOptions{audio: true, recorded: true})
+	if p.confounded && ctx.Err() == nil { // the roster keeps the others away from now on
+		s.play(ctx, c, turn, result)
+		return
+	}
 	result.Verdict, result.Reason, result.Unmet = v.outcome.reported(), v.reason, v.unmet
-	result.Duration, result.Calls = time.Since(started), p.reportCalls(v.findings)
+	result.Duration, result.Calls = time.Since(started)-p.queued, p.reportCalls(v.findings)
 	result.Balances = p.audit.balances()
-	if err == nil && v.outcome == failed && s.Captures != "" {
+	s.insist(c.Scenario, result)
+	if err == nil && (result.Verdict == report.Failed || s.CapturesAll) && s.Captures != "" {
 		path, unwritten := writeCapture(s.Captures, p.Name, p.seen.events)
 		if unwritten != nil {
 			s.opts.Log.Error("capture not written", zap.Error(unwritten))

@@ -24,6 +24,7 @@ import (
 // sees to the observation of the scenario that it concerns.
 type testSwitch struct {
 	node      *node.Node
+	hlr       *homeRegister
 	access    accessOptions
 	terminals []terminals
 	// timeout is how long a step waits for what it needs, and ending how long a session may outlast its parties.
@@ -36,6 +37,7 @@ type testSwitch struct {
 	port *relay.Port
 	// strays gets the events of a shared switch that belong to no scenario. It may be nil.
 	strays trace.Sink
+	roster *roster
 	// keepsFrames says that a shared switch gives each scenario its M3UA too, for a capture.
 	keepsFrames bool
 
@@ -63,6 +65,7 @@ func newSwitch(cfg *config.Config) *testSwitch {
 // startShared starts one switch for many scenarios, on the links themselves, and returns once it can reach the SCP.
 func (t *Tester) startShared(ctx context.Context, cfg *config.Config, access accessOptions, strays trace.Sink, keepsFrames bool) (*testSwitch, error) {
 	s, opts := newSwitch(cfg), t.nodeOptions()
+	s.roster = t.roster
 	s.strays, s.judgesAll, s.keepsFrames, opts.Trace = strays, strays != nil, keepsFrames, s.observe
 	if err := s.start(cfg, opts, access); err != nil {
 		return nil, err
@@ -79,7 +82,10 @@ func (t *Tester) startOwn(ctx context.Context, p *player, access accessOptions) 
 	s, opts := newSwitch(cfg), t.nodeOptions()
 	s.only, s.judgesAll = &p.seen, true
 	s.port = t.relay.Attach(relay.Script{InitialDP: p.InitialDP, Faults: p.Faults, Trace: s.observe, Injected: p.seen.addFault, Failed: p.seen.fail})
-	opts.Network, opts.Trace = s.port, s.port.Trace
+	opts.Network, opts.Trace, opts.Visited = s.port, s.port.Trace, visitedMSC(p.Visited)
+	if !p.PlaysPlaceholders() {
+		opts.Prompts = t.opts.Prompts
+	}
 	bare := zapcore.NewConsoleEncoder(zapcore.EncoderConfig{MessageKey: "message", ConsoleSeparator: " "})
 	opts.Log = zap.New(zapcore.NewTee(opts.Log.Core(), zapcore.NewCore(bare, zapcore.AddSync(&p.seen), zapcore.WarnLevel)))
 	if err := s.start(behindRelay(cfg), opts, access); err != nil {
@@ -129,6 +135,10 @@ func (s *testSwitch) start(cfg *config.Config, opts node.Options, access accessO
 	if err != nil {
 		return err
 	}
+	s.hlr, err = serveHLR(s.node.Stack, s.node.Register, opts.Log)
+	if err != nil {
+		return errors.Join(err, s.stop())
+	}
 	for _, t := range s.terminals {
 		if err := t.open(opts); err != nil {
 			return errors.Join(err, s.stop())
@@ -177,6 +187,9 @@ func (s *testSwitch) observe(e trace.Event) {
 	var header tcap.Header
 	if e.Kind == trace.TCAP {
 		header = tcap.DecodeHeader(e.Bytes)
+	}
+	if e.Call == 0 && isPeersBegin(e.Direction, header) {
+		e.Call = s.begunFor(e.Bytes, header)
 	}
 	p, seen := s.find(e.Call, e.Direction, header)
 	if p != nil && e.Call == 0 {

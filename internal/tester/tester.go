@@ -58,6 +58,7 @@ type Tester struct {
 	opts     Options
 	target   *target
 	relay    *relay.Relay
+	roster   *roster
 	accounts *account.Watcher
 }
 
@@ -78,14 +79,14 @@ func New(cfg *config.Config, opts Options) (*Tester, error) {
 		opts.Hooks = hook.New(cfg.Tester.Hooks)
 	}
 	target.hooks = opts.Hooks
-	return &Tester{opts: opts, target: target, accounts: account.NewWatcher(opts.Hooks, &cfg.Tester)}, nil
+	return &Tester{opts: opts, target: target, roster: newRoster(target), accounts: account.NewWatcher(opts.Hooks, &cfg.Tester)}, nil
 }
 
 // Facts tells what is tested.
 func (t *Tester) Facts() []report.Fact { return t.target.facts() }
 
 func (t *Tester) nodeOptions() node.Options {
-	return node.Options{Log: t.opts.Log, Prompts: t.opts.Prompts, Network: t.opts.Network, ListenPacket: t.opts.ListenPacket}
+	return node.Options{Log: t.opts.Log, Prompts: t.opts.Prompts.WithPlaceholders(), Network: t.opts.Network, ListenPacket: t.opts.ListenPacket}
 }
 
 // newMonitor returns a monitor that waives these rules beside the configuration's.
@@ -98,7 +99,14 @@ func (t *Tester) newMonitor(waived []string, found func(monitor.Finding)) *monit
 func (t *Tester) openRelay() (err error) {
 	c := node.StackConfig(t.target.cfg)
 	c.Log, c.Network = t.opts.Log, t.opts.Network
-	t.relay, err = relay.Open(c)
+	t.relay, err = relay.Open(c, t.roster.portFor)
+	if err != nil {
+		return err
+	}
+	err = t.serveIdleHLR()
+	if err != nil {
+		t.relay.Close()
+	}
 	return err
 }
 

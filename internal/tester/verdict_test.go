@@ -34,7 +34,7 @@ func TestDefaultCallHandlingIsNoPass(t *testing.T) {
 			}
 		}
 	}
-	expectVerdict(t, serving(unknownMessage).play(t, answered), report.Skipped, "after the switch had refused an operation")
+	expectVerdict(t, serving(unknownMessage).play(t, answered+"switch: {placeholders: false}"), report.Skipped, "after the switch had refused an operation")
 }
 
 func TestAWaiverExcusesOnlyTheDefaultHandlingThatItsRuleBringsAbout(t *testing.T) {

@@ -12,8 +12,8 @@ import (
 	"github.com/camelswitch/camelswitch/trace"
 )
 
-// jsonVersion is the version of the JSON form. New fields do not change it.
-const jsonVersion = 1
+// JSONVersion is the version of the JSON form. New fields do not change it.
+const JSONVersion = 1
 
 type jsonRun struct {
 	Version   int               `json:"version"`
@@ -29,6 +29,7 @@ type jsonRun struct {
 	Findings  []monitor.Finding `json:"findings,omitempty"`
 	Coverage  *coverage         `json:"coverage,omitempty"`
 	Load      *jsonLoad         `json:"load,omitempty"`
+	Baseline  *Comparison       `json:"baseline,omitempty"`
 }
 
 type jsonScenario struct {
@@ -56,7 +57,7 @@ func milliseconds(d time.Duration) float64 { return float64(d.Microseconds()) / 
 // WriteJSON writes everything but the audio as JSON.
 func (r *Run) WriteJSON(w io.Writer) error {
 	run := jsonRun{
-		Version: jsonVersion, Program: r.Version, Title: r.Title, Started: r.Started, Duration: milliseconds(r.Duration), Facts: r.Facts,
+		Version: JSONVersion, Program: r.Version, Title: r.Title, Started: r.Started, Duration: milliseconds(r.Duration), Facts: r.Facts,
 		Passed: r.Count(Passed), Failed: r.Count(Failed), Skipped: r.Count(Skipped), Scenarios: []jsonScenario{}, Findings: r.Findings,
 	}
 	used := newTally()
@@ -72,7 +73,7 @@ func (r *Run) WriteJSON(w io.Writer) error {
 		}
 		run.Scenarios = append(run.Scenarios, scenario)
 	}
-	run.Coverage = used.coverage()
+	run.Coverage, run.Baseline = used.coverage(), r.Baseline
 	if r.Load != nil {
 		run.Load = r.Load.json()
 	}

@@ -27,6 +27,8 @@ type Run struct {
 	// Findings are those that belong to no scenario, such as a load run's.
 	Findings []monitor.Finding
 	Load     *Load
+	// Baseline is set if the run was compared with an earlier one.
+	Baseline *Comparison
 }
 
 // Fact is one setting of a run.
@@ -34,6 +36,9 @@ type Fact struct {
 	Name  string `json:"name"`
 	Value string `json:"value"`
 }
+
+// SeedFact names the fact that has the seed of what is random.
+const SeedFact = "Seed"
 
 // Verdict is the outcome of a scenario.
 type Verdict string

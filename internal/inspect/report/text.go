@@ -33,6 +33,12 @@ func (r *Row) String() string {
 		drawn[from] = '*'
 	} else {
 		to := r.To.Role.column()
+		switch { // an HLR that the SCP asks is the switch
+		case r.From.Role == SCP && r.To.Role == HLR:
+			to = Switch.column()
+		case r.From.Role == HLR && r.To.Role == SCP:
+			from = Switch.column()
+		}
 		for i := min(from, to) + 1; i < max(from, to); i++ {
 			drawn[i] = '-'
 		}

@@ -2,6 +2,7 @@ package relay
 
 import (
 	"bufio"
+	"cmp"
 	"io"
 	"net"
 	"net/netip"
@@ -101,6 +102,9 @@ func (a *association) divertUnit(u *unit) []byte {
 		id, take = message.OTID, func(p *Port) { p.pass(a, u.frames[0]) }
 	}
 	p := a.relay.owner(id)
+	if message.Type == tcap.Begin && !returned {
+		p = cmp.Or(a.relay.addressee(u.sccp.Data), p)
+	}
 	if p == nil {
 		return slices.Concat(u.frames...)
 	}

@@ -16,6 +16,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 	"github.com/camelswitch/camelswitch/internal/wire/m3ua"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
+	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 	"github.com/camelswitch/camelswitch/trace"
@@ -242,7 +243,7 @@ func (p *Port) fromSwitch(u *unit) {
 	if !m.OTID.IsZero() {
 		d = p.dialogue(m.OTID)
 	}
-	if d == nil {
+	if d == nil || ss7.SSN(u.sccp.Calling.SSN) == ss7.HLR { // the SCP's MAP may use the ids that its CAP does
 		p.toSCP(0, u)
 		return
 	}

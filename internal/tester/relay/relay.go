@@ -23,8 +23,9 @@ const maxRetired = 1 << 16
 
 // Relay owns the links to an SCP. It is safe for concurrent use.
 type Relay struct {
-	stack *ss7.Stack
-	links []*link
+	stack     *ss7.Stack
+	links     []*link
+	addressee func(begin []byte) *Port
 
 	mu      sync.Mutex
 	ports   map[*Port]bool
@@ -43,9 +44,9 @@ type link struct {
 	active *association
 }
 
-// Open starts the links of c.
-func Open(c ss7.Config) (*Relay, error) {
-	r := &Relay{ports: map[*Port]bool{}, owners: map[tcap.TransactionID]*Port{}, retired: map[tcap.TransactionID]bool{}}
+// Open starts the links of c. The addressee, which must not block, returns the port that a peer's Begin is for, or nil.
+func Open(c ss7.Config, addressee func(begin []byte) *Port) (*Relay, error) {
+	r := &Relay{addressee: addressee, ports: map[*Port]bool{}, owners: map[tcap.TransactionID]*Port{}, retired: map[tcap.TransactionID]bool{}}
 	for _, lc := range c.Links {
 		network := c.Network
 		if network == nil {

@@ -32,6 +32,7 @@ type Scenario struct {
 	Alone   bool         `yaml:"alone"`
 	Switch  Settings     `yaml:"switch"`
 	Forward *Forward     `yaml:"forward"`
+	Visited *Visited     `yaml:"visited"`
 	Waive   []string     `yaml:"waive"`
 
 	InitialDP *Fields `yaml:"initial_dp"`
@@ -86,6 +87,7 @@ type Settings struct {
 	ReportOrder         *config.ReportOrder `yaml:"report_order"`
 	End                 *config.End         `yaml:"end"`
 	DefaultCallHandling Handling            `yaml:"default_call_handling"`
+	Placeholders        *bool               `yaml:"placeholders"`
 }
 
 // Handling is a default call handling.
@@ -148,7 +150,7 @@ func (s *Scenario) Injects() bool {
 func (s *Scenario) Plain() bool {
 	watches := len(s.Needs.Operations)+len(s.Expect.Operations)+len(s.Expect.Never)+len(s.Expect.Tones) > 0 ||
 		slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Await != nil })
-	ownSwitch := s.Phase != 0 || s.Switch != Settings{} || s.Forward != nil || s.Case == MF
+	ownSwitch := s.Phase != 0 || s.Switch != Settings{} || s.Forward != nil || s.Visited != nil || s.Case == MF
 	return !watches && !ownSwitch && !s.Injects() && !s.RunsAlone() && s.InitialDP == nil
 }
 
@@ -189,6 +191,7 @@ func (s *Scenario) check(f *userfile.File) {
 			patterns[i].check(f)
 		}
 	}
+	s.Visited.check()
 	s.Expect.check()
 	s.checkAccount()
 	s.checkWaived()
