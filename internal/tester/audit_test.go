@@ -163,7 +163,7 @@ func TestEachAccountScenarioCatchesItsFaultySCP(t *testing.T) {
 		{abortedScenario, faulty.KeepsReservationOnAbort, all, `expected part "ringing" to cost 0.00`},
 		{"account/longer-call-costs-no-less", faulty.OverflowsItsCounter, []string{perSecond, withFee}, `expected part "long" to cost no less than part "short"`},
 		{overdrawScenario, faulty.Overdraws, all, "expected no overdraft"},
-		{overdrawScenario, faulty.OverdrawsAndClamps, all, "expected no more calls than the credit pays for"},
+		{overdrawScenario, faulty.OverdrawsAndClamps, append(all, perTick), "expected no more calls than the credit pays for"},
 	} {
 		for _, rates := range c.rates {
 			s := billing{rates: rates, service: c.service}.run(t, c.scenario)[0]
@@ -171,6 +171,10 @@ func TestEachAccountScenarioCatchesItsFaultySCP(t *testing.T) {
 				t.Errorf("%s at %s: %s %v", c.scenario, rates, said(&s), s.Balances)
 			}
 		}
+	}
+	s := billing{rates: perTick, phase: 1, service: faulty.OverdrawsAndClamps}.run(t, overdrawScenario)[0]
+	if s.Verdict != report.Failed {
+		t.Errorf("with no report of the calls' lengths: %s %v", said(&s), s.Balances)
 	}
 }
 

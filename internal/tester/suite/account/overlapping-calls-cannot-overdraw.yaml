@@ -2,6 +2,11 @@ version: 1
 description: With credit for one call, two at once get no more than that pays for.
 needs: {debit: [alone, together]}
 steps:
+  - part: short   # prices calls that are cut a little before the credit is spent
+  - dial
+  - answer
+  - wait: 750ms
+  - hang up
   - part: alone
   - dial
   - answer
