@@ -104,22 +104,22 @@ func (m *meter) takeSplit(split *camel.TimeIfTariffSwitch, now time.Time) {
 }
 
 // offsetOf returns how far into the call a change of rate comes.
-func (m *meter) offsetOf(change, answered time.Time) time.Duration {
+func (m *meter) offsetOf(change time.Time) time.Duration {
 	// Two readings of the wall clock, by which rates change, may differ from the monotonic one's by a little.
 	is := func(s tariffSwitch) bool { return s.change.Sub(change).Abs() < time.Second/2 }
 	if i := slices.IndexFunc(m.past, is); i >= 0 {
 		return m.past[i].offset
 	}
 	if is(m.pending) {
-		return max(m.pending.due.Sub(answered), m.reported())
+		return max(m.pending.due.Sub(m.answered), m.reported())
 	}
-	return change.Sub(answered)
+	return change.Sub(m.answered)
 }
 
 // rateAtAnswer returns the rate that gives a call its fee and its increments, and when it ends.
-func (m *meter) rateAtAnswer(answered time.Time) (*rate, time.Time) {
+func (m *meter) rateAtAnswer() (*rate, time.Time) {
 	r, change := m.schedule.at(m.began)
-	for !change.IsZero() && m.offsetOf(change, answered) <= 0 {
+	for !change.IsZero() && m.offsetOf(change) <= 0 {
 		r, change = m.schedule.at(change)
 	}
 	return r, change
@@ -128,29 +128,68 @@ func (m *meter) rateAtAnswer(answered time.Time) (*rate, time.Time) {
 // cost returns the price of the call at a length. Until it is answered, that is the most that it can be.
 func (m *meter) cost(length time.Duration) money.Amount {
 	if m.answered.IsZero() {
-		return max(m.costFrom(m.began, length), m.costFrom(m.began.Add(longestRinging), length))
+		return m.highestCost(length)
 	}
-	return m.costFrom(m.answered, length)
-}
-
-// costFrom prices each increment by the rate at which it begins, and rounds the sum up.
-func (m *meter) costFrom(answered time.Time, length time.Duration) money.Amount {
-	const ticksInMinute = money.Amount(time.Minute / tick)
-	if length <= 0 {
-		return 0
-	}
-	first, change := m.rateAtAnswer(answered)
-	whole, parts := first.fee, money.Amount(0)
-	for r, from := first, time.Duration(0); from < length; {
+	first, change := m.rateAtAnswer()
+	b := bill{first: first, length: length}
+	for r := first; b.unfinished(); r, change = m.schedule.at(change) {
 		to := length
 		if !change.IsZero() {
-			to = min(max(m.offsetOf(change, answered), from), length)
+			to = m.offsetOf(change)
 		}
-		billed := first.billed(to) - first.billed(from)
-		whole += r.perMinute * money.Amount(billed/time.Minute)
-		parts += r.perMinute * money.Amount(billed%time.Minute/tick)
-		from = to
-		r, change = m.schedule.at(change)
+		b.add(r.perMinute, to)
 	}
-	return whole + (parts+ticksInMinute-1)/ticksInMinute
+	return b.total()
+}
+
+// highestCost gives each moment of the call the dearest price that it can have, whenever the answer comes.
+func (m *meter) highestCost(length time.Duration) (highest money.Amount) {
+	const spread = longestRinging + time.Second // a tariff switch may be that late
+	earliest := m.began.Add(-time.Second)
+	for first := range m.schedule.during(earliest, spread) {
+		b := bill{first: first, length: length}
+		for b.unfinished() {
+			dearest, to := money.Amount(0), length
+			for r, until := range m.schedule.during(earliest.Add(b.billed), spread) {
+				dearest = max(dearest, r.perMinute)
+				// The choice changes when a rate's time is over, or when that of the one after it comes into reach.
+				for _, change := range []time.Duration{until.Sub(earliest), until.Sub(earliest.Add(spread))} {
+					if change > b.billed {
+						to = min(to, change)
+					}
+				}
+			}
+			b.add(dearest, to)
+		}
+		highest = max(highest, b.total())
+	}
+	return highest
+}
+
+// bill adds up the price of a call, whose fee and increments are those of its first rate.
+type bill struct {
+	first *rate
+	// billed is how much of the length has been priced, in whole increments.
+	length, billed time.Duration
+	// parts is the price of what is left over of whole minutes, times the ticks in a minute.
+	whole, parts money.Amount
+}
+
+func (b *bill) unfinished() bool { return b.billed < b.length }
+
+// add prices the further increments that begin before an offset.
+func (b *bill) add(perMinute money.Amount, to time.Duration) {
+	more := max(b.first.billed(min(to, b.length))-b.billed, 0)
+	b.billed += more
+	b.whole += perMinute * money.Amount(more/time.Minute)
+	b.parts += perMinute * money.Amount(more%time.Minute/tick)
+}
+
+// total is rounded up.
+func (b *bill) total() money.Amount {
+	const ticksInMinute = money.Amount(time.Minute / tick)
+	if b.length <= 0 {
+		return 0
+	}
+	return b.first.fee + b.whole + (b.parts+ticksInMinute-1)/ticksInMinute
 }

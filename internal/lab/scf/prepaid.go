@@ -207,7 +207,7 @@ func (c *prepaidCall) rate() *rate {
 		r, _ := c.meter.schedule.at(time.Now())
 		return r
 	}
-	r, _ := c.meter.rateAtAnswer(c.meter.answered)
+	r, _ := c.meter.rateAtAnswer()
 	return r
 }
 

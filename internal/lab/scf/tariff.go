@@ -2,6 +2,7 @@ package scf
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 	"strings"
 	"time"
@@ -79,6 +80,16 @@ func (s *schedule) at(t time.Time) (r *rate, until time.Time) {
 		until = clocksChange
 	}
 	return &s.rates[(next+len(s.rates)-1)%len(s.rates)], until
+}
+
+// during yields each rate that holds within a span of time, and when it ends.
+func (s *schedule) during(from time.Time, span time.Duration) iter.Seq2[*rate, time.Time] {
+	return func(yield func(*rate, time.Time) bool) {
+		r, until := s.at(from)
+		for yield(r, until) && !until.IsZero() && until.Sub(from) <= span {
+			r, until = s.at(until)
+		}
+	}
 }
 
 // search returns the place of the first rate that begins at a time of day or later, and whether it begins just then.
