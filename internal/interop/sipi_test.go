@@ -37,7 +37,13 @@ func startSIPIPair(t *testing.T, host string, scpFlags ...string) (mobile, gatew
 // sipiMessages returns the SIP messages of a capture that have ISUP in them.
 func sipiMessages(t *testing.T, capture string) []*dissection {
 	t.Helper()
-	messages := dissect(t, capture, "-Y", "sip.resend == 0 && isup.message_type")
+	return binarySIP(t, capture, "sip.resend == 0 && isup.message_type")
+}
+
+// binarySIP returns the SIP messages that pass a filter, whose bodies may be binary. tshark must not warn of them.
+func binarySIP(t *testing.T, capture, filter string) []*dissection {
+	t.Helper()
+	messages := dissect(t, capture, "-Y", filter)
 	for _, warning := range (&dissection{Children: messages}).warnings() {
 		// tshark says this of any body with a zero octet.
 		if !strings.Contains(warning, "Trailing stray characters") {

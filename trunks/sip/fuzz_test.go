@@ -44,15 +44,57 @@ func FuzzMessage(f *testing.F) {
 			_, invite := l.dialling()
 			m := strings.NewReplacer("OURS", d.to, "INCOMING", d.callID, "BRANCH", invite.header("Via"),
 				"CALLER", invite.header("From"), "OUTGOING", invite.header("Call-ID")).Replace(raw)
-			l.send(text(m[:min(len(m), 60000)]))
-			for _, sent := range l.take() {
-				head, _, _ := bytes.Cut([]byte(sent), []byte("\r\n\r\n"))
-				if hasControl(string(bytes.ReplaceAll(head, []byte("\r\n"), nil))) {
-					t.Errorf("the switch sent %q", sent)
-				}
-			}
+			l.sendAnything(m)
 		})
 	})
+}
+
+// FuzzMessaging is FuzzMessage for a server that takes MESSAGE requests, and has a dialog without media.
+func FuzzMessaging(f *testing.F) {
+	const head = " SIP/2.0\nVia: SIP/2.0/UDP h;branch=z\nFrom: <sip:49171@h>;tag=theirs\n"
+	const first, within = head + "To: <sip:2@h>\nCall-ID: new\nCSeq: 1 ", head + "To: OURS\nCall-ID: INCOMING\nCSeq: 5 "
+	for _, seed := range []text{
+		compose("MESSAGE tel:+49"+first+"MESSAGE\n", []string{plainText, "\nhello"}),
+		compose("INVITE sip:*1%23@h"+first+"INVITE\n", multipartOf("Content-Type: application/sdp\r\n\r\nm=audio 0 RTP/AVP 8", menuType+"\r\n\r\n1")),
+		compose("INFO sip:h"+within+"INFO\n", []string{"Info-Package: menu", menuType, "\n1"}),
+		compose("INVITE sip:h"+within+"INVITE\n", []string{audioSDP}),
+		compose("BYE sip:h"+within+"BYE\n", []string{menuType, "\n1"}),
+		compose("REGISTER sip:h"+head+"To: <sip:49171@h>\nCall-ID: new\nCSeq: 1 REGISTER\n", []string{"Contact: <sip:h>;+g.3gpp.smsip"}),
+	} {
+		f.Add(string(seed))
+	}
+	f.Fuzz(func(t *testing.T, raw string) {
+		var o menus
+		inLab(t, func(c *Config) {
+			o.configure(c)
+			c.Messages = func(m *Message) {
+				m.Respond(Response{Status: 403, Warning: m.User + string(m.Body[:min(len(m.Body), 99)])})
+			}
+		}, func(l *lab) {
+			d := l.dialog("sip:*1%23@h")
+			d.request("INVITE")
+			first := o.dialog
+			first.Answer()
+			wait(0)
+			d.gets("100 200")
+			d.request("ACK")
+			l.sendAnything(strings.NewReplacer("OURS", d.to, "INCOMING", d.callID).Replace(raw))
+			o.dialog.Answer()
+			o.dialog.End(nil)
+			first.End(nil)
+		})
+	})
+}
+
+// sendAnything checks that nothing in what is sent gets into the lines of a response.
+func (l *lab) sendAnything(m string) {
+	l.send(text(m[:min(len(m), 60000)]))
+	for _, sent := range l.take() {
+		head, _, _ := bytes.Cut([]byte(sent), []byte("\r\n\r\n"))
+		if hasControl(string(bytes.ReplaceAll(head, []byte("\r\n"), nil))) {
+			l.t.Errorf("the switch sent %q", sent)
+		}
+	}
 }
 
 func TestCallDataSurvivesAnInvite(t *testing.T) {

@@ -234,7 +234,8 @@ func (p *phone) getsAll(want string) []message {
 // gets is getsAll that also looks for pieces in the last message, and returns that.
 func (p *phone) gets(want string, pieces ...string) (last message) {
 	p.Helper()
-	for _, last = range p.getsAll(want) {
+	if all := p.getsAll(want); all != nil {
+		last = all[len(all)-1]
 	}
 	for _, piece := range pieces {
 		if !strings.Contains(string(last), piece) {

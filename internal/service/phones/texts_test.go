@@ -11,6 +11,7 @@ import (
 
 	"github.com/camelswitch/camelswitch/internal/service/sms"
 	"github.com/camelswitch/camelswitch/internal/testkit"
+	"github.com/camelswitch/camelswitch/internal/testkit/story"
 	"github.com/camelswitch/camelswitch/internal/wire/rp"
 	"github.com/camelswitch/camelswitch/internal/wire/tpdu"
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -59,6 +60,17 @@ func TestSoftphonesExchangeTexts(t *testing.T) {
 		a.text("+"+bob, strings.Repeat("a", 16*153+1))
 		a.gets("413", "more than 16 parts")
 		b.gets("")
+	})
+}
+
+func TestAReloadedTrunkRewritesATextsNumbers(t *testing.T) {
+	inLab(t, nil, func(l *lab) {
+		a, b := l.phone(alice), l.registered(bob, "")
+		const rules = `/24, rewrite: {called_in: [{from: "9", to: "+49171100000"}], called_out: [{from: "+49", to: "0"}], calling_out: [{from: "+", to: "00"}]}`
+		l.must(l.node.Reload(story.Config(l, fmt.Sprintf(strings.Replace(sections, "/24", rules, 1), l.dir))))
+		a.text("92", "hi")
+		a.gets("202")
+		b.reply(b.gets("MESSAGE", "To: <sip:01711000002@", "From: <sip:00"+alice+"@"), 200)
 	})
 }
 
@@ -219,6 +231,10 @@ func TestPartsThatStayAloneAreShownAllTheSame(t *testing.T) {
 		b.reads("MESSAGE", "Bank", "(1/2) many")
 
 		b.request("REGISTER", "+"+bob, "", "Contact: *", "Expires: 0")
+		if testing.Short() { // a week of the link's heartbeats is slow
+			l.must(l.node.Close())
+			return
+		}
 		wait(7*24*time.Hour - time.Minute)
 		expired := func() int { return l.logs.FilterMessageSnippet("long text have expired").Len() }
 		early := expired()
