@@ -13,12 +13,13 @@ import (
 	"github.com/camelswitch/camelswitch/ssf"
 )
 
-// check looks at the first call.
-func (*callPart) check(p *player, l *checklist) {
-	e := &l.Expect
+func (*callPart) check(l *checklist, e *scenario.Outcome, _ *observation, sessions []session) {
 	first := &call{}
-	for first = range callsOf(p) {
-		break
+	for _, s := range sessions {
+		if c, isCall := s.(*call); isCall {
+			first = c
+			break
+		}
 	}
 	var state phone.State
 	if party := cmp.Or(first.caller, first.answerer()); party != nil {
@@ -26,7 +27,7 @@ func (*callPart) check(p *player, l *checklist) {
 	}
 	answered, lasted := !state.Answered.IsZero(), state.Released.Sub(state.Answered)
 	if e.Called != nil {
-		checkCalled(l, first)
+		checkCalled(l, e, first)
 	}
 	if e.Answered != nil && *e.Answered != answered {
 		l.miss(e.Line("answered"), fmt.Sprint("answered: ", *e.Answered), fmt.Sprint(answered))
@@ -38,30 +39,30 @@ func (*callPart) check(p *player, l *checklist) {
 	case !e.Duration.Holds(lasted):
 		l.miss(e.Line("duration"), fmt.Sprint("a duration of ", e.Duration), lasted.Round(time.Millisecond).String())
 	}
-	if e.Cause != 0 && e.Cause != state.Cause.Value {
+	if e.Cause != nil && !e.Cause.Holds(state.Cause.Value) {
 		l.miss(e.Line("cause"), fmt.Sprint("cause ", e.Cause), state.Cause.Value.String())
 	}
 	if by := first.releaser(); e.ReleasedBy != "" && by != scenario.Party(e.ReleasedBy) {
 		l.miss(e.Line("released_by"), "a release by the "+string(e.ReleasedBy), "one by the "+string(by))
 	}
 	for i := range e.Tones {
-		checkTones(l, &e.Tones[i], first, state.Answered)
+		checkTones(l, e.Line("tones"), &e.Tones[i], first, state.Answered)
 	}
 }
 
-func checkCalled(l *checklist, c *call) {
+func checkCalled(l *checklist, e *scenario.Outcome, c *call) {
 	var reached []string
 	for _, p := range c.phones() {
 		reached = append(reached, p.Setup.Called.String())
 	}
 	// The switch dials in international form, whatever form the scenario has.
-	want, got := l.target.cfg.Node.DialPlan().Normalise(l.Expect.Called.Number).String(), strings.Join(reached, ", ")
+	want, got := l.target.cfg.Node.DialPlan().Normalise(e.Called.Number).String(), strings.Join(reached, ", ")
 	same := func(number string) bool { return strings.TrimPrefix(number, "+") == strings.TrimPrefix(want, "+") }
-	switch nobody := l.Expect.Called.Nobody; {
+	switch nobody := e.Called.Nobody; {
 	case nobody && reached != nil:
-		l.miss(l.Expect.Line("called"), "a call to nobody", got)
+		l.miss(e.Line("called"), "a call to nobody", got)
 	case !nobody && !slices.ContainsFunc(reached, same):
-		l.miss(l.Expect.Line("called"), "a call to "+want, cmp.Or(got, "nobody"))
+		l.miss(e.Line("called"), "a call to "+want, cmp.Or(got, "nobody"))
 	}
 }
 
@@ -83,19 +84,19 @@ func (c *call) releaser() scenario.Party {
 	return scenario.Switch
 }
 
-func checkTones(l *checklist, t *scenario.Tones, c *call, answered time.Time) {
-	listener, hertz := c.caller, cmp.Or(t.Hertz, ssf.ToneFrequency)
+func checkTones(l *checklist, line int, t *scenario.Tones, c *call, answered time.Time) {
+	listener, hertz := c.caller, cmp.Or(t.Hertz, &scenario.Range[float64]{Min: new(float64(ssf.ToneFrequency)), Max: new(float64(ssf.ToneFrequency))})
 	if t.By == scenario.Called {
 		listener = c.answerer()
 	}
 	var heard []phone.Tone
 	if listener != nil {
-		heard = listener.Tones(hertz)
+		heard = tonesIn(listener, hertz)
 	}
-	what, line := fmt.Sprintf("of %v Hz at the %s's phone", hertz, cmp.Or(t.By, scenario.Caller)), l.Expect.Line("tones")
+	what := fmt.Sprintf("of %v Hz at the %s's phone", hertz, cmp.Or(t.By, scenario.Caller))
 	switch {
-	case t.Count != nil && *t.Count != len(heard):
-		l.miss(line, fmt.Sprint(*t.Count, " tones ", what), strconv.Itoa(len(heard)))
+	case t.Count != nil && !t.Count.Holds(len(heard)):
+		l.miss(line, fmt.Sprint(t.Count, " tones ", what), strconv.Itoa(len(heard)))
 	case t.Count == nil && len(heard) == 0:
 		l.miss(line, "a tone "+what, "none")
 	case t.At == nil || len(heard) == 0:
@@ -104,4 +105,25 @@ func checkTones(l *checklist, t *scenario.Tones, c *call, answered time.Time) {
 	case !t.At.Holds(heard[0].Start.Sub(answered)):
 		l.miss(line, fmt.Sprint("a tone ", what, " ", t.At, " after answer"), heard[0].Start.Sub(answered).Round(time.Millisecond).String())
 	}
+}
+
+// tonesIn returns when a phone has heard any frequency of a range.
+func tonesIn(listener *phone.Call, hertz *scenario.Range[float64]) (heard []phone.Tone) {
+	const spacing = 50 // the detector takes a tone half as far off for its own
+	low, high := *cmp.Or(hertz.Min, new(float64(scenario.LowestHertz))), *cmp.Or(hertz.Max, new(float64(scenario.HighestHertz)))
+	all := listener.Tones(high)
+	for f := low; f < high; f += spacing {
+		all = append(all, listener.Tones(f)...)
+	}
+	slices.SortFunc(all, func(a, b phone.Tone) int { return a.Start.Compare(b.Start) })
+	var end time.Time
+	for _, t := range all {
+		if !t.Start.Before(end) {
+			heard = append(heard, t)
+		}
+		if own := t.Start.Add(t.Duration); own.After(end) {
+			end = own
+		}
+	}
+	return heard
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
 
@@ -125,11 +124,6 @@ func (p *player) begunBy(step int) session {
 		return nil
 	}
 	return p.sessions[i]
-}
-
-// named returns the session with a name, or nil if it was never begun.
-func (p *player) named(name scenario.Name) session {
-	return p.begunBy(slices.IndexFunc(p.Steps, func(s scenario.Step) bool { return s.As() == name }))
 }
 
 // subject returns the open session that the step being taken is about, or nil.

@@ -45,8 +45,8 @@ type part interface {
 	payer() *tel.Number
 	// do takes one of the service's steps, or says why it cannot.
 	do(context.Context, *player, *scenario.Step) (obstacle string)
-	// check adds the service's expectations that were not met.
-	check(*player, *checklist)
+	// check adds the service's expectations that the first of its sessions among these has not met.
+	check(*checklist, *scenario.Outcome, *observation, []session)
 	// report adds what the service has kept of each session.
 	report(p *player, of func(trace.CallID) *report.Call)
 }

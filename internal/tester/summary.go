@@ -43,13 +43,17 @@ func (s *sessionProgress) addUse(u use) {
 func (p *player) summaries() []summary {
 	all := make([]summary, len(p.sessions))
 	for i, s := range p.sessions {
-		all[i] = s.summary()
-		progress := s.progress()
-		progress.mu.Lock()
-		all[i].id, all[i].uses = progress.id, slices.Clone(progress.uses)
-		progress.mu.Unlock()
+		all[i] = summaryOf(s)
 	}
 	return all
+}
+
+func summaryOf(s session) summary {
+	own, progress := s.summary(), s.progress()
+	progress.mu.Lock()
+	defer progress.mu.Unlock()
+	own.id, own.uses = progress.id, slices.Clone(progress.uses)
+	return own
 }
 
 // reported returns all the time that the SCP was told of.

@@ -1,6 +1,7 @@
 package tester
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -112,14 +113,23 @@ func (p *player) accountsFor(o obstacle) bool {
 	case o.provoked, p.Expect.Account == scenario.Sound:
 		return true
 	case !p.Overlaps():
-		return p.refusal() != nil || p.Expect.TellsEnd()
+		return p.refusal() != nil || p.Expect.TellsOwnEnd() || p.Expect.Releases() != nil
 	case s == nil:
-		return false
+		return o.subject != scenario.NoSession && p.outcomeOf(p.Steps[o.subject].As()).TellsOwnEnd()
 	default:
 		own := s.progress()
 		refused := slices.ContainsFunc(p.seen.dialogues, func(d dialogue) bool { return d.call == own.number() && d.refused })
-		return refused || s == p.sessions[0] && p.Expect.TellsEnd()
+		released := slices.ContainsFunc(slices.Concat(p.Expect.Releases(), p.outcomeOf(own.name).Releases()), func(release scenario.Pattern) bool {
+			at, _ := find(&release, p.seen.decodeOf(own.number()))
+			return at >= 0
+		})
+		return refused || released || p.outcomeOf(own.name).TellsOwnEnd() || s == p.sessions[0] && p.Expect.TellsOwnEnd()
 	}
+}
+
+// outcomeOf returns what is expected of the session with a name, which may be nothing.
+func (p *player) outcomeOf(name scenario.Name) *scenario.Outcome {
+	return cmp.Or(p.Expect.Calls[name], &scenario.Outcome{})
 }
 
 // stateless are the rules that hold whatever the SCP believes about a call.
@@ -194,15 +204,31 @@ func (p *player) refusedUnprovoked(d dialogue) bool {
 }
 
 // refusal returns the SCP's first answer to an InitialDP that was no instruction, or nil.
-func (p *player) refusal() *dissect.Message {
-	if i := slices.IndexFunc(p.seen.dialogues, p.refusedUnprovoked); i >= 0 {
-		return p.seen.message(p.seen.dialogues[i].answer)
+// Where sessions have names, one that is expected hides none that is not.
+func (p *player) refusal() (first *dissect.Message) {
+	for _, d := range p.seen.dialogues {
+		if !p.refusedUnprovoked(d) {
+			continue
+		}
+		m := p.seen.message(d.answer)
+		if !p.Overlaps() || !p.expects(m) {
+			return m
+		}
+		first = cmp.Or(first, m)
 	}
-	return nil
+	return first
 }
 
+// expects reports whether something in a message of the SCP's is expected of the scenario, or of the message's session.
 func (p *player) expects(m *dissect.Message) bool {
-	return slices.ContainsFunc(p.Expect.Operations, func(pattern scenario.Pattern) bool {
+	wanted := p.Expect.Wanted()
+	for _, s := range p.sessions {
+		own := s.progress()
+		if own.name != "" && slices.ContainsFunc(p.seen.decodeOf(own.number()), func(o scenario.Occurrence) bool { return o.Message == m }) {
+			wanted = slices.Concat(wanted, p.outcomeOf(own.name).Wanted())
+		}
+	}
+	return slices.ContainsFunc(wanted, func(pattern scenario.Pattern) bool {
 		i, _ := find(&pattern, scenario.Occurrences(m, true))
 		return i >= 0
 	})
@@ -250,7 +276,7 @@ func (p *player) irrelevance(pending []*scenario.Fault, refusal *dissect.Message
 	switch {
 	case p.interrupted:
 		return interrupted, interruption
-	case slices.ContainsFunc(p.sessions, p.gappedInFocus) && len(p.Expect.Operations) == 0:
+	case slices.ContainsFunc(p.sessions, p.gappedInFocus) && !p.Expect.Any(func(e *scenario.Outcome) bool { return len(e.Operations) > 0 }):
 		return gapped, "the call was gapped"
 	case !o.provoked(0, time.Now()) && !p.Expect.TellsTrigger() && !slices.ContainsFunc(o.events, func(e trace.Event) bool { return e.Kind == trace.TCAP }):
 		return notServed, o.explained("the call met no trigger, so the SCP was not asked")

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -12,55 +13,106 @@ import (
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
 
-// Expect is what must come of a scenario. Operations and Never are about all its
-// dialogues, and the rest about its first call.
+// Expect is what must come of a scenario.
 type Expect struct {
+	// Outcome is about all the dialogues and the first call.
+	Outcome
+	// Calls has no nil entry once the scenario has been checked.
+	Calls map[Name]*Outcome `yaml:"calls"`
+	AccountExpect
+}
+
+// Outcome is what must come of some dialogues, and of one call.
+type Outcome struct {
 	userfile.Place
 	// Operations must occur in this order, perhaps with others between.
 	Operations []Pattern `yaml:"operations"`
 	Never      []Pattern `yaml:"never"`
+	// Count and Latency are by names, as in the file. [Outcome.Counts] and [Outcome.Latencies] have them checked and in order.
+	Count   map[string]*Range[int] `yaml:"count"`
+	Latency map[string]*Latency    `yaml:"latency"`
+	Charged *Time                  `yaml:"charged"`
 
-	Called     *Destination   `yaml:"called"`
-	Answered   *bool          `yaml:"answered"`
-	Tones      []Tones        `yaml:"tones"`
-	Duration   *Span          `yaml:"duration"`
-	Cause      tel.CauseValue `yaml:"cause"`
-	ReleasedBy Releaser       `yaml:"released_by"`
+	Called     *Destination           `yaml:"called"`
+	Answered   *bool                  `yaml:"answered"`
+	Tones      []Tones                `yaml:"tones"`
+	Duration   *Span                  `yaml:"duration"`
+	Cause      *Range[tel.CauseValue] `yaml:"cause"`
+	ReleasedBy Releaser               `yaml:"released_by"`
 
-	AccountExpect
-
+	counts    []Count
+	latencies []Limit
 	// lines has the line of each key, folded.
 	lines map[string]int
 }
 
+// Count is how often something must be on the wire.
+type Count struct {
+	Of Pattern
+	*Range[int]
+}
+
+// Limit is how long the SCP may take to answer an operation.
+type Limit struct {
+	Of Target
+	*Latency
+}
+
+// Counts returns the entries of Count.
+func (o *Outcome) Counts() []Count { return o.counts }
+
+// Latencies returns the entries of Latency.
+func (o *Outcome) Latencies() []Limit { return o.latencies }
+
 // Line returns the line of one of the keys above.
-func (e *Expect) Line(key string) int { return e.lines[userfile.Fold(key)] }
+func (o *Outcome) Line(key string) int { return cmp.Or(o.lines[userfile.Fold(key)], o.LineNumber()) }
+
+// Wanted returns all that must be on the wire.
+func (o *Outcome) Wanted() []Pattern {
+	all := slices.Clip(o.Operations)
+	for _, c := range o.counts {
+		if !c.Holds(0) {
+			all = append(all, c.Of)
+		}
+	}
+	return all
+}
+
+// TellsOwnEnd reports whether it is expected how far the one call gets or how it ends.
+func (o *Outcome) TellsOwnEnd() bool {
+	return o.Called != nil && o.Called.Nobody || o.Answered != nil || o.Duration != nil || o.Cause != nil || o.ReleasedBy != ""
+}
+
+// Releases returns what is wanted on the wire that ends a call.
+func (o *Outcome) Releases() (all []Pattern) {
+	for _, p := range o.Wanted() {
+		if p.target.Opcode == camel.OpReleaseCall {
+			all = append(all, p)
+		}
+	}
+	return all
+}
+
+// Any reports whether something holds of the scenario's own outcome, or of a named call's.
+func (e *Expect) Any(holds func(*Outcome) bool) bool {
+	for _, o := range e.Calls {
+		if holds(o) {
+			return true
+		}
+	}
+	return holds(&e.Outcome)
+}
 
 // Listens reports whether anything is expected of the audio.
-func (e *Expect) Listens() bool { return len(e.Tones) > 0 }
-
-// TellsEnd reports whether it is expected how far the call gets or how it ends.
-func (e *Expect) TellsEnd() bool {
-	releases := func(p Pattern) bool { return p.target.Opcode == camel.OpReleaseCall }
-	return e.Called != nil && e.Called.Nobody || e.Answered != nil || e.Duration != nil || e.Cause != 0 || e.ReleasedBy != "" ||
-		slices.ContainsFunc(e.Operations, releases)
-}
+func (e *Expect) Listens() bool { return e.Any(func(o *Outcome) bool { return len(o.Tones) > 0 }) }
 
 // TellsTrigger reports whether it is expected that the SCP is asked, or that it is not.
 func (e *Expect) TellsTrigger() bool {
 	triggers := func(p Pattern) bool { return p.kind == anInvoke && p.target.Opcode == initialDP }
-	return len(e.Operations) > 0 || e.Called != nil || slices.ContainsFunc(e.Never, triggers)
-}
-
-func (e *Expect) check() {
-	if d := e.Duration; d != nil && d.Max != 0 && d.Min > d.Max {
-		e.Complain(errors.New("duration: min is above max"))
-	}
-	for _, t := range e.Tones {
-		if t.Hertz != 0 && (t.Hertz < 200 || t.Hertz > 3400) {
-			t.Complain(errors.New("tones: a phone hears from 200 to 3400 hertz"))
-		}
-	}
+	return e.Any(func(o *Outcome) bool {
+		return len(o.Wanted()) > 0 || o.Called != nil || slices.ContainsFunc(o.Never, triggers) ||
+			slices.ContainsFunc(o.counts, func(c Count) bool { return triggers(c.Of) })
+	})
 }
 
 // Destination is where a call went: a number, or nowhere.
@@ -93,13 +145,33 @@ func (r *Releaser) UnmarshalText(text []byte) error {
 // Tones is tones of one frequency that a party hears; the caller, unless By says otherwise.
 type Tones struct {
 	userfile.Place
-	// Hertz is zero for the frequency of the warning tone.
-	Hertz float64 `yaml:"hertz"`
+	// Hertz is nil for the frequency of the warning tone.
+	Hertz *Range[float64] `yaml:"hertz"`
 	// Count is nil for any number but none.
-	Count *int  `yaml:"count"`
-	By    Party `yaml:"by"`
+	Count *Range[int] `yaml:"count"`
+	By    Party       `yaml:"by"`
 	// At is when the first begins, after answer.
 	At *Span `yaml:"at"`
+}
+
+// The frequencies that a phone hears.
+const (
+	LowestHertz  = 200
+	HighestHertz = 3400
+)
+
+func (t *Tones) check() {
+	if t.Hertz.Is(0) {
+		t.Hertz = nil
+	}
+	if h := t.Hertz; h != nil && (h.Min != nil && (*h.Min < LowestHertz || *h.Min > HighestHertz) || h.Max != nil && (*h.Max < LowestHertz || *h.Max > HighestHertz)) {
+		t.Complain(fmt.Errorf("tones: a phone hears from %d to %d hertz", LowestHertz, HighestHertz))
+	}
+	t.Hertz.check("hertz")
+	t.Count.check("count")
+	if t.At != nil && t.At.Max != 0 && t.At.Min > t.At.Max {
+		t.Complain(errors.New("at: min is above max"))
+	}
 }
 
 // Span is a range of durations. A Max of zero is no limit.

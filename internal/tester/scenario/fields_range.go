@@ -64,7 +64,9 @@ func readRanges(file *userfile.File, n *yaml.Node, want any, path string) any {
 	case n.Kind == yaml.MappingNode && fields != nil:
 		for pair := range slices.Chunk(n.Content, 2) {
 			key := pair[0].Value
-			fields[key] = readRanges(file, pair[1], fields[key], path+"."+key)
+			if form := readRanges(file, pair[1], fields[key], path+"."+key); form != nil {
+				fields[key] = form
+			}
 		}
 	case n.Kind == yaml.SequenceNode && len(items) == len(n.Content):
 		for i, item := range n.Content {

@@ -52,17 +52,11 @@ func decode(f *userfile.File, root *yaml.Node) *Scenario {
 	s := &Scenario{Version: Version, File: f.Name}
 	if userfile.DecodeYAML(f, s) {
 		s.Place = f.At(0)
-		s.check(f)
+		s.check(f, root)
 	}
 	s.Notices = append(s.Notices, f.Notices...)
 	s.noteZeros(root)
 	s.Name = cmp.Or(s.Name, strings.TrimSuffix(name, filepath.Ext(name)))
-	if expect := entry(root, "expect"); expect != nil && expect.Kind == yaml.MappingNode {
-		s.Expect.lines = map[string]int{}
-		for pair := range slices.Chunk(expect.Content, 2) {
-			s.Expect.lines[userfile.Fold(pair[0].Value)] = pair[0].Line
-		}
-	}
 	return s
 }
 
@@ -80,7 +74,8 @@ func (s *Scenario) noteZeros(n *yaml.Node) {
 			key = n.Content[i-1].Value
 		}
 		switch folded := userfile.Fold(key); {
-		case slices.Contains([]string{"initialdp", "operations", "never", "for", "wait", "debit", "debits"}, folded):
+		case slices.Contains([]string{"initialdp", "operations", "never", "for", "wait", "count", "charged", "latency", "debit", "debits"}, folded):
+		case isRange(child) && (folded == "cause" || folded == "hertz"):
 		case slices.Contains(zeroIsDefault, folded) && zero.MatchString(child.Value):
 			s.Notices = append(s.Notices, fmt.Sprintf("%s:%d: %s of %s counts as left out", s.File, child.Line, key, child.Value))
 		default:
@@ -89,9 +84,9 @@ func (s *Scenario) noteZeros(n *yaml.Node) {
 	}
 }
 
-// entry returns the value of a key, or nil.
+// entry returns the value of a key, or nil. The mapping may be nil.
 func entry(mapping *yaml.Node, name string) *yaml.Node {
-	if mapping.Kind == yaml.MappingNode {
+	if mapping != nil && mapping.Kind == yaml.MappingNode {
 		for pair := range slices.Chunk(mapping.Content, 2) {
 			if userfile.Fold(pair[0].Value) == name {
 				return pair[1]

@@ -12,8 +12,8 @@ import (
 // Range is the values from Min to Max, of which one may be nil for no limit.
 type Range[T cmp.Ordered] struct {
 	userfile.Place
-	Min *T `yaml:"min"`
-	Max *T `yaml:"max"`
+	Min *T `json:"min,omitempty" yaml:"min"`
+	Max *T `json:"max,omitempty" yaml:"max"`
 }
 
 // UnmarshalText reads one exact value.

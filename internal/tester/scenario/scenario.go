@@ -7,6 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"go.yaml.in/yaml/v3"
+
 	"github.com/camelswitch/camelswitch/internal/node/config"
 	"github.com/camelswitch/camelswitch/internal/platform/userfile"
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -148,13 +150,13 @@ func (s *Scenario) Injects() bool {
 // Plain reports whether the scenario is only people's doing, on a switch as it
 // is configured, and looks at nothing but the phones' signalling.
 func (s *Scenario) Plain() bool {
-	watches := len(s.Needs.Operations)+len(s.Expect.Operations)+len(s.Expect.Never)+len(s.Expect.Tones) > 0 ||
+	watches := len(s.Needs.Operations) > 0 || s.Expect.Any(func(o *Outcome) bool { return len(o.Operations)+len(o.Never)+len(o.Count)+len(o.Tones) > 0 }) ||
 		slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Await != nil })
 	ownSwitch := s.Phase != 0 || s.Switch != Settings{} || s.Forward != nil || s.Visited != nil || s.Case == MF
 	return !watches && !ownSwitch && !s.Injects() && !s.RunsAlone() && s.InitialDP == nil
 }
 
-func (s *Scenario) check(f *userfile.File) {
+func (s *Scenario) check(f *userfile.File, root *yaml.Node) {
 	if s.Version != Version {
 		s.Complain(errVersion(s.Version))
 	}
@@ -164,9 +166,6 @@ func (s *Scenario) check(f *userfile.File) {
 	}
 	if s.Forward != nil && s.Forward.After != 0 && s.Forward.When != OnNoReply {
 		s.Notices = append(s.Notices, f.Name+": after has no effect unless forward is on no_reply")
-	}
-	if slices.ContainsFunc(s.Expect.Tones, func(t Tones) bool { return t.At != nil && t.Count != nil && *t.Count == 0 }) {
-		s.Notices = append(s.Notices, f.Name+": at has no effect with a count of 0")
 	}
 	for i := range s.Faults {
 		s.Faults[i].check()
@@ -182,17 +181,14 @@ func (s *Scenario) check(f *userfile.File) {
 			calling = true
 		}
 	}
-	s.checkNames()
 	if len(s.Steps) == 0 && s.Steps != nil {
 		s.Complain(errors.New("steps: the list is empty; begin with dial"))
 	}
-	for _, patterns := range [][]Pattern{s.Needs.Operations, s.Expect.Operations, s.Expect.Never} {
-		for i := range patterns {
-			patterns[i].check(f)
-		}
+	for i := range s.Needs.Operations {
+		s.Needs.Operations[i].check(f)
 	}
 	s.Visited.check()
-	s.Expect.check()
+	s.checkExpect(f, entry(root, "expect"), s.checkNames())
 	s.checkAccount()
 	s.checkWaived()
 }
