@@ -49,3 +49,19 @@ func TestSubjects(t *testing.T) {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
+
+func TestFormsOfDeflect(t *testing.T) {
+	for form, want := range map[string]string{
+		"0301":                            "0301 unknown ",
+		"{digits: 301, nature: national}": "301 national ",
+		"{To: +49301, call: a}":           "+49301 international a",
+	} {
+		all, err := Parse("s.yaml", []byte("steps: [dial: {as: a}, deflect: "+form+"]"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if d := all[0].Steps[1].Deflect; fmt.Sprintf("%v %v %s", d.To, d.To.Nature, d.Call) != want {
+			t.Errorf("%s: got %+v, want %s", form, d, want)
+		}
+	}
+}

@@ -33,6 +33,11 @@ func (*Cell) Forms() []*userfile.Schema {
 // Forms implements [userfile.Describer].
 func (*Await) Forms() []*userfile.Schema { return patternNames() }
 
+// Forms implements [userfile.Describer].
+func (*Deflect) Forms() []*userfile.Schema {
+	return []*userfile.Schema{userfile.Text(""), userfile.Keys(map[string]*userfile.Schema{"digits": {}, "nature": {}, "plan": {}})}
+}
+
 func patternNames() []*userfile.Schema {
 	return []*userfile.Schema{userfile.Words(slices.Sorted(maps.Keys(patterns))), matching(`\s[oO][rR]\s`)}
 }

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"go.yaml.in/yaml/v3"
+
 	"github.com/camelswitch/camelswitch/internal/platform/userfile"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
@@ -89,10 +91,17 @@ type Deflect struct {
 	To tel.Number `yaml:"to,required"`
 }
 
-// UnmarshalText reads the number alone.
-func (d *Deflect) UnmarshalText(text []byte) (err error) {
-	d.To, err = tel.ParseNumber(string(text))
-	return err
+// UnmarshalYAML reads its own keys, or else the number alone in any of its forms.
+func (d *Deflect) UnmarshalYAML(decode func(any) error) error {
+	var given map[string]yaml.Node
+	_ = decode(&given) // it may be no mapping
+	for key := range given {
+		if folded := userfile.Fold(key); folded == "to" || folded == "call" {
+			type keys Deflect
+			return decode((*keys)(d))
+		}
+	}
+	return d.To.UnmarshalYAML(decode)
 }
 
 // Party is one end of a call.

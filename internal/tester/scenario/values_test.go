@@ -43,7 +43,7 @@ func TestEmptyCellLeavesAFieldAlone(t *testing.T) {
 
 func TestWrongFieldValueGetsATrueMessage(t *testing.T) {
 	for value, want := range map[string]string{
-		"{min: 1, max: 9}": "serviceKey: needs a single value, and takes no range or list",
+		"{from: 1, to: 9}": "serviceKey: needs a single value",
 		"[1, 2]":           "serviceKey: needs a single value",
 		"1.5":              `serviceKey: "1.5" is not a whole number`,
 	} {
