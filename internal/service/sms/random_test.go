@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/camelswitch/camelswitch/internal/engine/rules"
 	"github.com/camelswitch/camelswitch/internal/service/sms"
 	"github.com/camelswitch/camelswitch/internal/testkit/story"
 	"github.com/camelswitch/camelswitch/internal/wire/capsms"
@@ -15,6 +16,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/wire/rp"
 	"github.com/camelswitch/camelswitch/internal/wire/tpdu"
 	"github.com/camelswitch/camelswitch/ss7"
+	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 	"github.com/camelswitch/camelswitch/trace"
 )
@@ -52,8 +54,18 @@ func (w *world) instruct() {
 		return
 	}
 	scp := pick(w, w.scps[max(0, len(w.scps)-2):]...)
-	for range w.random.IntN(4) {
-		op := w.operation()
+	var ops []camel.Operation
+	if w.random.IntN(2) == 0 { // chance alone would seldom get as far as a report
+		model := rules.SMSModels[tel.MO]
+		if scp.First.(*capsms.InitialDPSMS).EventTypeSMS != model.Trigger {
+			model = rules.SMSModels[tel.MT]
+		}
+		ops = append(ops, arm(pick(w, camel.Interrupted, camel.NotifyAndContinue), model.Success, model.Failure))
+	}
+	for range w.random.IntN(3) {
+		ops = append(ops, w.operation())
+	}
+	for _, op := range ops {
 		parameter, _ := contract.Encode(op, 4)
 		scp.Queue(op.Opcode(), parameter[:len(parameter)-w.random.IntN(20)/19*min(1, len(parameter))])
 	}
@@ -107,7 +119,7 @@ func (w *world) step() {
 
 // calm has everybody behave until the centre is empty.
 func (w *world) calm() {
-	for round := 0; round < 5 || w.Node.SMS.Stored().Messages > 0 && round < 200; round++ {
+	for round := 0; w.Node.SMS.Stored().Messages+w.Node.SMS.Counts().Active > 0 && round < 200; round++ {
 		for _, scp := range w.Openings() {
 			scp.Queue(capsms.OpContinueSMS, nil)
 			_ = scp.TC.End()
@@ -185,6 +197,9 @@ func TestRandomSequences(t *testing.T) {
 		sections := people(mo(handling()+", phase: "+pick(w, "3", "4")), mt(handling())) + `sms: {gateways: "49"}`
 		story.Run(t, sections, func(s *story.Story) {
 			w.Story, w.centre = s, newCentre(s)
+			if seed%4 != 0 {
+				register(s)
+			}
 			for range 20 + w.random.IntN(40) {
 				w.step()
 			}
@@ -197,12 +212,13 @@ func TestRandomSequences(t *testing.T) {
 			t.Fatalf("seed %d failed", seed)
 		}
 	}
+	t.Log(seen)
 	for _, what := range []string{
 		"originating submitted", "originating rejected", "originating failed", "originating released_by_scp", "originating connected true",
 		"terminating delivered", "terminating rejected", "terminating no_answer", "terminating busy", "terminating continued true", "terminating default_continue false",
 	} {
 		if seen[what] == 0 {
-			t.Errorf("no sequence came to %q, but to %v", what, seen)
+			t.Errorf("no sequence came to %q", what)
 		}
 	}
 }
