@@ -151,3 +151,11 @@ func TestLoadOfCallsThatOverlap(t *testing.T) {
 		}
 	}
 }
+
+func TestAGappedNamedCallIsNoFailure(t *testing.T) {
+	t.Parallel()
+	l := ampleCredit()
+	l.scp.Capacity, l.scp.Gap = 1, time.Minute
+	s := l.play(t, bothAnswered+"dial: {as: c}, answer: c]\nexpect: {count: {initialDP: 3}}")
+	expectVerdict(t, s, report.Skipped, "gapped")
+}
