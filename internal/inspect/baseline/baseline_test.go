@@ -188,3 +188,16 @@ func TestOtherFilesAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestAReportOfTheFirstReleaseOpens(t *testing.T) {
+	old, err := Read("testdata/first-release.json")
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := told(old.Compare(&report.Run{Scenarios: []report.Scenario{{Name: "basic/busy", Verdict: report.Passed}}}, Options{}))
+	for _, want := range []string{"the switch no longer sends initialDP(key 1, collectedInfo)", "the SCP no longer sends applyCharging(1m0s)"} {
+		if !strings.Contains(got, want) {
+			t.Errorf("%q is not in %s", want, got)
+		}
+	}
+}
