@@ -13,7 +13,7 @@ import (
 	"github.com/camelswitch/camelswitch/ssf"
 )
 
-func (*callPart) check(l *checklist, e *scenario.Outcome, _ *observation, sessions []session) {
+func (*callPart) check(l *checklist, e *scenario.Outcome, seen *observation, sessions []session) {
 	first := &call{}
 	for _, s := range sessions {
 		if c, isCall := s.(*call); isCall {
@@ -44,6 +44,9 @@ func (*callPart) check(l *checklist, e *scenario.Outcome, _ *observation, sessio
 	}
 	if by := first.releaser(); e.ReleasedBy != "" && by != scenario.Party(e.ReleasedBy) {
 		l.miss(e.Line("released_by"), "a release by the "+string(e.ReleasedBy), "one by the "+string(by))
+	}
+	if e.Heard != nil {
+		checkHeard(l, e.Line("heard"), e.Heard, first, seen)
 	}
 	for i := range e.Tones {
 		checkTones(l, e.Line("tones"), &e.Tones[i], first, state.Answered)

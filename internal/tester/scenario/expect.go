@@ -33,9 +33,11 @@ type Outcome struct {
 	Latency map[string]*Latency    `yaml:"latency"`
 	Charged *Time                  `yaml:"charged"`
 
-	Called     *Destination           `yaml:"called"`
-	Answered   *bool                  `yaml:"answered"`
-	Tones      []Tones                `yaml:"tones"`
+	Called   *Destination `yaml:"called"`
+	Answered *bool        `yaml:"answered"`
+	Tones    []Tones      `yaml:"tones"`
+	// Heard has the ids of the messages that are played. It is nil if they do not matter.
+	Heard      []int32                `yaml:"heard"`
 	Duration   *Span                  `yaml:"duration"`
 	Cause      *Range[tel.CauseValue] `yaml:"cause"`
 	ReleasedBy Releaser               `yaml:"released_by"`

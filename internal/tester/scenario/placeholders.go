@@ -12,6 +12,8 @@ func (s *Scenario) PlaysPlaceholders() bool {
 	switch {
 	case s.Switch.Placeholders != nil:
 		return *s.Switch.Placeholders
+	case s.Expect.Any(func(o *Outcome) bool { return o.Heard != nil }):
+		return true
 	}
 	// A service may play a tone in place of a message that has failed.
 	return !s.Expect.Listens() && !s.InitialDP.removesResource() && !s.looksFor(camel.UnavailableResource)
@@ -28,12 +30,13 @@ func (f *Fields) removesResource() bool {
 
 // looksFor reports whether the scenario needs, awaits or expects an error.
 func (s *Scenario) looksFor(code camel.ErrorCode) bool {
-	all := slices.Concat(s.Needs.Operations, s.Expect.Operations)
+	all := slices.Clone(s.Needs.Operations)
 	for i := range s.Steps {
 		if await := s.Steps[i].Await; await != nil {
 			all = append(all, await.For)
 		}
 	}
 	is := func(p Pattern) bool { return p.code != nil && *p.code == code }
-	return slices.ContainsFunc(all, func(p Pattern) bool { return is(p) || slices.ContainsFunc(p.others, is) })
+	names := func(p Pattern) bool { return is(p) || slices.ContainsFunc(p.others, is) }
+	return slices.ContainsFunc(all, names) || s.Expect.Any(func(o *Outcome) bool { return slices.ContainsFunc(o.Wanted(), names) })
 }

@@ -150,7 +150,9 @@ func (s *Scenario) Injects() bool {
 // Plain reports whether the scenario is only people's doing, on a switch as it
 // is configured, and looks at nothing but the phones' signalling.
 func (s *Scenario) Plain() bool {
-	watches := len(s.Needs.Operations) > 0 || s.Expect.Any(func(o *Outcome) bool { return len(o.Operations)+len(o.Never)+len(o.Count)+len(o.Tones) > 0 }) ||
+	watches := len(s.Needs.Operations) > 0 || s.Expect.Any(func(o *Outcome) bool {
+		return len(o.Operations)+len(o.Never)+len(o.Count)+len(o.Tones) > 0 || o.Heard != nil
+	}) ||
 		slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Await != nil })
 	ownSwitch := s.Phase != 0 || s.Switch != Settings{} || s.Forward != nil || s.Visited != nil || s.Case == MF
 	return !watches && !ownSwitch && !s.Injects() && !s.RunsAlone() && s.InitialDP == nil
