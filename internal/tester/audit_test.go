@@ -222,10 +222,11 @@ func TestNoLawfulSCPIsAccused(t *testing.T) {
 		return (a.Balance / money.Cent * money.Cent).String(), nil
 	}
 	cases := map[string]billing{
-		"late to learn of an abort": {service: overlooksAborts},
-		"a rounded balance":         {rates: "0,0.75,1s,", balance: inCents, keys: "tolerance: 0.01"},
-		"runs dry in a call":        {opening: 3 * money.Cent},
-		"runs dry later":            {opening: 9 * money.Cent},
+		"late to learn of an abort":                 {service: overlooksAborts},
+		"the same, and it shows nothing until then": {service: overlooksAborts, balance: hidingReservations},
+		"a rounded balance":                         {rates: "0,0.75,1s,", balance: inCents, keys: "tolerance: 0.01"},
+		"runs dry in a call":                        {opening: 3 * money.Cent},
+		"runs dry later":                            {opening: 9 * money.Cent},
 	}
 	for name, b := range cases {
 		for _, s := range b.run(t, "account") {

@@ -40,7 +40,7 @@ func (c *call) use(p *player, payer tel.Digits) (u account.Use, hers bool) {
 		}
 	}
 	if d := p.Steps[c.step].Dial; d != nil {
-		u.Kind += account.Kind(fmt.Sprint(d.Bearer, d.HighLayer, d.Category))
+		u.Kind += account.Kind(fmt.Sprintf("%x %x %d", d.Bearer, d.HighLayer, d.Category))
 	}
 	u.Shortest, u.Longest = reported, reported
 	fault, delay := p.faultIn(c)

@@ -118,19 +118,21 @@ func (t *Tester) Run(ctx context.Context, plan Plan) (*report.Run, error) {
 }
 
 // audited returns the scenarios that use an account, and apply. They go before the others, and those
-// with faults last, since an SCP may hold money long after a call that went wrong.
+// with faults last, an abort or the like last of all, since an SCP may hold money long after a call that went wrong.
 func (s *testRun) audited() []int {
-	var plain, faulted []int
+	var plain, faulted, broken []int
 	for i, sc := range s.Scenarios {
 		switch {
 		case !sc.UsesAccount() || s.target.testCase(sc).inapplicable != "":
-		case sc.Injects():
+		case slices.ContainsFunc(sc.Steps, func(step scenario.Step) bool { return step.Injects() }):
+			broken = append(broken, i)
+		case sc.Faults != nil:
 			faulted = append(faulted, i)
 		default:
 			plain = append(plain, i)
 		}
 	}
-	return append(plain, faulted...)
+	return slices.Concat(plain, faulted, broken)
 }
 
 // runOne runs one scenario, and reports whether it applied enough to be tried.

@@ -15,6 +15,7 @@ import (
 // Max can be added or subtracted with + and -. A sum of many needs Add.
 type Amount int64
 
+// Amounts to reckon with.
 const (
 	Millionth Amount = 1
 	Cent             = 10_000 * Millionth
@@ -94,6 +95,7 @@ func (a Amount) Short() string {
 	return strings.TrimSuffix(strings.TrimRight(a.String(), "0"), ".")
 }
 
+// MarshalText is String.
 func (a Amount) MarshalText() ([]byte, error) { return []byte(a.String()), nil }
 
 // UnmarshalText is Parse. It also reads a YAML scalar, as written and never as a float.

@@ -9,8 +9,9 @@ import (
 )
 
 // lasting returns a call that was reported as so many tenths of a second.
-func lasting(tenths time.Duration) Use {
-	return Use{Served: true, Shortest: tenths * time.Second / 10, Longest: tenths * time.Second / 10}
+func lasting(tenths int) Use {
+	length := time.Duration(tenths) * time.Second / 10
+	return Use{Served: true, Shortest: length, Longest: length}
 }
 
 func with(fault Fault, u Use) Use {
