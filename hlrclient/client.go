@@ -55,6 +55,7 @@ type MobileTitle struct {
 type Client struct {
 	cfg       Config
 	directory atomic.Pointer[Directory]
+	learnt    learnt
 	vlr       *vlr.VLR
 	// osmo is nil with a MAP HLR.
 	osmo *osmohlr.Control
@@ -105,7 +106,7 @@ func (c *Client) HLR(msisdn tel.Digits) HLR {
 	case elsewhere:
 		return mapHLR{c}
 	}
-	if _, ok := c.directory.Load().Find(msisdn); ok {
+	if _, ok := c.find(msisdn); ok {
 		return local{c}
 	}
 	return nil

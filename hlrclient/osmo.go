@@ -58,7 +58,7 @@ func (h osmoHLR) route(r Request, s osmohlr.Subscriber) (Routing, *Failure) {
 	if s.Barred {
 		return Routing{}, &Failure{Cause: tel.BearerCapabilityNotAuthorized, Reason: "osmo-hlr: the subscriber has no circuit-switched access"}
 	}
-	entry, _ := h.c.directory.Load().Find(r.MSISDN)
+	entry, _ := h.c.find(r.MSISDN)
 	sub := &entry.Subscriber
 	sub.MSISDN, sub.IMSI = r.MSISDN, s.IMSI
 	route := Routing{Subscriber: sub, State: &camel.SubscriberState{NotProvidedFromVLR: true}, Trunk: h.c.cfg.OsmoHLR.Trunks[s.MSC]}

@@ -19,11 +19,10 @@ var (
 
 // user finds a subscriber by MSISDN or by IMSI.
 func (c *Client) user(user tel.Digits) (Entry, bool) {
-	d := c.directory.Load()
-	if e, ok := d.Find(user); ok {
+	if e, ok := c.find(user); ok {
 		return e, true
 	}
-	return d.FindIMSI(tel.IMSI(user))
+	return c.findIMSI(tel.IMSI(user))
 }
 
 // Account implements [trunks.Registrar].
@@ -75,7 +74,7 @@ func (c *Client) Claim(number tel.Digits) (visit *Visit, inPool bool) {
 
 // Home returns the address at which the VLR reaches a subscriber's HLR, and reports whether that is a MAP HLR.
 func (c *Client) Home(msisdn tel.Digits) (ss7.Address, bool) {
-	e, _ := c.directory.Load().Find(msisdn)
+	e, _ := c.find(msisdn)
 	return provisioning{c}.Home(msisdn, e.Subscriber.IMSI), c.heldByMAP(msisdn)
 }
 
@@ -83,14 +82,14 @@ func (c *Client) Home(msisdn tel.Digits) (ss7.Address, bool) {
 type provisioning struct{ c *Client }
 
 func (p provisioning) Subscriber(msisdn tel.Digits) (sub *tel.Subscriber, registers bool) {
-	if e, ok := p.c.directory.Load().Find(msisdn); ok {
+	if e, ok := p.c.find(msisdn); ok {
 		return new(e.Subscriber), e.Password != ""
 	}
 	return nil, false
 }
 
 func (p provisioning) MSISDN(imsi tel.IMSI) tel.Digits {
-	if e, ok := p.c.directory.Load().FindIMSI(imsi); ok {
+	if e, ok := p.c.findIMSI(imsi); ok {
 		return e.Subscriber.MSISDN
 	}
 	return ""

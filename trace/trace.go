@@ -21,6 +21,7 @@ const (
 	Ended                   // the call is over, though its last messages may still follow
 	Refusal                 // the gsmSSF found that the gsmSCF's Invoke broke Rule; Text may add detail
 	MNCC                    // Bytes is one message on osmo-msc's socket, without its last zeros
+	GSUP                    // Bytes is one message between osmo-msc and the proxy, without a subscriber's keys
 )
 
 // Direction says which way a message went.

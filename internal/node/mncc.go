@@ -22,18 +22,23 @@ func (n *Node) openMNCC() {
 	emergency := append(config.Prefixes(n.cfg.Node.EmergencyNumbers), "112")[0]
 	for name, keys := range mnccTrunks(n.cfg) {
 		trunk := mncc.Open(mncc.Config{
-			Name: name, Socket: string(keys.Socket), GuardTimeout: keys.GuardTimeout, Emergency: emergency, Identify: n.identify,
-			Media: n.Media, Accept: n.Switch.Accept, Rank: n.Switch.Rank, Log: n.opts.Log, Trace: n.opts.Trace,
+			Name: name, Socket: string(keys.Socket), GuardTimeout: keys.GuardTimeout, Emergency: emergency,
+			Identify: func(imsi tel.IMSI, number tel.Digits) (tel.Digits, bool) { return n.identify(name, imsi, number) },
+			Media:    n.Media, Accept: n.Switch.Accept, Rank: n.Switch.Rank, Log: n.opts.Log, Trace: n.opts.Trace,
 		})
 		n.trunks.byName[name], n.closers = trunk, append(n.closers, trunk.Close)
 	}
 }
 
-// identify returns the MSISDN of a subscriber whom osmo-msc has authenticated, if she is one of the switch's.
-func (n *Node) identify(imsi tel.IMSI, number tel.Digits) tel.Digits {
-	msisdn, _ := n.Register.Account(tel.Digits(imsi))
+// identify returns the MSISDN of a subscriber whom osmo-msc has authenticated, if she is one of the
+// switch's. It reports whether she may call: where everybody is to have a profile, nobody may do without.
+func (n *Node) identify(trunk string, imsi tel.IMSI, number tel.Digits) (msisdn tel.Digits, allowed bool) {
+	if n.GSUP != nil {
+		n.GSUP.Identify(n.GSUP.MSC(trunk), imsi, number)
+	}
+	msisdn, _ = n.Register.Account(tel.Digits(imsi))
 	if msisdn == "" {
 		msisdn, _ = n.Register.Account(number)
 	}
-	return msisdn
+	return msisdn, msisdn != "" || n.GSUP == nil || n.Config().GSUP.Profile == ""
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/node/config"
 	"github.com/camelswitch/camelswitch/internal/node/prompts"
 	"github.com/camelswitch/camelswitch/internal/platform/records"
+	"github.com/camelswitch/camelswitch/internal/service/gsupproxy"
 	"github.com/camelswitch/camelswitch/internal/service/sms"
 	"github.com/camelswitch/camelswitch/internal/service/ussd"
 	"github.com/camelswitch/camelswitch/media"
@@ -58,9 +59,11 @@ type Node struct {
 	SSF      *ssf.SSF
 	Switch   *ccf.Switch
 	Register *hlrclient.Client
-	USSD     *ussd.Service
-	Media    *media.Pool
-	SMS      *sms.Service
+	// GSUP is nil unless the configuration has it.
+	GSUP  *gsupproxy.Proxy
+	USSD  *ussd.Service
+	Media *media.Pool
+	SMS   *sms.Service
 
 	opts      Options
 	numbering *trace.Numbering
@@ -88,7 +91,7 @@ func Start(cfg *config.Config, opts Options) (*Node, error) {
 	}
 	n := &Node{cfg: cfg, opts: opts, numbering: trace.NewNumbering()}
 	n.stop = sync.OnceValue(n.shutDown)
-	for _, step := range []func() error{n.openRecords, n.openMedia, n.openStack, n.openRegister, n.openCallControl, n.openSMS, n.openUSSD, n.openTrunks} {
+	for _, step := range []func() error{n.openRecords, n.openMedia, n.openStack, n.openRegister, n.openCallControl, n.openSMS, n.openUSSD, n.openGSUP, n.openTrunks} {
 		if err := step(); err != nil {
 			return nil, errors.Join(err, n.Close())
 		}

@@ -25,10 +25,11 @@ func (n *Node) openPhones(server *sip.Config) {
 // connectPhones lets the services reach the phones of the SIP server, unless they were given others.
 func (n *Node) connectPhones() {
 	n.trunks.phones.Connect(n.trunks.sip, n.SMS, n.USSD)
+	all := everyPhone{n.GSUP, n.trunks.phones}
 	if n.opts.SMSPhones == nil {
-		n.SMS.SetPhones(n.trunks.phones)
+		n.SMS.SetPhones(all)
 	}
-	n.USSD.SetPhones(n.trunks.phones)
+	n.USSD.SetPhones(all)
 }
 
 func phonesPlan(cfg *config.Config) *phones.Plan {

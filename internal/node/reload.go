@@ -53,6 +53,7 @@ func (n *Node) Reload(next *config.Config) error {
 	n.cfg, n.prompts = cfg, prompts
 	n.mu.Unlock()
 	n.Register.SetDirectory(cfg.Directory)
+	n.Register.SetTemplate(cfg.Osmocom)
 	n.Switch.SetPlan(n.plan())
 	return nil
 }

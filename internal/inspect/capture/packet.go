@@ -24,7 +24,7 @@ const (
 // flow is one direction between two sockets.
 type flow struct{ from, to netip.AddrPort }
 
-// sequence numbers the chunks of a flow.
+// sequence numbers the chunks of a flow, or with tsn its octets.
 type sequence struct {
 	tag, tsn uint32
 	next     [streams]uint16
@@ -41,32 +41,42 @@ type networkLayer interface {
 func (p *packetizer) packet(e *trace.Event) ([]byte, error) {
 	payload := e.Bytes[:min(len(e.Bytes), maxPayload)]
 	var stack []gopacket.SerializableLayer
-	if e.Kind != trace.M3UA {
-		f := flowOf(e, sipPort)
-		if e.Kind == trace.MNCC {
-			f, payload = flowOf(e, gsmtapPort), mnccAsLog(e)
-		}
-		ip, udp := f.ip(layers.IPProtocolUDP), &layers.UDP{SrcPort: layers.UDPPort(f.from.Port()), DstPort: layers.UDPPort(f.to.Port())}
-		if err := udp.SetNetworkLayerForChecksum(ip); err != nil {
-			return nil, err
-		}
-		stack = append(stack, ip, udp, gopacket.Payload(payload))
-	} else {
+	var err error
+	switch e.Kind {
+	case trace.SIP:
+		stack, err = udp(flowOf(e, sipPort), payload)
+	case trace.MNCC:
+		stack, err = udp(flowOf(e, gsmtapPort), mnccAsLog(e))
+	case trace.GSUP:
+		stack, err = p.gsup(*e)
+	default:
 		stack = p.sctp(flowOf(e, m3uaPort), payload)
+	}
+	if err != nil {
+		return nil, err
 	}
 	// The buffer must be new: gopacket sums SCTP's checksum field without clearing it.
 	buffer := gopacket.NewSerializeBufferExpectedSize(len(payload)+80, len(payload))
-	err := gopacket.SerializeLayers(buffer, gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}, stack...)
+	err = gopacket.SerializeLayers(buffer, gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}, stack...)
 	return buffer.Bytes(), err
 }
 
-func (p *packetizer) sctp(f flow, message []byte) []gopacket.SerializableLayer {
+func udp(f flow, payload []byte) ([]gopacket.SerializableLayer, error) {
+	ip, header := f.ip(layers.IPProtocolUDP), &layers.UDP{SrcPort: layers.UDPPort(f.from.Port()), DstPort: layers.UDPPort(f.to.Port())}
+	return []gopacket.SerializableLayer{ip, header, gopacket.Payload(payload)}, header.SetNetworkLayerForChecksum(ip)
+}
+
+func (p *packetizer) sequenceOf(f flow) *sequence {
 	s := p.flows[f]
 	if s == nil {
 		s = &sequence{tag: uint32(len(p.flows) + 1)}
 		p.flows[f] = s
 	}
-	stream := m3ua.Stream(message, streams)
+	return s
+}
+
+func (p *packetizer) sctp(f flow, message []byte) []gopacket.SerializableLayer {
+	s, stream := p.sequenceOf(f), m3ua.Stream(message, streams)
 	s.tsn++
 	chunk := &layers.SCTPData{
 		SCTPChunk:     layers.SCTPChunk{Type: layers.SCTPChunkTypeData, Length: uint16(dataHeader + len(message))},

@@ -48,6 +48,7 @@ const (
 	SIPRow  RowKind = "sip"
 	ISUPRow RowKind = "isup"
 	MNCCRow RowKind = "mncc"
+	GSUPRow RowKind = "gsup"
 	TCAPRow RowKind = "tcap"
 	// LegRow is a step of a leg whose signalling is not in the trace, from its call record.
 	LegRow     RowKind = "leg"
@@ -85,6 +86,7 @@ type Ladder struct {
 	dissector   dissect.Dissector
 	byCallID    map[string]*Lane
 	circuits    []circuit
+	overGSUP    *Lane
 	byReference map[callReference]*Lane
 }
 
@@ -99,6 +101,8 @@ func (l *Ladder) Add(e trace.Event) *Row {
 		l.connect(row, l.phone(m, &e), e.Direction)
 	case trace.MNCC:
 		l.readMNCC(row, &e)
+	case trace.GSUP:
+		l.readGSUP(row, &e)
 	case trace.M3UA:
 		if e.Call == 0 || !l.readISUP(row, &e) {
 			return nil

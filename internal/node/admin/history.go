@@ -86,6 +86,8 @@ func (h *history) trace(e trace.Event) {
 		return
 	case e.Kind == trace.SIP:
 		e.Bytes = report.WithoutSecrets(e.Bytes)
+	case e.Kind == trace.GSUP:
+		e.Bytes = dissect.GSUPWithoutText(e.Bytes)
 	case e.Call == 0 || e.Kind == trace.TCAP: // carriers keeps these
 		e.Bytes = bytes.Clone(e.Bytes)
 	}

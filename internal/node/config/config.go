@@ -34,6 +34,7 @@ type Config struct {
 	Subscribers     []Subscriber       `yaml:"subscribers"`
 	SubscriberFiles []Path             `yaml:"subscriber_files"`
 	HLR             HLR                `yaml:"hlr"`
+	GSUP            *GSUP              `yaml:"gsup"`
 
 	SSF           SSF           `yaml:"ssf"`
 	USSD          USSD          `yaml:"ussd"`
@@ -49,6 +50,8 @@ type Config struct {
 
 	// Directory holds the subscribers of the configuration and of its files.
 	Directory *hlrclient.Directory
+	// Osmocom is the data of a subscriber whom the GSUP proxy learns of, and the directory does not have.
+	Osmocom hlrclient.Entry
 	// First is the first subscriber given, or nil.
 	First *tel.Subscriber
 	// Notices is what the user should know, though it is no error.

@@ -94,12 +94,6 @@ func (l *loader) checkHLR(trunks *userfile.Choices[string]) {
 		l.notice("hlr.prefixes is set but there is no link to reach a MAP HLR over; calls to those numbers will fail")
 	}
 	if osmo := h.OsmoHLR; osmo != nil {
-		for msc, name := range osmo.MSCs {
-			var err error
-			osmo.MSCs[msc], err = trunks.Choose(name)
-			if err != nil {
-				osmo.Complain(fmt.Errorf("mscs: trunk %w", err))
-			}
-		}
+		chooseTrunks(osmo.Place, osmo.MSCs, trunks)
 	}
 }

@@ -92,6 +92,7 @@ func (l *loader) check() {
 	l.checkSMS()
 	l.checkTester()
 	l.provision()
+	l.checkGSUP(trunks)
 	if l.withoutIMSI > 0 {
 		l.notice(fmt.Sprintf("%d subscriber entries have an o_csi but no imsi, which InitialDP must carry", l.withoutIMSI))
 	}

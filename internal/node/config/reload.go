@@ -13,6 +13,11 @@ func (c *Config) Reloaded(next *Config) (merged *Config, kept []string) {
 	m.Trunks, m.Routes, m.NCSI, m.Assist, m.Announcements = next.Trunks, next.Routes, next.NCSI, next.Assist, next.Announcements
 	m.Profiles, m.Subscribers, m.SubscriberFiles, m.Directory, m.First = next.Profiles, next.Subscribers, next.SubscriberFiles, next.Directory, next.First
 	m.UGCSI = next.UGCSI
+	if c.GSUP != nil && next.GSUP != nil {
+		g := *c.GSUP
+		g.Profile = next.GSUP.Profile
+		m.GSUP, m.Osmocom = &g, next.Osmocom
+	}
 	m.Limits.Calls, m.Limits.CallRate, m.Limits.Drain = next.Limits.Calls, next.Limits.CallRate, next.Limits.Drain
 	m.Tester = next.Tester // no switch reads it
 	now, wanted := reflect.ValueOf(m), reflect.ValueOf(*next)

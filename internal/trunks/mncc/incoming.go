@@ -17,8 +17,8 @@ import (
 
 // offer takes a phone's call, which came in b and may not have been read whole.
 func (t *Trunk) offer(m *wire.Message, b []byte, unread error) {
-	setup := t.setupOf(m)
-	audio, cause, err := t.admit(m, &setup, unread)
+	setup, allowed := t.setupOf(m)
+	audio, cause, err := t.admit(m, &setup, allowed, unread)
 	if err != nil {
 		t.cfg.Log.Warn("call refused", zap.String("imsi", string(m.IMSI)), zap.Error(err))
 		t.trace(0, trace.Received, b)
@@ -40,12 +40,14 @@ func (l *leg) TraceAs(call trace.CallID) {
 	l.traced.Do(func() { l.trunk.trace(call, trace.Received, l.setup) })
 }
 
-func (t *Trunk) admit(m *wire.Message, setup *trunks.Setup, unread error) (*media.Endpoint, tel.CauseValue, error) {
+func (t *Trunk) admit(m *wire.Message, setup *trunks.Setup, allowed bool, unread error) (*media.Endpoint, tel.CauseValue, error) {
 	switch {
 	case unread != nil:
 		return nil, tel.InvalidNumberFormat, unread
 	case setup.Called.Digits == "":
 		return nil, tel.InvalidNumberFormat, errors.New("it has no called number")
+	case !allowed && !m.Emergency:
+		return nil, tel.CallRejected, errors.New("osmo-hlr has no MSISDN for the caller, so no service could charge her")
 	case m.Bearer == wire.Data:
 		return nil, tel.BearerCapabilityNotImplemented, errors.New("it is for data, and MNCC carries only speech")
 	case len(t.legs) >= maxLegs && !m.Emergency:
@@ -55,7 +57,7 @@ func (t *Trunk) admit(m *wire.Message, setup *trunks.Setup, unread error) (*medi
 	return audio, tel.ResourceUnavailable, err
 }
 
-func (t *Trunk) setupOf(m *wire.Message) trunks.Setup {
+func (t *Trunk) setupOf(m *wire.Message) (_ trunks.Setup, allowed bool) {
 	setup := trunks.Setup{Access: trunks.Access{IMSI: m.IMSI}, Codec: media.GSM}
 	if m.Emergency {
 		setup.Called.Number = tel.Number{Digits: t.cfg.Emergency, Nature: tel.NatureUnknown, Plan: tel.PlanISDN}
@@ -68,7 +70,8 @@ func (t *Trunk) setupOf(m *wire.Message) trunks.Setup {
 	if m.Calling != nil {
 		calling.Digits = m.Calling.Digits
 	}
-	if msisdn := t.cfg.Identify(m.IMSI, calling.Digits); msisdn != "" {
+	msisdn, allowed := t.cfg.Identify(m.IMSI, calling.Digits)
+	if msisdn != "" {
 		calling.Number = tel.International(msisdn)
 	}
 	if m.Withheld {
@@ -77,7 +80,7 @@ func (t *Trunk) setupOf(m *wire.Message) trunks.Setup {
 	if calling.Digits != "" {
 		setup.Calling = &calling
 	}
-	return setup
+	return setup, allowed
 }
 
 // sendProgress always has the phone listen, and plays it the ringing tone, since

@@ -33,7 +33,8 @@ type Config struct {
 	// Emergency is what an emergency call, which has no number, is taken to dial.
 	Emergency tel.Digits
 	// Identify returns a caller's MSISDN, given her IMSI and the number that osmo-msc has for her, or nothing if she is unknown.
-	Identify func(tel.IMSI, tel.Digits) tel.Digits
+	// A caller who is not allowed can make only emergency calls.
+	Identify func(tel.IMSI, tel.Digits) (msisdn tel.Digits, allowed bool)
 
 	Media  *media.Pool
 	Accept trunks.Acceptor

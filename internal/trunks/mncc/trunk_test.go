@@ -54,7 +54,9 @@ func tell(t *testing.T, story func(*msc)) {
 		m.logs = logs
 		m.trunk = mncc.Open(mncc.Config{
 			Name: "msc", GuardTimeout: 180 * time.Second, Emergency: "112", Media: m.pool, Accept: m.accept, Log: zap.New(core), Dial: m.dial,
-			Identify: func(i tel.IMSI, _ tel.Digits) tel.Digits { return map[tel.IMSI]tel.Digits{imsi: "4917"}[i] },
+			Identify: func(i tel.IMSI, _ tel.Digits) (tel.Digits, bool) {
+				return map[tel.IMSI]tel.Digits{imsi: "4917"}[i], i == imsi
+			},
 		})
 		defer m.trunk.Close()
 		synctest.Wait()
@@ -250,6 +252,9 @@ func TestWhatAPhoneIsRefused(t *testing.T) {
 	tell(t, func(m *msc) {
 		data, garbled := setup(first), setup(first)
 		data.Bearer, garbled.IMSI = wire.Data, "x"
+		stranger := setup(first)
+		stranger.IMSI = "00101"
+		m.say(stranger, "REJ_REQ 1 cause=21")
 		m.say(data, "REJ_REQ 1 cause=65")
 		m.say(garbled, "REJ_REQ 1 cause=28")
 		m.say(wire.Message{Type: wire.SetupInd, Reference: first, Emergency: true}, "call to 112 from false, ", "CALL_PROC_REQ 1 bearer=speech")

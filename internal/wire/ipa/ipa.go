@@ -9,14 +9,21 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 )
 
 // Stream is a protocol in its high octet. Osmocom's own has an extension, which
 // is the low octet here, and the first of the payload on the wire.
 type Stream uint16
 
-// Control is the stream of Osmocom's control interface.
-const Control Stream = osmocom << 8
+// The streams.
+const (
+	// Management is pings and identities.
+	Management Stream = 0xfe << 8
+	// Control is Osmocom's control interface.
+	Control Stream = osmocom << 8
+	GSUP    Stream = osmocom<<8 | 5
+)
 
 const osmocom = 0xee
 
@@ -42,7 +49,7 @@ func (f Frame) Append(b []byte) ([]byte, error) {
 	return append(append(binary.BigEndian.AppendUint16(b, uint16(length)), prefix...), f.Payload...), nil
 }
 
-// Read reads one frame. It fails at the header of any stream but these,
+// Read reads one frame. It fails at the header of any stream but these, if any are given,
 // since what is no IPA at all would have it wait for a length that never comes.
 func Read(r io.Reader, streams ...Stream) (Frame, error) {
 	var header [4]byte
@@ -60,7 +67,7 @@ func Read(r io.Reader, streams ...Stream) (Frame, error) {
 		}
 	}
 	stream := Stream(binary.BigEndian.Uint16(header[2:]))
-	if !slices.Contains(streams, stream) {
+	if len(streams) > 0 && !slices.Contains(streams, stream) {
 		return Frame{}, ErrStream
 	}
 	payload := make([]byte, length)
@@ -68,4 +75,23 @@ func Read(r io.Reader, streams ...Stream) (Frame, error) {
 		return Frame{}, err
 	}
 	return Frame{stream, payload}, nil
+}
+
+// SerialNumber returns the one in a frame that answers an identity request. It is the name that osmo-hlr knows a peer by.
+func (f Frame) SerialNumber() (name string, ok bool) {
+	const identityResponse, serialNumber = 5, 0
+	if f.Stream != Management || len(f.Payload) == 0 || f.Payload[0] != identityResponse {
+		return "", false
+	}
+	for b := f.Payload[1:]; len(b) > 2; {
+		end := 2 + int(binary.BigEndian.Uint16(b))
+		if end < 3 || end > len(b) {
+			break
+		}
+		if b[2] == serialNumber {
+			return strings.TrimRight(string(b[3:end]), "\x00"), true
+		}
+		b = b[end:]
+	}
+	return "", false
 }

@@ -1,6 +1,7 @@
 package tcap
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -8,6 +9,15 @@ import (
 )
 
 const tagLinkedID = ber.Context // [0]
+
+// DecodeComponent reads one that stands alone, as on the radio interface (TS 24.080 3.6). It aliases b.
+func DecodeComponent(b []byte) (Component, error) {
+	all, err := decodeComponents(nil, b)
+	if len(all) == 0 {
+		return Component{}, cmp.Or(err, errors.New("tcap: there is no component"))
+	}
+	return all[0], nil
+}
 
 func decodeComponents(all []Component, b []byte) ([]Component, error) {
 	for len(b) > 0 {

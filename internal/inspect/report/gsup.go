@@ -1,0 +1,23 @@
+package report
+
+import (
+	"github.com/camelswitch/camelswitch/internal/inspect/dissect"
+	"github.com/camelswitch/camelswitch/internal/wire/gsup"
+	"github.com/camelswitch/camelswitch/trace"
+)
+
+// readGSUP fills in the row of a message between the switch and the one phone of a text or a USSD session.
+func (l *Ladder) readGSUP(row *Row, e *trace.Event) {
+	row.Kind, row.bytes = GSUPRow, dissect.GSUPWithoutText(e.Bytes)
+	m, _ := gsup.Decode(row.bytes) // the proxy traces no other
+	summary, tree := dissect.GSUP(&m)
+	row.Summary, row.tree = summary, func() dissect.Node { return tree }
+	if l.overGSUP == nil {
+		role := Called
+		if e.Direction == trace.Received {
+			role = Caller
+		}
+		l.overGSUP = l.party(role, string(m.IMSI), e.Peer)
+	}
+	l.connect(row, l.overGSUP, e.Direction)
+}
