@@ -49,6 +49,8 @@ const (
 )
 
 // The short message operations are in no phase of a call. Only their names are known here.
+//
+//nolint:unused // the generator reads them
 const (
 	opInitialDPSMS                  Opcode = 60 // initialDPSMS, phase 0
 	opFurnishChargingInformationSMS Opcode = 61 // furnishChargingInformationSMS, phase 0

@@ -31,7 +31,7 @@ func (p *Packet) route() (r Route) {
 }
 
 func (a *Address) take(from *capture.SUAAddress) {
-	a.title, a.ssn = from.Title.Digits, uint8(from.SSN)
+	a.title, a.ssn = from.Title.Digits, from.SSN
 	if from.HasPointCode {
 		a.pointCode, a.hasPointCode = from.WidePointCode, true
 	}
