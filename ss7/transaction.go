@@ -94,7 +94,7 @@ func (s *Stack) sendTCAP(p *path, m *tcap.Message, call trace.CallID) error {
 
 func (s *Stack) traceTCAP(direction trace.Direction, p *path, call trace.CallID, data []byte) {
 	if s.config.Trace != nil {
-		s.config.Trace.Emit(trace.Event{Kind: trace.TCAP, Direction: direction, Call: call, Peer: p.via.link.Name, RemoteSSN: uint8(p.called.SSN), Bytes: data})
+		s.config.Trace.Emit(trace.Event{Kind: trace.TCAP, Direction: direction, Call: call, Peer: p.via.link.Name, RemoteSSN: p.called.SSN, Bytes: data})
 	}
 }
 
