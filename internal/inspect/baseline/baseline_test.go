@@ -30,12 +30,15 @@ type play struct {
 	periods          int
 	swapped, crossed bool
 	more             camel.Operation
+	// legs are those that get no answer at one moment, and late says that a report crosses the SCP's End.
+	legs []camel.LegID
+	late bool
 }
 
 func usual() play {
 	return play{
 		verdict: report.Passed, start: time.Unix(1e9, 0), id: 1, latency: time.Millisecond,
-		used: 20, grant: 600, tariff: "home 0.02", destination: "4930", periods: 1,
+		used: 20, grant: 600, tariff: "home 0.02", destination: "4930", periods: 1, legs: []camel.LegID{3, 4},
 	}
 }
 
@@ -89,6 +92,20 @@ func (p play) scenario(t *testing.T, name string) report.Scenario {
 	if last := len(events) - 1; p.crossed {
 		events[last], events[last-1] = events[last-1], events[last]
 	}
+	toSCP := tcap.Message{Type: tcap.Continue, OTID: own, DTID: peer}
+	at = at.Add(time.Second)
+	for _, leg := range p.legs {
+		send(trace.Sent, toSCP, &camel.EventReportBCSM{EventTypeBCSM: camel.ONoAnswer, LegID: leg})
+	}
+	at = at.Add(time.Millisecond)
+	send(trace.Received, toSwitch, &camel.DisconnectLeg{LegToBeReleased: p.legs[0]})
+	if p.late {
+		send(trace.Sent, toSCP, &camel.EventReportBCSM{EventTypeBCSM: camel.OAbandon, LegID: camel.Leg1})
+	}
+	send(trace.Received, tcap.Message{Type: tcap.End, DTID: own})
+	if p.late {
+		send(trace.Received, tcap.Message{Type: tcap.Abort, DTID: own, PAbort: new(tcap.UnrecognizedTransactionID)})
+	}
 	c := report.Call{ID: trace.CallID(p.id), Events: events}
 	if p.rule != "" {
 		c.Findings = []monitor.Finding{{Rule: &monitor.Rule{ID: p.rule, Severity: monitor.Warning}}}
@@ -131,6 +148,8 @@ func TestWhatIsADifference(t *testing.T) {
 		"another's turn":         {change: func(p *play) { p.subscriber = 5 }},
 		"jitter":                 {change: func(p *play) { p.latency, p.used, p.grant, p.tariff = 90*time.Millisecond, 23, 597, "home 0.03" }},
 		"crossing":               {change: func(p *play) { p.crossed = true }},
+		"crossing the end":       {change: func(p *play) { p.late = true }},
+		"a race of two legs":     {change: func(p *play) { p.legs = []camel.LegID{4, 3} }},
 		"an activity test":       {change: func(p *play) { p.more = &camel.ActivityTest{} }},
 		"a warning of slowness":  {change: func(p *play) { p.rule = "timing.slow-answer" }},
 		"another seed":           {change: func(p *play) { p.used, p.periods = 600, 3 }, opts: retimed},
@@ -140,6 +159,7 @@ func TestWhatIsADifference(t *testing.T) {
 		"rule":      {change: func(p *play) { p.rule = "gap.treatment" }, want: "now breaks gap.treatment"},
 		"operation": {change: func(p *play) { p.more = &camel.Continue{} }, opts: retimed, want: "the SCP now sends continue"},
 		"fewer":     {change: func(p *play) { p.periods = 0 }, want: "the switch no longer sends applyChargingReport(2s); the SCP no longer sends applyCharging(1m0s"},
+		"leg":       {change: func(p *play) { p.legs = []camel.LegID{5, 4} }, want: "eventReportBCSM(oNoAnswer): legID was 3, is 5"},
 		"order":     {change: func(p *play) { p.swapped = true }, want: "the SCP now sends connect before applyCharging"},
 		"grant":     {change: func(p *play) { p.grant = 601 }, want: grant + " was 600, is 601"},
 		"number":    {change: func(p *play) { p.destination = "4931" }, want: "connect: destinationRoutingAddress[0].digits was 4930, is 4931"},

@@ -114,12 +114,12 @@ func (c *comparison) rules(old, now []string) {
 func (c *comparison) calls(old, now call) {
 	for _, protocol := range protocols {
 		for i := range max(len(old[protocol]), len(now[protocol])) {
-			was, is := nth(old[protocol], i), nth(now[protocol], i)
-			c.learn(nth(was.sent, 0), nth(is.sent, 0))
+			was, is := untilRace(nth(old[protocol], i), nth(now[protocol], i))
+			c.learn(nth(was.sent.operations, 0), nth(is.sent.operations, 0))
 			c.at.From = testersRole(protocol).String()
-			c.sequences(was.sent, is.sent)
+			c.sequences(was.sent.operations, is.sent.operations)
 			c.at.From = report.SCP.String()
-			c.sequences(was.received, is.received)
+			c.sequences(was.received.operations, is.received.operations)
 		}
 	}
 }
@@ -136,7 +136,7 @@ func (c *comparison) sequences(old, now []*operation) {
 		repeated, places := has[op.name], unpaired[op.name]
 		has[op.name] = true
 		switch {
-		case c.retimed && repeated:
+		case c.retimed && repeated, len(places) == 0 && op.byChance:
 			continue
 		case len(places) == 0:
 			c.note(report.OfOperation, "", "", op.summary)
@@ -153,7 +153,7 @@ func (c *comparison) sequences(old, now []*operation) {
 		c.latencies.add(old[i], op)
 	}
 	for i, op := range old {
-		if !paired[i] && (!c.retimed || !has[op.name]) {
+		if !paired[i] && !op.byChance && (!c.retimed || !has[op.name]) {
 			c.at.Operation = op.name
 			c.note(report.OfOperation, "", op.summary, "")
 		}

@@ -24,9 +24,6 @@ func testersRole(p dissect.Protocol) report.Role {
 	return report.Switch
 }
 
-// dialogue has what the tester sent, and what the SCP did.
-type dialogue struct{ sent, received []*operation }
-
 // operation is a component, or the end of a dialogue.
 type operation struct {
 	// name is the same in both runs, whatever the fields are.
@@ -36,6 +33,9 @@ type operation struct {
 	// awaits says that the SCP owes it an answer, and answered is how long that took, if it came.
 	awaits   bool
 	answered *time.Duration
+	// leg is that of an event. byChance says that the operation crossed the end of its dialogue.
+	leg      camel.LegID
+	byChance bool
 }
 
 // callsOf returns the calls that have messages. Stray messages are left out, since
@@ -54,24 +54,13 @@ func callsOf(s *report.Scenario, ignored []string) (calls []call) {
 				place = len(dialogues[m.Protocol])
 				places[m.Dialogue], dialogues[m.Protocol] = place, append(dialogues[m.Protocol], dialogue{})
 			}
-			dialogues[m.Protocol][place].add(operationsOf(m, ignored), e.Direction)
+			dialogues[m.Protocol][place].add(m, operationsOf(m, ignored), e.Direction)
 		}
 		if len(dialogues) > 0 {
 			calls = append(calls, dialogues)
 		}
 	}
 	return calls
-}
-
-func (d *dialogue) add(operations []*operation, direction trace.Direction) {
-	if direction == trace.Sent {
-		d.sent = append(d.sent, operations...)
-		return
-	}
-	d.received = append(d.received, operations...)
-	for i := len(d.sent) - 1; i >= 0 && len(operations) > 0 && d.sent[i].answered == nil; i-- {
-		d.sent[i].answered = new(operations[0].at.Sub(d.sent[i].at))
-	}
 }
 
 func operationsOf(m *dissect.Message, ignored []string) (all []*operation) {
@@ -81,7 +70,11 @@ func operationsOf(m *dissect.Message, ignored []string) (all []*operation) {
 		if c.Name == camel.OpActivityTest.String() || slices.Contains(ignored, c.Name) {
 			continue
 		}
-		all = append(all, &operation{name: nameOf(c), summary: c.Summary(), fields: fieldsOf(c), at: m.Time, awaits: awaitsAnswer(c)})
+		op := &operation{name: nameOf(c), summary: c.Summary(), fields: fieldsOf(c), at: m.Time, awaits: awaitsAnswer(c)}
+		if event, ok := c.Operation.(*camel.EventReportBCSM); ok {
+			op.name, op.leg = c.Name+"("+event.EventTypeBCSM.String()+")", event.LegID
+		}
+		all = append(all, op)
 	}
 	switch m.Type {
 	case tcap.End:
@@ -93,12 +86,6 @@ func operationsOf(m *dissect.Message, ignored []string) (all []*operation) {
 }
 
 func nameOf(c *dissect.Component) string {
-	if event, ok := c.Operation.(*camel.EventReportBCSM); ok {
-		return c.Name + "(" + event.EventTypeBCSM.String() + ")"
-	}
-	if c.Type == tcap.Invoke {
-		return c.Name
-	}
 	name, _, _ := strings.Cut(c.Summary(), "(")
 	return name
 }
