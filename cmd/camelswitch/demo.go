@@ -10,9 +10,10 @@ import (
 func demoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "demo",
-		Short: "Run a whole lab for one prepaid call and one gapped call",
-		Long: "Run a switch, the reference SCP and two phones over loopback sockets. One call runs out of\n" +
-			"credit and another is gapped. It leaves a capture, the caller's audio, the call records and a report.",
+		Short: "Run a whole lab for a prepaid text, USSD and call",
+		Long: "Run a switch, the reference SCP and two phones over loopback sockets. A subscriber sends a text,\n" +
+			"asks for her balance and talks until it runs out, and another call is gapped.\n" +
+			"It leaves a capture, her audio, the records and a report.",
 		Args: cobra.NoArgs,
 	}
 	dir := cmd.Flags().StringP("out", "o", "camelswitch-demo", "the `folder` to write to")

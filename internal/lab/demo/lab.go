@@ -18,7 +18,7 @@ import (
 	"github.com/camelswitch/camelswitch/trunks/sip"
 )
 
-const anyPort = "127.0.0.1:0"
+const anyPort, switchTrunk = "127.0.0.1:0", "switch"
 
 // switchFile is the switch's configuration, but for the addresses of its peers.
 const switchFile = `
@@ -29,12 +29,14 @@ media: {ports: any}
 trunks:
   - {name: phones, peer: "%v", role: access}
   - {name: pstn, peer: "%v"}
-routes: [{prefix: "", trunk: pstn}]
+routes: [{prefix: "491711", trunk: phones}, {prefix: "", trunk: pstn}]
 subscribers:
   - msisdn: "491711000001"
     imsi: "001010000000001"
     count: 2
     o_csi: {scf: "491710000099", service_key: 100}
+    mo_sms_csi: {scf: "491710000099", service_key: 200}
+ug_csi: [{service_code: "100", scf: "491710000099"}]
 records: {dir: .}
 `
 
@@ -42,7 +44,10 @@ records: {dir: .}
 type lab struct {
 	node          *node.Node
 	mobiles, pstn *phone.Phones
-	closers       []func() error
+	// handsets is the SIP of the mobiles, and texts has what reaches them.
+	handsets *sip.Server
+	texts    chan string
+	closers  []func() error
 }
 
 func (l *lab) close() (err error) {
@@ -53,10 +58,13 @@ func (l *lab) close() (err error) {
 	return err
 }
 
-func (l *lab) start(ctx context.Context, cfg Config, opts node.Options, incoming func(*phone.Call)) error {
+func (l *lab) start(ctx context.Context, cfg Config, opts node.Options) error {
 	prepaid := &scf.Prepaid{Accounts: scf.NewAccounts(credit), Period: 3 * time.Second, Warning: 3 * time.Second}
 	// With room for one dialogue, the SCP gaps its service as soon as the first call comes.
-	scp, err := scf.Listen(ss7.LinkConfig{Listen: anyPort}, scf.Config{Default: prepaid.Serve, Capacity: 1, Gap: time.Minute, Log: cfg.Log})
+	scp, err := scf.Listen(ss7.LinkConfig{Listen: anyPort}, scf.Config{
+		Default: prepaid.Serve, Texts: prepaid.ServeText, Menu: &scf.Menu{Prepaid: prepaid, Vouchers: new(scf.Vouchers)},
+		Capacity: 1, Gap: time.Minute, Log: cfg.Log,
+	})
 	if err != nil {
 		return err
 	}
@@ -67,10 +75,11 @@ func (l *lab) start(ctx context.Context, cfg Config, opts node.Options, incoming
 	if err != nil {
 		return err
 	}
-	l.mobiles, l.pstn = &phone.Phones{Ears: ears, Incoming: incoming}, &phone.Phones{Ears: ears, Incoming: incoming}
+	l.mobiles, l.pstn = &phone.Phones{Ears: ears, Incoming: answer}, &phone.Phones{Ears: ears, Incoming: answer}
+	l.texts = make(chan string, len(acts))
 	var servers [2]*sip.Server
 	for i, phones := range [...]*phone.Phones{l.mobiles, l.pstn} {
-		servers[i], err = sip.Listen(sip.Config{Listen: anyPort, Media: audio, Accept: phones.Accept, Log: cfg.Log})
+		servers[i], err = sip.Listen(sip.Config{Listen: anyPort, Media: audio, Accept: phones.Accept, Messages: l.receive, Log: cfg.Log})
 		if err != nil {
 			return err
 		}
@@ -88,10 +97,18 @@ func (l *lab) start(ctx context.Context, cfg Config, opts node.Options, incoming
 	}
 	l.closers = append(l.closers, l.node.Close)
 	for _, server := range servers {
-		if err := server.SetTrunks([]sip.TrunkConfig{{Name: "switch", Peer: l.node.SIPAddr().String(), Trusted: true}}); err != nil {
+		if err := server.SetTrunks([]sip.TrunkConfig{{Name: switchTrunk, Peer: l.node.SIPAddr().String(), Trusted: true}}); err != nil {
 			return err
 		}
 	}
-	l.mobiles.Trunk = servers[0].Trunk("switch")
+	l.handsets, l.mobiles.Trunk = servers[0], servers[0].Trunk(switchTrunk)
 	return l.node.Stack.WaitActive(ctx)
+}
+
+func (l *lab) receive(m *sip.Message) {
+	m.Respond(sip.Response{Status: 200})
+	select {
+	case l.texts <- string(m.Body):
+	default: // more than the acts ask for
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/camelswitch/camelswitch/ccf"
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor"
@@ -14,7 +15,7 @@ import (
 	"github.com/camelswitch/camelswitch/trace"
 )
 
-// observer prints one call at a time as it happens, and keeps it for the report.
+// observer prints one act at a time as it happens, and keeps it for the report.
 type observer struct {
 	monitor *monitor.Monitor
 
@@ -64,19 +65,19 @@ func (o *observer) record(r *ccf.Record) {
 	o.call.Records = append(o.call.Records, *r)
 }
 
-// scenario returns the call that has just ended as it should.
-func (o *observer) scenario(s demoCall, caller *phone.Call) report.Scenario {
+// scenario returns the act that has just ended as it should. It may have had no caller.
+func (o *observer) scenario(a act, took time.Duration, caller *phone.Call) report.Scenario {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	call, state := o.call, caller.State()
-	if samples := caller.Ear.Samples(); len(samples) > 0 {
-		call.Heard = []report.Recording{{Who: "caller", Start: caller.Ear.Start(), Samples: samples}}
+	call := o.call
+	if caller != nil && len(caller.Ear.Samples()) > 0 {
+		call.Heard = []report.Recording{{Who: "caller", Start: caller.Ear.Start(), Samples: caller.Ear.Samples()}}
 	}
 	verdict := report.Passed
 	if slices.ContainsFunc(call.Findings, monitor.Finding.Fails) {
 		verdict = report.Failed
 	}
 	return report.Scenario{
-		Name: "demo/" + s.name, Description: s.description, Verdict: verdict, Duration: state.Released.Sub(state.Began), Calls: []report.Call{call},
+		Name: "demo/" + a.name, Description: a.description, Verdict: verdict, Duration: took, Calls: []report.Call{call},
 	}
 }
