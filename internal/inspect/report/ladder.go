@@ -213,10 +213,18 @@ func (l *Ladder) phone(m *sipMessage, e *trace.Event) *Lane {
 	id := m.header("Call-ID", "i")
 	lane := l.byCallID[id]
 	if lane == nil {
+		role, number := Called, userOf(m.header("To", "t"))
 		if m.isRequest() == (e.Direction == trace.Received) {
-			lane = l.party(Caller, userOf(m.header("From", "f")), e.Peer)
+			role, number = Caller, userOf(m.header("From", "f"))
+		}
+		// Each MESSAGE is a dialog of its own, but a phone has one lane.
+		known := slices.IndexFunc(l.Lanes, func(lane *Lane) bool {
+			return lane.Via == e.Peer && strings.TrimPrefix(lane.Number, "+") == strings.TrimPrefix(number, "+")
+		})
+		if known >= 0 && strings.HasPrefix(m.start, "MESSAGE ") {
+			lane = l.Lanes[known]
 		} else {
-			lane = l.party(Called, userOf(m.header("To", "t")), e.Peer)
+			lane = l.party(role, number, e.Peer)
 		}
 		if l.byCallID == nil {
 			l.byCallID = map[string]*Lane{}

@@ -78,7 +78,7 @@ var (
 // userOf returns the user or number in an address.
 func userOf(address string) string {
 	if match := userPart.FindStringSubmatch(address); match != nil {
-		return match[1] + match[2]
+		return strings.ReplaceAll(match[1]+match[2], "%23", "#")
 	}
 	return ""
 }

@@ -21,7 +21,7 @@ func TestRandomSequences(t *testing.T) {
 		func(l *lab) { l.ask("?") }, func(l *lab) { l.ask("?") }, func(l *lab) { l.notify("!") },
 		func(l *lab) { l.invoke(&gsmmap.UnstructuredSSNotifyArg{DCS: 0x44, String: []byte{1}}) },
 		func(l *lab) { l.reply("1") }, func(l *lab) { l.reply("") }, func(l *lab) { l.session.Acknowledge() },
-		func(l *lab) { time.Sleep(29 * time.Second) }, func(l *lab) { time.Sleep(100 * time.Second) },
+		func(*lab) { time.Sleep(29 * time.Second) }, func(*lab) { time.Sleep(100 * time.Second) },
 		func(l *lab) { l.session.Release() }, func(l *lab) { l.session.Fail(ussd.Absent) },
 		func(l *lab) { l.dialogue.End() }, func(l *lab) { l.dialogue.Abort() },
 		func(l *lab) { l.process.Answer(&gsmmap.NoRes{}) }, func(l *lab) { l.process.Fail(&gsmmap.Error{Code: gsmmap.SystemFailure}) },

@@ -246,6 +246,7 @@ func (u *Session) leave(do func(step func())) {
 func (u *Session) snapshot() *Record {
 	r := u.record
 	r.Envelope, r.DurationMS = u.Envelope(), time.Since(r.Started).Milliseconds()
+	r.Started = r.Started.UTC().Truncate(time.Millisecond)
 	if r.Outcome == "" {
 		r.Outcome = Interrupted
 	}

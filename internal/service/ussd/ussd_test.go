@@ -292,9 +292,9 @@ func TestHowASubscribersSessionEnds(t *testing.T) {
 		record string
 	}{
 		"a silent gsmSCF": {func(l *lab) {
-			time.Sleep(30*time.Second - 1)
+			time.Sleep(30*time.Second - time.Millisecond)
 			l.expect()
-			time.Sleep(1)
+			time.Sleep(time.Millisecond)
 			l.expect("the service did not answer")
 			l.dialogue.Abort()
 		}, `"outcome":"failed","failure":"no_answer"`},

@@ -148,7 +148,7 @@ func (l *leg) receiveInCall(m *wire.Message) {
 
 func (l *leg) receiveKey(key byte) {
 	lower := strings.ToLower(string(rune(key)))
-	if !strings.Contains("0123456789*#abcd", lower) {
+	if !strings.ContainsAny(lower, "0123456789*#abcd") {
 		l.refuse(wire.StartDTMFRej, tel.ServiceNotAvailable)
 		return
 	}

@@ -11,7 +11,7 @@ import (
 
 func TestTheDefaultAlphabetHasTheStandardsCodes(t *testing.T) {
 	for text, want := range map[string]string{
-		"@£$¥Ç\n\rå": "00010203090a0d0f", "Δ_ΞÆÉ": "10111a1c1f", " !¤?": "2021243f", "¡AZÄ§": "40415a5b5f", "¿azäà": "60617a7b7f",
+		"@£$¥Ç\n\rå": "00010203090a0d0f", "Δ_ΞÆÉ": "10111a1c1f", "! ¤?": "2120243f", "¡AZÄ§": "40415a5b5f", "¿azäà": "60617a7b7f",
 		"\f^{}\\": "1b0a1b141b281b291b2f", "[~]|€": "1b3c1b3d1b3e1b401b65",
 	} {
 		a, septets := alphabet.Encode(text)

@@ -93,10 +93,16 @@ func (t Tag) String() string {
 
 // Values of the elements that have one octet.
 const (
-	ClassSMS, ClassUSSD  = 2, 3
-	CircuitSwitched      = 2
-	Begin, Continue, End = 1, 2, 3
-	MemoryAvailable      = 2
+	ClassSMS  = 2
+	ClassUSSD = 3
+
+	CircuitSwitched = 2
+
+	Begin    = 1
+	Continue = 2
+	End      = 3
+
+	MemoryAvailable = 2
 )
 
 // Element is an information element.

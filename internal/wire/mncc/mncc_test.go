@@ -16,7 +16,7 @@ import (
 // layout makes a message from runs of octets at their offsets, as a little-endian machine has them.
 func layout(t testing.TB, size int, runs string) []byte {
 	b := make([]byte, size)
-	for _, run := range strings.Fields(runs) {
+	for run := range strings.FieldsSeq(runs) {
 		offset, octets, _ := strings.Cut(run, "=")
 		at, _ := strconv.Atoi(offset)
 		copy(b[at:], testkit.Hex(t, octets))

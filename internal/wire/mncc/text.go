@@ -27,7 +27,7 @@ func (m *Message) Fields() []Field {
 			if n.Presentation != tel.PresentationAllowed {
 				return "withheld"
 			}
-			return n.Number.String()
+			return n.String()
 		})
 	}
 	add(m.Cause != nil, "cause", func() string { return fmt.Sprint(uint8(m.Cause.Value)) })

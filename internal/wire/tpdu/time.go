@@ -86,15 +86,15 @@ func (v Validity) Until(received time.Time) (time.Time, error) {
 
 func relative(value byte) time.Duration {
 	const day = 24 * time.Hour
-	switch n := time.Duration(value); {
+	switch n := int(value); {
 	case n <= 143:
-		return (n + 1) * 5 * time.Minute
+		return time.Duration(n+1) * 5 * time.Minute
 	case n <= 167:
-		return 12*time.Hour + (n-143)*30*time.Minute
+		return 12*time.Hour + time.Duration(n-143)*30*time.Minute
 	case n <= 196:
-		return (n - 166) * day
+		return time.Duration(n-166) * day
 	default:
-		return (n - 192) * 7 * day
+		return time.Duration(n-192) * 7 * day
 	}
 }
 
