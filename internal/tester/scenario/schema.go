@@ -61,3 +61,12 @@ func (*Fields) Forms() []*userfile.Schema {
 	}
 	return []*userfile.Schema{userfile.Keys(fields)}
 }
+
+// Forms implements [userfile.Describer].
+func (*Span) Forms() []*userfile.Schema { return []*userfile.Schema{userfile.Duration()} }
+
+// Forms implements [userfile.Describer].
+func (*Time) Forms() []*userfile.Schema { return []*userfile.Schema{userfile.Duration()} }
+
+// Forms implements [userfile.Describer].
+func (*Latency) Forms() []*userfile.Schema { return []*userfile.Schema{userfile.Duration()} }
