@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
-	"github.com/camelswitch/camelswitch/internal/node/config"
 	"github.com/camelswitch/camelswitch/internal/platform/money"
 	"github.com/camelswitch/camelswitch/internal/tester/account"
 	"github.com/camelswitch/camelswitch/internal/tester/hook"
@@ -33,28 +32,6 @@ type audit struct {
 	slow bool
 	// err is a hook's failure, or a pointless. Either ends the steps.
 	err error
-}
-
-// pointless says why the rest of a scenario could prove nothing.
-type pointless string
-
-func (p pointless) Error() string { return string(p) }
-
-// missingHook says which hook a scenario needs that the target lacks, if any.
-func (t *target) missingHook(s *scenario.Scenario) string {
-	var needed []config.HookName
-	if s.ReadsBalance() {
-		needed = append(needed, config.BalanceHook)
-	}
-	for i := range s.Steps {
-		if h := s.Steps[i].Hook; h != nil {
-			needed = append(needed, h.Name)
-		}
-	}
-	if i := slices.IndexFunc(needed, func(name config.HookName) bool { return !t.hooks.Has(name) }); i >= 0 {
-		return fmt.Sprintf("the configuration has no %s hook under tester.hooks", needed[i])
-	}
-	return ""
 }
 
 // accountOf returns what hooks are told of a subscriber.
@@ -157,58 +134,6 @@ func (a *audit) beforeAbort(ctx context.Context) {
 	}
 }
 
-// runHook takes a hook step. What that does to the balance is no debit.
-func (a *audit) runHook(ctx context.Context, step *scenario.Hook) error {
-	hooks, accounts, values := a.target.hooks, a.tester.accounts, hook.Values{Account: a.of, Amount: step.Amount}
-	if priced := a.statement.Named(step.AmountOf); priced != nil {
-		values.Amount = new(priced.Debit())
-		if priced.Debit() <= 0 {
-			return pointless(priced.NothingTaken())
-		}
-	}
-	if !a.ReadsBalance() {
-		_, err := hooks.Run(ctx, step.Name, values)
-		return err
-	}
-	// In a call there is no time to let the balance settle.
-	part, idle, read := a.statement.Last(), a.allEnded(ctx), hooks.Balance
-	if idle {
-		read = accounts.Opening
-	}
-	if idle && !a.untouched() {
-		read = accounts.Settled
-	}
-	before, err := read(ctx, a.of)
-	if err != nil {
-		return err
-	}
-	sets, after := step.Name == config.SetBalanceHook, money.Amount(0)
-	a.restores = a.restores || sets
-	if sets && idle {
-		after, err = *values.Amount, accounts.Set(ctx, a.of, *values.Amount)
-	} else {
-		_, err = hooks.Run(ctx, step.Name, values)
-		if err == nil {
-			after, err = read(ctx, a.of)
-		}
-	}
-	if a.untouched() {
-		part.Before = after
-	} else {
-		part.Credited += after - before
-	}
-	return err
-}
-
-// allEnded reports whether the switch has finished with every session, and waits for those that are ending.
-func (p *player) allEnded(ctx context.Context) bool {
-	return !slices.ContainsFunc(p.open, session.going) && !slices.ContainsFunc(p.open, func(s session) bool {
-		own := s.progress()
-		p.awaitInstructions(ctx, s, own.ended)
-		return !closed(own.ended) && !own.refused()
-	})
-}
-
 // end reads the balance after the steps, judges, and puts back what set_balance changed. a may be nil.
 func (a *audit) end(ctx context.Context) {
 	if a == nil {
@@ -222,8 +147,11 @@ func (a *audit) end(ctx context.Context) {
 	}
 	a.judgement = a.statement.Judge()
 	failure := a.err
-	if why, ok := errors.AsType[pointless](failure); ok || ctx.Err() != nil {
-		a.judgement.Doubt, failure = cmp.Or(string(why), interruption), nil
+	switch why, ok := errors.AsType[pointless](failure); {
+	case ok:
+		a.judgement.Doubt, failure = string(why), nil
+	case failure != nil && ctx.Err() != nil:
+		a.interrupted, failure = true, nil
 	}
 	if a.restores {
 		err := a.tester.accounts.Set(context.WithoutCancel(ctx), a.of, a.opening)
@@ -263,34 +191,4 @@ func (a *audit) balances() (all []report.Balance) {
 		all = append(all, report.Balance{MSISDN: a.of.MSISDN, Part: string(p.Name), Before: p.Before, After: p.After, Credited: p.Credited, Debit: p.Debit()})
 	}
 	return all
-}
-
-// playConfirmed is playAlone, and plays once more if the verdict on the account may be owed to chance:
-// to an SCP that was slower than thought, to calls that came out unequal, or to a change of tariff between them.
-// It returns the player whose verdict stands.
-func (p *player) playConfirmed(ctx context.Context, access accessOptions) (*player, verdict, error) {
-	first, err := p.playAlone(ctx, access)
-	a := p.audit
-	if a == nil || a.err != nil || ctx.Err() != nil || first.outcome == failed && len(first.unmet) == 0 {
-		return p, first, err
-	}
-	j := &a.judgement
-	if len(first.unmet) > len(j.Misses) {
-		return p, first, err
-	}
-	premature := a.slow && (len(a.statement.Parts) > 1 || j.Misses != nil)
-	accused := first.outcome == failed && j.OnlyCompared()
-	if !premature && !accused && (!j.Uneven || first.outcome == failed) {
-		return p, first, err
-	}
-	again := p.tester.newPlayer(p.testCase, 0)
-	again.subscriber, again.seed, again.round = p.subscriber, p.seed, p.round
-	second, err := again.playAlone(ctx, access)
-	if premature || !accused || second.outcome == failed || second.outcome == interrupted {
-		return again, second, err
-	}
-	miss := j.Misses[0]
-	first.outcome, first.unmet = notApplicable, nil
-	first.reason = fmt.Sprintf("expected %s, got %s, but not in a second try; the tariff may have changed in the first", miss.Want, miss.Got)
-	return p, first, err
 }
