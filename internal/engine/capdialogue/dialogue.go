@@ -81,6 +81,8 @@ type Dialogue struct {
 	reports   []Report
 	// replied says that a result, error or reject is queued on tc.
 	replied bool
+	// prompted says that what is being settled began with a message of the gsmSCF's.
+	prompted bool
 	// release is the release operation of the message in hand, if it has one.
 	release *ss7.Component
 	// aborting, if not zero, is why the dialogue is to be aborted once its last reports have gone.

@@ -38,6 +38,7 @@ func (d *Dialogue) receive(in *ss7.Indication) {
 		d.unreachable(in.Err)
 	case ss7.Begin, ss7.Continue, ss7.End:
 		d.delivery.answered()
+		d.prompted = true
 		d.release = d.releaseIn(in.Components)
 		d.receiveMessage(in, proposed)
 		d.release = nil

@@ -85,12 +85,12 @@ func (d *Dialogue) Abort(reason camel.AbortReason) {
 // Transmit sends what is queued in one message, which is the last if the relationship is over.
 // A failure ends the relationship by default handling.
 func (d *Dialogue) Transmit() {
-	reports, replied := d.reports, d.replied
-	d.reports, d.replied = nil, false
+	reports, replied, prompted := d.reports, d.replied, d.prompted
+	d.reports, d.replied, d.prompted = nil, false, false
 	switch {
 	case d.tc == nil:
 	case d.user.Over():
-		err := d.end(reports, replied)
+		err := d.end(reports, replied, prompted)
 		if err != nil && len(reports) > 0 {
 			d.Log().Warn("the last reports did not reach the gsmSCF", zap.Error(err))
 		}
@@ -103,7 +103,10 @@ func (d *Dialogue) Transmit() {
 }
 
 // end sends the last reports, and ends the dialogue (TS 29.078 14.1.2.1.1).
-func (d *Dialogue) end(reports []Report, replied bool) (err error) {
+func (d *Dialogue) end(reports []Report, replied, prompted bool) (err error) {
+	// An end is prearranged only where the gsmSCF can tell that it has come: by a report, or by what it sent itself.
+	// A call that is released with its events still armed has neither (TS 29.078 14.1.2.1.1).
+	recognizable := len(reports) > 0 || prompted && !d.cfg.BareEnd
 	switch {
 	case d.aborting != 0:
 		reports = slices.DeleteFunc(reports, func(r Report) bool { return r.Usage == nil })
@@ -111,7 +114,7 @@ func (d *Dialogue) end(reports []Report, replied bool) (err error) {
 			err = d.send(reports, d.tc.Send)
 		}
 		d.Abort(d.aborting)
-	case d.cfg.PrearrangedEnd && !replied && d.tc.Established() && (len(reports) > 0 || !d.cfg.BareEnd): // never after an error: TS 29.078 14.1.1.2
+	case d.cfg.PrearrangedEnd && !replied && d.tc.Established() && recognizable: // never after an error: TS 29.078 14.1.1.2
 		err = d.send(reports, d.tc.Send)
 		d.tc.Close()
 	case d.cfg.BareEnd && len(reports) > 0:

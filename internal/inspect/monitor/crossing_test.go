@@ -256,7 +256,7 @@ var drawn = []script{
 	{name: "a message for a forgotten dialogue may be of any phase", config: InPhase(3) + prearranged, tell: func(s *Story) {
 		alice := s.Dial(Bob)
 		scp := s.Asked()
-		scp.Send(&camel.ResetTimer{TimerValue: 60})
+		scp.Send(&camel.ResetTimer{TimerValue: 60}, Inquire(1))
 		alice.HangUp()
 		s.Wait(30 * time.Second)
 		scp.Send(Arm(Request(camel.OAbandon, 1)), Continue)
