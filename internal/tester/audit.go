@@ -28,6 +28,8 @@ type audit struct {
 	restores bool
 	// earlierSessions and earlierObstacles count those of the parts before the last.
 	earlierSessions, earlierObstacles int
+	// priced has the plain plays so far.
+	priced []plainPlay
 	// slow says that a balance may have been read before the SCP had changed it.
 	slow bool
 	// err is a hook's failure, or a pointless. Either ends the steps.
@@ -53,7 +55,8 @@ func (p *player) beginAudit(ctx context.Context) *audit {
 	}
 	a := &audit{player: p, of: p.tester.accountOf(*cmp.Or(payer, &p.subscriber))}
 	a.statement = account.Statement{Scenario: p.Scenario, Tolerance: p.target.cfg.Tester.Tolerance}
-	if p.ReadsBalance() {
+	a.err = a.price(ctx, p.priceFirst)
+	if p.ReadsBalance() && a.err == nil {
 		a.opening, a.err = p.tester.accounts.Opening(ctx, a.of)
 		a.statement.Parts = []*account.Part{{Before: a.opening}}
 	}
@@ -159,6 +162,10 @@ func (a *audit) end(ctx context.Context) {
 			failure = fmt.Errorf("%w; the balance of +%s was not put back to %v", cmp.Or(failure, err), a.of.MSISDN, a.opening)
 		}
 	}
+	if failure == nil && a.wantsPrices() && (a.judgement.Misses == nil || a.judgement.OnlyCompared()) {
+		failure = a.compareWithPlain(ctx)
+		a.err = failure
+	}
 	if failure != nil {
 		a.seen.fail(failure)
 	}
@@ -187,7 +194,7 @@ func (a *audit) balances() (all []report.Balance) {
 	if a == nil {
 		return nil
 	}
-	for _, p := range a.statement.Parts {
+	for _, p := range slices.Concat(a.statement.Parts, a.statement.Prices) {
 		all = append(all, report.Balance{MSISDN: a.of.MSISDN, Part: string(p.Name), Before: p.Before, After: p.After, Credited: p.Credited, Debit: p.Debit()})
 	}
 	return all

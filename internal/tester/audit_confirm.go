@@ -24,7 +24,7 @@ func (p *player) playConfirmed(ctx context.Context, access accessOptions) (*play
 		return p, first, err
 	}
 	again := p.tester.newPlayer(p.testCase, 0)
-	again.subscriber, again.seed, again.round = p.subscriber, p.seed, p.round
+	again.subscriber, again.seed, again.round, again.priceFirst = p.subscriber, p.seed, p.round, a.priced
 	second, err := again.playAlone(ctx, access)
 	if premature || !accused || second.outcome == failed || second.outcome == interrupted {
 		return again, second, err

@@ -2,6 +2,7 @@ package tester
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -24,7 +25,9 @@ func (c *callPart) payer() *tel.Number {
 
 // use reads the call's records.
 func (c *call) use(p *player, payer tel.Digits) (u account.Use, hers bool) {
-	var lasted, reported, unreported time.Duration
+	var lasted, unreported time.Duration
+	// Each subscription that times the call, as a forwarded one has two, is told the whole of its length.
+	reported := map[string]time.Duration{}
 	var subscribers []tel.Digits
 	for _, r := range terminalsOf[*phones](p.sw).recordsOf(c) {
 		u.Kind += account.Kind(fmt.Sprintln(r.Calling, r.Called, r.Redirecting, r.Cell))
@@ -35,14 +38,18 @@ func (c *call) use(p *player, payer tel.Digits) (u account.Use, hers bool) {
 				subscribers = append(subscribers, relationship.Subscriber)
 			}
 			u.Granted += time.Duration(relationship.GrantedMS) * time.Millisecond
-			reported += time.Duration(relationship.ReportedMS) * time.Millisecond
+			if relationship.GrantedMS > 0 {
+				reported[relationship.CSI+string(relationship.Subscriber)] += time.Duration(relationship.ReportedMS) * time.Millisecond
+			}
 			unreported += time.Duration(relationship.UnreportedMS) * time.Millisecond
 		}
 	}
 	if d := p.Steps[c.step].Dial; d != nil {
 		u.Kind += account.Kind(fmt.Sprintf("%x %x %d", d.Bearer, d.HighLayer, d.Category))
 	}
-	u.Shortest, u.Longest = reported, reported
+	if lengths := slices.Sorted(maps.Values(reported)); lengths != nil {
+		u.Shortest, u.Longest = lengths[0], lengths[len(lengths)-1]
+	}
 	fault, delay := p.faultIn(c)
 	u.Fault = fault
 	if u.Granted == 0 || unreported > ownClock || fault > account.Repeated {

@@ -30,6 +30,10 @@ type player struct {
 	seed, round uint64
 	// audit is nil unless the scenario uses an account.
 	audit *audit
+	// leaveRoster is set while it plays.
+	leaveRoster func()
+	// priceFirst is played before the steps, so that the audit knows what balance to wait for.
+	priceFirst []plainPlay
 	// step is the index of the one being taken.
 	step int
 
@@ -82,7 +86,8 @@ func (p *player) playAlone(ctx context.Context, access accessOptions) (verdict, 
 // When ctx is done the parties hang up, and the SCP still gets its time to answer that.
 func (p *player) play(ctx context.Context, sw *testSwitch) verdict {
 	p.sw = sw
-	defer p.tester.roster.enter(p)()
+	p.leaveRoster = p.tester.roster.enter(p)
+	defer func() { p.leaveRoster() }()
 	p.audit = p.beginAudit(ctx)
 	p.takeSteps(ctx)
 	until(ctx, sw.timeout, func() bool { return !sw.delaying() })

@@ -4,6 +4,7 @@ import (
 	"context"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/camelswitch/camelswitch/internal/tester/account"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
@@ -22,6 +23,8 @@ type session interface {
 	end(context.Context, *player)
 	// use tells what an ended session may be charged for, and whether to this subscriber.
 	use(p *player, payer tel.Digits) (_ account.Use, hers bool)
+	// plain returns the steps of one like it that lasts so long, with nothing special about it, or nil if there is none.
+	plain(p *player, length time.Duration) []scenario.Step
 	// summary is for when it has ended, and leaves out what its progress has.
 	summary() summary
 }

@@ -2,6 +2,7 @@ package account
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/camelswitch/camelswitch/internal/platform/money"
 )
@@ -42,7 +43,7 @@ func (j *judge) worth(p *Part) (least, most money.Amount, bounded bool) {
 	bounded = true
 	for _, u := range p.served() {
 		floor, ceiling := money.Amount(0), money.Max
-		for _, other := range j.Parts {
+		for _, other := range slices.Concat(j.Parts, j.Prices) {
 			if other == p || !other.prices(u.Kind) {
 				continue
 			}

@@ -16,6 +16,8 @@ type Statement struct {
 	Tolerance money.Amount
 	// Parts has those that have begun. Only the first may have no name.
 	Parts []*Part
+	// Prices has parts that were played apart from the scenario, only to be compared with.
+	Prices []*Part
 }
 
 // Last returns the part that began last.

@@ -1,0 +1,58 @@
+package account
+
+import (
+	"slices"
+	"time"
+)
+
+const (
+	// tick is the unit in which CAP reports time.
+	tick = 100 * time.Millisecond
+	// longestPlain is the longest use that is priced.
+	longestPlain = 10 * time.Minute
+)
+
+// Plain is a use with nothing else going on and no fault, whose price is wanted.
+type Plain struct {
+	Kind   Kind
+	Length time.Duration
+}
+
+// Blur widens the lengths of the uses that the SCP was told exactly, as it may go by its own clock all the same.
+// The plain uses then differ from them, and so do not share a fault that strikes one length.
+func (p *Part) Blur(clock time.Duration) {
+	for i := range p.Uses {
+		if u := &p.Uses[i]; u.Shortest == u.Longest {
+			u.Shortest, u.Longest = max(u.Shortest-clock, 0), u.Longest+clock
+		}
+	}
+}
+
+// Plains returns those that are just longer than a part's uses, and those that are just
+// shorter. clock is how far the SCP may be from a length that it does not have reported.
+func (p *Part) Plains(clock time.Duration) (longer, shorter []Plain) {
+	// Each ends in the middle of a tick, so that it is reported as meant.
+	with := func(all []Plain, kind Kind, length time.Duration) []Plain {
+		plain := Plain{kind, length.Truncate(tick) + tick/2}
+		if length < tick || length > longestPlain || slices.Contains(all, plain) {
+			return all
+		}
+		return append(all, plain)
+	}
+	for _, u := range p.served() {
+		margin := time.Duration(0)
+		if u.Granted == 0 {
+			margin = clock + tick
+		}
+		if u.Fault != Lost {
+			longer, shorter = with(longer, u.Kind, u.Longest+margin+tick-1), with(shorter, u.Kind, u.Shortest-margin)
+		}
+	}
+	return longer, shorter
+}
+
+// CostTheMost reports whether a part has cost all that the prices so far allow, so that no lower one can tell against it.
+func (s *Statement) CostTheMost(p *Part) bool {
+	_, most, bounded := (&judge{Statement: s}).worth(p)
+	return bounded && p.Debit() >= most
+}
