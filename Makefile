@@ -38,6 +38,7 @@ random:
 	go test ./internal/service/sms -count=1 -timeout 30m -run RandomSequences -sequences 20000
 	go test ./internal/service/ussd -count=1 -run RandomSequences -sequences 100000
 	go test ./internal/testkit/lawful -count=1 -timeout 30m -dialogues 100000
+	go test ./internal/tester/explore -count=1 -timeout 30m -seeds 5
 	go test ./internal/inspect/monitor -count=1 -timeout 30m -run 'LawfulSMS|LawfulUSSD|RandomSMS' -messages 20000
 
 fuzz:

@@ -21,6 +21,7 @@ func testCommand() *cobra.Command {
 		Long: "test places calls through a switch of its own, and judges all that the SCP sends.\n" +
 			"A SCENARIO is a file, a folder of files, a row such as name[2], or a built-in scenario or group. With none, the built-in suite runs.",
 		Example: "  camelswitch test -c switch.yaml --html report.html\n" +
+			"  camelswitch test -c switch.yaml --explore 500 --seed 7 --subscribers 32\n" +
 			"  camelswitch test --link tcp://127.0.0.1:2905 --scf 491710000099 --service-key 100 --phase 2 basic my-call.yaml",
 	}
 	newTester, files := testerFlags(cmd), reportFlags(cmd)
@@ -29,15 +30,19 @@ func testCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.IntVarP(&plan.Parallel, "parallel", "j", 8, "how many scenarios run side by side")
 	flags.StringVar(&plan.Captures, "captures", "captures", "the `folder` that gets a pcap of each failure")
-	flags.Uint64Var(&plan.Seed, "seed", 1, "the seed of the random waits")
+	flags.Uint64Var(&plan.Seed, "seed", 1, "the seed of the random waits and stories")
 	flags.BoolVar(&plan.CapturesAll, "captures-all", false, "keep a pcap of every scenario that is played")
 	strict, earlier := flags.Bool("strict", false, "fail a skipped scenario that is your own or that you named"), newBaselineFlags(cmd)
+	exploring := exploreFlags(cmd)
 	list := flags.Bool("list", false, "list the scenarios, and run none")
 	show := flags.String("show", "", "print the file of a built-in `scenario`, and run none")
 	ladders := flags.BoolP("verbose", "v", false, "print each scenario's messages")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		out := cmd.OutOrStdout()
+		if err := exploring.check(cmd, args); err != nil {
+			return err
+		}
 		if *show != "" {
 			return showScenario(out, *show)
 		}
@@ -62,11 +67,14 @@ func testCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		tellNotices(cmd, t.Notices(plan.Scenarios))
 		if err := files.check(); err != nil {
 			return err
 		}
 		console := &tester.Console{Out: out, Ladders: *ladders}
+		if exploring.stories > 0 {
+			return exploring.run(cmd, t, plan, console, files)
+		}
+		tellNotices(cmd, t.Notices(plan.Scenarios))
 		console.Begin(append(t.Facts(), plan.Facts()...), len(plan.Scenarios))
 		plan.Progress = console.Scenario
 		run, err := t.Run(cmd.Context(), plan)

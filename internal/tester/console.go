@@ -16,7 +16,7 @@ type Console struct {
 	// Ladders adds each scenario's messages.
 	Ladders bool
 
-	total, shown int
+	total, shown, failedStories int
 }
 
 // Printable returns text from a file or a peer as one line that cannot steer a terminal.
@@ -59,6 +59,10 @@ func (c *Console) Scenario(s *report.Scenario) {
 	if s.Verdict == report.Failed {
 		c.failure(s)
 	}
+	c.details(s)
+}
+
+func (c *Console) details(s *report.Scenario) {
 	for _, b := range s.Balances {
 		c.line(indent+"%v", b)
 	}

@@ -169,13 +169,13 @@ func (s *testRun) insist(on *scenario.Scenario, result *report.Scenario) {
 	}
 }
 
-func (s *testRun) play(ctx context.Context, c *testCase, turn uint64, result *report.Scenario) {
+// play returns the player whose verdict stands, and that verdict.
+func (s *testRun) play(ctx context.Context, c *testCase, turn uint64, result *report.Scenario) (*player, verdict) {
 	p, started := s.newPlayer(c, turn), time.Now()
 	p.seed = s.Seed
 	p, v, err := p.playConfirmed(ctx, accessOptions{audio: true, recorded: true})
 	if p.confounded && ctx.Err() == nil { // the roster keeps the others away from now on
-		s.play(ctx, c, turn, result)
-		return
+		return s.play(ctx, c, turn, result)
 	}
 	result.Verdict, result.Reason, result.Unmet = v.outcome.reported(), v.reason, v.unmet
 	result.Duration, result.Calls = time.Since(started)-p.queued, p.reportCalls(v.findings)
@@ -193,15 +193,18 @@ func (s *testRun) play(ctx context.Context, c *testCase, turn uint64, result *re
 	defer s.mu.Unlock()
 	s.skipped = s.skipped || result.Verdict == report.Skipped
 	s.heard = s.heard || slices.ContainsFunc(p.seen.dialogues, func(d dialogue) bool { return d.answer != 0 })
-	s.served = s.served || slices.ContainsFunc(p.seen.decode(), func(x scenario.Occurrence) bool {
-		return x.FromSCP && x.Component != nil && x.Component.Operation != nil
-	})
+	s.served = s.served || slices.ContainsFunc(p.seen.decode(), isInstruction)
 	switch {
 	case errors.Is(err, errUnreachable):
 		s.halted = errUnreachable.Error()
 	case !s.heard && strings.HasPrefix(v.reason, silence):
 		s.halted = "the SCP is silent"
 	}
+	return p, v
+}
+
+func isInstruction(x scenario.Occurrence) bool {
+	return x.FromSCP && x.Component != nil && x.Component.Operation != nil
 }
 
 // reportCalls sorts what was seen by its call. Stray messages come last, with no call, and

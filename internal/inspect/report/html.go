@@ -117,6 +117,8 @@ func (p *page) sumUp() {
 	case p.Load != nil:
 		p.Bad = p.Bad || p.Load.Failed > 0 || p.Load.Faults() != nil
 		p.Headline = fmt.Sprintf("%d of %s completed", p.Load.Completed, plural(p.Load.Attempted, "call"))
+	case p.Explored != nil && ran > 0:
+		p.Headline = p.Explored.String()
 	case p.Failed > 0:
 		p.Headline = fmt.Sprintf("%d of %s failed", p.Failed, plural(ran, "scenario"))
 	case ran == 0:

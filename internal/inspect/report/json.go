@@ -30,6 +30,7 @@ type jsonRun struct {
 	Coverage  *coverage         `json:"coverage,omitempty"`
 	Load      *jsonLoad         `json:"load,omitempty"`
 	Baseline  *Comparison       `json:"baseline,omitempty"`
+	Explored  *Explored         `json:"explored,omitempty"`
 }
 
 type jsonScenario struct {
@@ -42,6 +43,8 @@ type jsonScenario struct {
 	Balances    []Balance         `json:"balances,omitempty"`
 	Findings    []monitor.Finding `json:"findings,omitempty"`
 	Capture     string            `json:"capture,omitempty"`
+	Story       []string          `json:"story,omitempty"`
+	File        string            `json:"file,omitempty"`
 	Calls       []jsonCall        `json:"calls,omitempty"`
 }
 
@@ -59,12 +62,14 @@ func (r *Run) WriteJSON(w io.Writer) error {
 	run := jsonRun{
 		Version: JSONVersion, Program: r.Version, Title: r.Title, Started: r.Started, Duration: milliseconds(r.Duration), Facts: r.Facts,
 		Passed: r.Count(Passed), Failed: r.Count(Failed), Skipped: r.Count(Skipped), Scenarios: []jsonScenario{}, Findings: r.Findings,
+		Explored: r.Explored,
 	}
 	used := newTally()
 	for _, s := range r.Scenarios {
 		scenario := jsonScenario{
 			Name: s.Name, Description: s.Description, Verdict: s.Verdict, Reason: s.Reason,
 			Duration: milliseconds(s.Duration), Unmet: s.Unmet, Balances: s.Balances, Findings: s.Findings(), Capture: s.Capture,
+			Story: s.Story, File: s.File,
 		}
 		for _, c := range s.Calls {
 			ladder := c.Ladder()

@@ -93,6 +93,12 @@ func (s *Scenario) junit() junitCase {
 	if s.Capture != "" {
 		output = append(output, "capture: "+printable(s.Capture))
 	}
+	if s.File != "" {
+		output = append(output, "file: "+printable(s.File), printable(s.Description))
+	}
+	for _, line := range s.Story {
+		output = append(output, printable(line))
+	}
 	c.Output = strings.Join(output, "\n")
 	return c
 }

@@ -29,6 +29,7 @@ type Run struct {
 	Load     *Load
 	// Baseline is set if the run was compared with an earlier one.
 	Baseline *Comparison
+	Explored *Explored
 }
 
 // Fact is one setting of a run.
@@ -64,6 +65,9 @@ type Scenario struct {
 	Calls    []Call
 	// Capture is the path of its pcap, if one was written.
 	Capture string
+	// Story is the lines of a scenario that the tester made up, and File where it saved that.
+	Story []string
+	File  string
 }
 
 // Expectation is something that a scenario expected in vain.
