@@ -29,7 +29,8 @@ type homeRegister struct {
 func serveHLR(stack *ss7.Stack, vlr *hlrclient.Client, log *zap.Logger) (*homeRegister, error) {
 	h := &homeRegister{vlr: vlr, cells: map[tel.Digits]*tel.CellGlobalID{}}
 	user := mapdialogue.User{Serve: func(r *mapdialogue.Request) {
-		anytime.Interrogate(r, r.Argument.(*gsmmap.AnyTimeInterrogationArg), h) // the context has no other operation
+		arg := r.Argument.(*gsmmap.AnyTimeInterrogationArg) // the context has no other operation
+		_ = anytime.Interrogate(r, arg, h)                  // the ladder shows a refusal
 	}}
 	_, err := mapdialogue.Endpoint{Stack: stack, SSN: ss7.HLR, Log: log}.Listen(func() mapdialogue.User { return user }, gsmmap.AnyTimeInfoEnquiry)
 	return h, err

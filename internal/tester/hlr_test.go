@@ -8,6 +8,9 @@ import (
 	"testing"
 	"time"
 
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/engine/mapdialogue"
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 	"github.com/camelswitch/camelswitch/internal/testkit/locator"
@@ -169,5 +172,22 @@ func TestTheHLRAnswersInALoad(t *testing.T) {
 		if got := strings.Count(string(kept), octets); got != want {
 			t.Errorf("the capture has %q %d times, want %d", octets, got, want)
 		}
+	}
+}
+
+func TestTheHLRAnswersBetweenCalls(t *testing.T) {
+	t.Parallel()
+	l, answers := serving(prepaid(time.Hour, time.Minute).Serve), make(chan string, 1)
+	l.prepare = func(stack *ss7.Stack, _ *ss7test.Network) {
+		own := mapdialogue.Endpoint{Stack: stack, SSN: 147, Timeout: time.Second, Log: zap.NewNop()}
+		arg := &enquiry{SubscriberIdentity: gsmmap.SubscriberIdentity{IMSI: "001010000000001"}, GSMSCFAddress: gsmmap.Address(ss7test.SCPTitle)}
+		arg.RequestedInfo = gsmmap.RequestedInfo{LocationInformation: true, SubscriberState: true}
+		time.AfterFunc(5*time.Second, func() {
+			own.Ask(mapdialogue.Question{To: ss7.Address{GlobalTitle: alice, SSN: ss7.HLR}, Argument: arg}, func(v gsmmap.Value, err error) { answers <- locator.Tell(v, err) })
+		})
+	}
+	l.load(t, LoadPlan{Rate: Rate{From: 0.1, To: 0.1, Duration: 15 * time.Second}}, france+"steps: [dial, busy]")
+	if got := <-answers; got != "idle at "+string(ss7test.SwitchTitle) {
+		t.Error(got)
 	}
 }

@@ -147,7 +147,7 @@ func TestSchemasAgreeWithTheProgram(t *testing.T) {
 
 			"description: no steps": false, "steps: [dail]": false, "steps: [dial: {too: 110}]": false, "steps: [dial, wait: 2]": false,
 			steps + "expcet: {}": false, steps + "expect: {answered: [true]}": false, steps + "expect: {operations: applyChargin}": false,
-			steps + "expect: {duration: 5}": false, steps + "expect: {heard: [twelve]}": false, steps + "visited: {adress: 33}": false,
+			steps + "expect: {duration: 5}": false, steps + "expect: {heard: [twelve]}": false, steps + "visited: {cel: 208-01-1-2}": false,
 			steps + "phase: 5": false, steps + "case: mobile": false, steps + "alone: 3": false, steps + "initial_dp: {servicekey: 7}": false,
 		}},
 		{configSchema, func(text []byte) error { _, err := config.Parse("c.yaml", text); return err }, map[string]bool{

@@ -56,7 +56,7 @@ func (s *Service) ask(d *scf.Dialogue, then func(camel.Operation)) {
 	own := mapdialogue.Endpoint{Stack: s.Stack.Load(), SSN: gsmSCF, Timeout: 2 * time.Second, Log: zap.NewNop()}
 	time.AfterFunc(pause, func() {
 		own.Ask(mapdialogue.Question{To: ss7.Address{GlobalTitle: msisdn, SSN: ss7.HLR}, Argument: arg}, func(result gsmmap.Value, err error) {
-			text := []byte(tell(result, err))
+			text := []byte(Tell(result, err))
 			d.Post(func() {
 				then(&camel.FurnishChargingInformation{FCIBCCCAMELSequence1: camel.FCIBCCCAMELSequence1{FreeFormatData: text}})
 			})
@@ -64,8 +64,8 @@ func (s *Service) ask(d *scf.Dialogue, then func(camel.Operation)) {
 	})
 }
 
-// tell returns such as "busy at 33609000001 in 208-01-1-2".
-func tell(result gsmmap.Value, err error) string {
+// Tell returns such as "busy at 33609000001 in 208-01-1-2".
+func Tell(result gsmmap.Value, err error) string {
 	if err != nil {
 		return err.Error()
 	}
