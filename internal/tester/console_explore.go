@@ -2,6 +2,7 @@ package tester
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
 )
@@ -48,9 +49,10 @@ func (c *Console) EndStories(run *report.Run) {
 		}
 	}
 	const most = 3
-	commonest := skips.sorted()
-	for _, s := range commonest[:min(len(commonest), most)] {
-		c.line("%d were skipped: %s", s.Count, s.Name)
+	for i, s := range skips.sorted() {
+		if i < most || strings.HasPrefix(s.Name, "expected ") { // a wrong debit that did not repeat is never left out
+			c.line("%d were skipped: %s", s.Count, s.Name)
+		}
 	}
 	c.line("%v, %d skipped in %.1fs", run.Explored, run.Count(report.Skipped), run.Duration.Seconds())
 }

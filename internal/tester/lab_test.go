@@ -3,8 +3,6 @@ package tester
 import (
 	"context"
 	"fmt"
-	"net"
-	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -14,7 +12,6 @@ import (
 	"github.com/camelswitch/camelswitch/internal/lab/scf"
 	"github.com/camelswitch/camelswitch/internal/node/config"
 	"github.com/camelswitch/camelswitch/internal/node/prompts"
-	"github.com/camelswitch/camelswitch/internal/platform/inbox"
 	"github.com/camelswitch/camelswitch/internal/tester/hook"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 	"github.com/camelswitch/camelswitch/internal/testkit/memnet"
@@ -41,32 +38,6 @@ type lab struct {
 	distance time.Duration
 	// prepare, if set, sees the SCP's stack and the network first.
 	prepare func(*ss7.Stack, *ss7test.Network)
-}
-
-// distant is a network in which what a dialler writes arrives late.
-type distant struct {
-	*ss7test.Network
-	delay time.Duration
-}
-
-func (d distant) Dial(ctx context.Context, address string) (net.Conn, error) {
-	conn, err := d.Network.Dial(ctx, address)
-	return &distantConn{Conn: conn, delay: d.delay}, err
-}
-
-type distantConn struct {
-	net.Conn
-	delay time.Duration
-	queue inbox.Inbox
-}
-
-func (c *distantConn) Write(b []byte) (int, error) {
-	due, data := time.Now().Add(c.delay), slices.Clone(b)
-	c.queue.Post(func() {
-		time.Sleep(time.Until(due))
-		_, _ = c.Conn.Write(data) // lost if the link has gone meanwhile
-	})
-	return len(b), nil
 }
 
 func serving(s scf.Service) lab { return lab{scp: scf.Config{Default: s}} }
@@ -104,7 +75,7 @@ subscribers: [{msisdn: "%s", imsi: "001010000000001", %s}]
 		}
 		opts := Options{Hooks: l.hooks, Network: network, ListenPacket: new(memnet.Network).ListenPacket, Prompts: prompts.New(story.Clips)}
 		if l.distance > 0 {
-			opts.Network = distant{network, l.distance}
+			opts.Network = ss7test.Distant{Network: network, Delay: l.distance}
 			defer time.Sleep(2 * l.distance) // for what is still on its way
 		}
 		if l.number != "" {

@@ -52,6 +52,8 @@ type lab struct {
 	// triggers has the subscriber's keys, with %[1]s for a trigger.
 	triggers string
 	phase    int
+	// distance is how long a message takes to reach the SCP.
+	distance time.Duration
 	// hooks, if set, changes them.
 	hooks func(hook.Set)
 }
@@ -85,7 +87,12 @@ subscribers: [{msisdn: "491711000001", imsi: "001010000000001", count: 200, %s}]
 			GlobalTitle: ss7test.SCPTitle, PointCode: ss7test.SCPPointCode, NetworkIndicator: ss7.National, AnswerAny: true, Network: network,
 			Links: []ss7.LinkConfig{{Name: "switch", Listen: ss7test.SCPAddress}},
 		}), scf.Config{Address: ss7test.SCPTitle, Default: service})
-		made, err := tester.New(cfg, tester.Options{Hooks: hooks, Network: network, ListenPacket: new(memnet.Network).ListenPacket, Prompts: prompts.New(prompts.Clips{})})
+		opts := tester.Options{Hooks: hooks, Network: network, ListenPacket: new(memnet.Network).ListenPacket, Prompts: prompts.New(prompts.Clips{})}
+		if l.distance > 0 {
+			opts.Network = ss7test.Distant{Network: network, Delay: l.distance}
+			defer time.Sleep(2 * l.distance) // for what is still on its way
+		}
+		made, err := tester.New(cfg, opts)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -185,6 +192,8 @@ func TestExploringFindsNothingInTheReferenceSCP(t *testing.T) {
 	const everyCase = "o_csi: %[1]s, t_csi: %[1]s, vt_csi: %[1]s"
 	for name, l := range map[string]lab{
 		"per second":           usual,
+		"far away":             {rates: "0.15,0.60,1s", period: time.Second, triggers: "o_csi: %[1]s, t_csi: %[1]s", phase: 4, distance: 65 * time.Millisecond},
+		"far away, in phase 3": {rates: "0,0.60,100ms", period: 2 * time.Second, triggers: usual.triggers, phase: 3, distance: 255 * time.Millisecond},
 		"per minute":           {rates: "0,0.19,1m", period: time.Minute, triggers: usual.triggers, phase: 4},
 		"a fee, in every case": {rates: "0.15,0.09,1s", period: time.Second, triggers: everyCase, phase: 4},
 		"per tick, in phase 2": {rates: "0,0.60,100ms", period: 2 * time.Second, triggers: "o_csi: %[1]s, t_csi: %[1]s", phase: 2},
