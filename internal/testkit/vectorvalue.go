@@ -58,7 +58,7 @@ func sameValue(t testing.TB, path string, got reflect.Value, want any) {
 func fieldNamed(record reflect.Value, name string) reflect.Value {
 	for field, value := range record.Fields() {
 		own, _, _ := strings.Cut(field.Tag.Get("ber"), ",")
-		if own == name || strings.EqualFold("o-"+own, name) {
+		if own == name || strings.EqualFold("o-"+own, name) || strings.EqualFold("t-"+own, name) {
 			return value
 		}
 	}

@@ -8,6 +8,181 @@ import (
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
 
+func (v *AnyTimeSubscriptionInterrogationArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeAnyTimeSubscriptionInterrogationArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalAnyTimeSubscriptionInterrogationArg(b []byte, p ber.Profile) (*AnyTimeSubscriptionInterrogationArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v AnyTimeSubscriptionInterrogationArg
+		s anyTimeSubscriptionInterrogationArgStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeAnyTimeSubscriptionInterrogationArg(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+var requestedCSINames = ber.Names{
+	{Value: 0, Name: "o-CSI", Phase: 1},
+	{Value: 1, Name: "t-CSI", Phase: 1},
+	{Value: 2, Name: "vt-CSI", Phase: 1},
+	{Value: 3, Name: "tif-CSI", Phase: 1},
+	{Value: 4, Name: "gprs-CSI", Phase: 1},
+	{Value: 5, Name: "mo-sms-CSI", Phase: 1},
+	{Value: 6, Name: "ss-CSI", Phase: 1},
+	{Value: 7, Name: "m-CSI", Phase: 1},
+	{Value: 8, Name: "d-csi", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
+func (v RequestedCSI) String() string { return requestedCSINames.String(int64(v)) }
+
+// MarshalText returns what String does.
+func (v RequestedCSI) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *RequestedCSI) UnmarshalText(text []byte) error {
+	return ber.ParseName(requestedCSINames, string(text), v)
+}
+
+var additionalRequestedCSINames = ber.Names{
+	{Value: 0, Name: "mt-sms-CSI", Phase: 1},
+	{Value: 1, Name: "mg-csi", Phase: 1},
+	{Value: 2, Name: "o-IM-CSI", Phase: 1},
+	{Value: 3, Name: "d-IM-CSI", Phase: 1},
+	{Value: 4, Name: "vt-IM-CSI", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
+func (v AdditionalRequestedCSI) String() string { return additionalRequestedCSINames.String(int64(v)) }
+
+// MarshalText returns what String does.
+func (v AdditionalRequestedCSI) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *AdditionalRequestedCSI) UnmarshalText(text []byte) error {
+	return ber.ParseName(additionalRequestedCSINames, string(text), v)
+}
+
+func (v *AnyTimeSubscriptionInterrogationRes) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeAnyTimeSubscriptionInterrogationRes(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalAnyTimeSubscriptionInterrogationRes(b []byte, p ber.Profile) (*AnyTimeSubscriptionInterrogationRes, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v AnyTimeSubscriptionInterrogationRes
+		s anyTimeSubscriptionInterrogationResStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeAnyTimeSubscriptionInterrogationRes(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+func (v *AnyTimeModificationArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeAnyTimeModificationArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalAnyTimeModificationArg(b []byte, p ber.Profile) (*AnyTimeModificationArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v AnyTimeModificationArg
+		s anyTimeModificationArgStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeAnyTimeModificationArg(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+var modificationInstructionNames = ber.Names{
+	{Value: 0, Name: "deactivate", Phase: 1},
+	{Value: 1, Name: "activate", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
+func (v ModificationInstruction) String() string {
+	return modificationInstructionNames.String(int64(v))
+}
+
+// MarshalText returns what String does.
+func (v ModificationInstruction) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *ModificationInstruction) UnmarshalText(text []byte) error {
+	return ber.ParseName(modificationInstructionNames, string(text), v)
+}
+
+func (v *AnyTimeModificationRes) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeAnyTimeModificationRes(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalAnyTimeModificationRes(b []byte, p ber.Profile) (*AnyTimeModificationRes, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v AnyTimeModificationRes
+		s anyTimeModificationResStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeAnyTimeModificationRes(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+func (v *NoteSubscriberDataModifiedArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeNoteSubscriberDataModifiedArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalNoteSubscriberDataModifiedArg(b []byte, p ber.Profile) (*NoteSubscriberDataModifiedArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v NoteSubscriberDataModifiedArg
+		s noteSubscriberDataModifiedArgStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeNoteSubscriberDataModifiedArg(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
 func (v *SendRoutingInfoArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
 	e, b := new(ber.Encoder), before
 	e.Profile = p
@@ -317,6 +492,11 @@ var errorCodeNames = ber.Names{
 	{Value: 13, Name: "callBarred", Phase: 1},
 	{Value: 14, Name: "forwardingViolation", Phase: 1},
 	{Value: 15, Name: "cug-Reject", Phase: 1},
+	{Value: 16, Name: "illegalSS-Operation", Phase: 1},
+	{Value: 17, Name: "ss-ErrorStatus", Phase: 1},
+	{Value: 18, Name: "ss-NotAvailable", Phase: 1},
+	{Value: 19, Name: "ss-SubscriptionViolation", Phase: 1},
+	{Value: 20, Name: "ss-Incompatibility", Phase: 1},
 	{Value: 21, Name: "facilityNotSupported", Phase: 1},
 	{Value: 27, Name: "absentSubscriber", Phase: 1},
 	{Value: 31, Name: "subscriberBusyForMT-SMS", Phase: 1},
@@ -331,6 +511,9 @@ var errorCodeNames = ber.Names{
 	{Value: 46, Name: "noSubscriberReply", Phase: 1},
 	{Value: 48, Name: "or-NotAllowed", Phase: 1},
 	{Value: 49, Name: "ati-NotAllowed", Phase: 1},
+	{Value: 60, Name: "atsi-NotAllowed", Phase: 1},
+	{Value: 61, Name: "atm-NotAllowed", Phase: 1},
+	{Value: 62, Name: "informationNotAvailable", Phase: 1},
 	{Value: 71, Name: "unknownAlphabet", Phase: 1},
 	{Value: 72, Name: "ussd-Busy", Phase: 1},
 }
@@ -642,6 +825,9 @@ var opcodeNames = ber.Names{
 	{Value: 67, Name: "purgeMS", Phase: 1},
 	{Value: 70, Name: "provideSubscriberInfo", Phase: 1},
 	{Value: 71, Name: "anyTimeInterrogation", Phase: 1},
+	{Value: 5, Name: "noteSubscriberDataModified", Phase: 1},
+	{Value: 62, Name: "anyTimeSubscriptionInterrogation", Phase: 1},
+	{Value: 65, Name: "anyTimeModification", Phase: 1},
 }
 
 // String returns the ASN.1 name, or the number if there is none.
@@ -1333,6 +1519,2727 @@ func unmarshalUSSDRes(b []byte, p ber.Profile) (*USSDRes, ber.Report) {
 	return &x.v, d.Report()
 }
 
+type anyTimeSubscriptionInterrogationArgStore struct {
+	inSubscriberIdentity subscriberIdentityStore
+	inRequested          requestedSubscriptionInfoStore
+}
+
+func encodeAnyTimeSubscriptionInterrogationArg(e *ber.Encoder, b []byte, v *AnyTimeSubscriptionInterrogationArg) []byte {
+	e.Enter()
+	{
+		e.At("subscriberIdentity")
+		b = append(b, 0xa0, 0)
+		outer := len(b)
+		b = encodeSubscriberIdentity(e, b, &v.SubscriberIdentity)
+		b = ber.Close(b, outer)
+	}
+	{
+		e.At("requestedSubscriptionInfo")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeRequestedSubscriptionInfo(e, b, &v.Requested)
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("gsmSCF-Address")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		appended, err := v.GSMSCFAddress.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if v.LongFTNSupported {
+		e.At("longFTN-Supported")
+		b = append(b, 0x84, 0)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeAnyTimeSubscriptionInterrogationArg(d *ber.Decoder, el *ber.Element, v *AnyTimeSubscriptionInterrogationArg, s *anyTimeSubscriptionInterrogationArgStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "subscriberIdentity")
+			d.Explicit(el)
+			decodeSubscriberIdentity(d, el, &v.SubscriberIdentity, &s.inSubscriberIdentity)
+		case ber.Context | 1:
+			d.Field(&fields, 1, "requestedSubscriptionInfo")
+			decodeRequestedSubscriptionInfo(d, el, &v.Requested, &s.inRequested)
+		case ber.Context | 2:
+			d.Field(&fields, 2, "gsmSCF-Address")
+			d.Check(v.GSMSCFAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Context | 4:
+			d.Field(&fields, 3, "longFTN-Supported")
+			v.LongFTNSupported = bool(d.Null(el))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "subscriberIdentity")
+	d.Require(&fields, 1, "requestedSubscriptionInfo")
+	d.Require(&fields, 2, "gsmSCF-Address")
+	d.Leave()
+}
+
+type subscriberIdentityStore struct {
+	MSISDN tel.BCDNumber
+}
+
+func encodeSubscriberIdentity(e *ber.Encoder, b []byte, v *SubscriberIdentity) []byte {
+	e.Enter()
+	chosen := 0
+	if v.IMSI != "" {
+		chosen++
+		e.At("imsi")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.IMSI.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 3, Max: 8})
+		b = ber.Close(b, start)
+	}
+	if v.MSISDN != nil {
+		chosen++
+		e.At("msisdn")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.MSISDN.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeSubscriberIdentity(d *ber.Decoder, el *ber.Element, v *SubscriberIdentity, s *subscriberIdentityStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("imsi")
+		d.Check(v.IMSI.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 3, Max: 8})))
+	case ber.Context | 1:
+		d.At("msisdn")
+		v.MSISDN = &s.MSISDN
+		d.Check(s.MSISDN.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type requestedSubscriptionInfoStore struct {
+	SS            SSForBSCode
+	inSS          sSForBSCodeStore
+	CSI           RequestedCSI
+	AdditionalCSI AdditionalRequestedCSI
+}
+
+func encodeRequestedSubscriptionInfo(e *ber.Encoder, b []byte, v *RequestedSubscriptionInfo) []byte {
+	e.Enter()
+	if v.SS != nil {
+		e.At("requestedSS-Info")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeSSForBSCode(e, b, v.SS)
+		b = ber.Close(b, start)
+	}
+	if v.ODB {
+		e.At("odb")
+		b = append(b, 0x82, 0)
+	}
+	if v.CSI != nil {
+		e.At("requestedCAMEL-SubscriptionInfo")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.CSI), requestedCSINames))
+		b = ber.Close(b, start)
+	}
+	if v.VLRPhases {
+		e.At("supportedVLR-CAMEL-Phases")
+		b = append(b, 0x84, 0)
+	}
+	if v.SGSNPhases {
+		e.At("supportedSGSN-CAMEL-Phases")
+		b = append(b, 0x85, 0)
+	}
+	if v.AdditionalCSI != nil {
+		e.At("additionalRequestedCAMEL-SubscriptionInfo")
+		b = append(b, 0x87, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.AdditionalCSI), additionalRequestedCSINames))
+		b = ber.Close(b, start)
+	}
+	if v.MSISDNs {
+		e.At("msisdn-BS-List")
+		b = append(b, 0x88, 0)
+	}
+	if v.CSG {
+		e.At("csg-SubscriptionDataRequested")
+		b = append(b, 0x89, 0)
+	}
+	if v.CW {
+		e.At("cw-Info")
+		b = append(b, 0x8a, 0)
+	}
+	if v.CLIP {
+		e.At("clip-Info")
+		b = append(b, 0x8b, 0)
+	}
+	if v.CLIR {
+		e.At("clir-Info")
+		b = append(b, 0x8c, 0)
+	}
+	if v.Hold {
+		e.At("hold-Info")
+		b = append(b, 0x8d, 0)
+	}
+	if v.ECT {
+		e.At("ect-Info")
+		b = append(b, 0x8e, 0)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeRequestedSubscriptionInfo(d *ber.Decoder, el *ber.Element, v *RequestedSubscriptionInfo, s *requestedSubscriptionInfoStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 1:
+			d.Field(&fields, 0, "requestedSS-Info")
+			v.SS = &s.SS
+			decodeSSForBSCode(d, el, &s.SS, &s.inSS)
+		case ber.Context | 2:
+			d.Field(&fields, 1, "odb")
+			v.ODB = bool(d.Null(el))
+		case ber.Context | 3:
+			d.Field(&fields, 2, "requestedCAMEL-SubscriptionInfo")
+			v.CSI = &s.CSI
+			s.CSI = RequestedCSI(d.Named(d.Int(el), requestedCSINames))
+		case ber.Context | 4:
+			d.Field(&fields, 3, "supportedVLR-CAMEL-Phases")
+			v.VLRPhases = bool(d.Null(el))
+		case ber.Context | 5:
+			d.Field(&fields, 4, "supportedSGSN-CAMEL-Phases")
+			v.SGSNPhases = bool(d.Null(el))
+		case ber.Context | 7:
+			d.Field(&fields, 5, "additionalRequestedCAMEL-SubscriptionInfo")
+			v.AdditionalCSI = &s.AdditionalCSI
+			s.AdditionalCSI = AdditionalRequestedCSI(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), additionalRequestedCSINames))
+		case ber.Context | 8:
+			d.Field(&fields, 6, "msisdn-BS-List")
+			v.MSISDNs = bool(d.Null(el))
+		case ber.Context | 9:
+			d.Field(&fields, 7, "csg-SubscriptionDataRequested")
+			v.CSG = bool(d.Null(el))
+		case ber.Context | 10:
+			d.Field(&fields, 8, "cw-Info")
+			v.CW = bool(d.Null(el))
+		case ber.Context | 11:
+			d.Field(&fields, 9, "clip-Info")
+			v.CLIP = bool(d.Null(el))
+		case ber.Context | 12:
+			d.Field(&fields, 10, "clir-Info")
+			v.CLIR = bool(d.Null(el))
+		case ber.Context | 13:
+			d.Field(&fields, 11, "hold-Info")
+			v.Hold = bool(d.Null(el))
+		case ber.Context | 14:
+			d.Field(&fields, 12, "ect-Info")
+			v.ECT = bool(d.Null(el))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type sSForBSCodeStore struct {
+	BasicService BasicServiceCode
+}
+
+func encodeSSForBSCode(e *ber.Encoder, b []byte, v *SSForBSCode) []byte {
+	e.Enter()
+	{
+		e.At("ss-Code")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(v.SSCode), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	if v.BasicService != nil {
+		e.At("basicService")
+		b = encodeBasicServiceCode(e, b, v.BasicService)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeSSForBSCode(d *ber.Decoder, el *ber.Element, v *SSForBSCode, s *sSForBSCodeStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			d.Field(&fields, 0, "ss-Code")
+			v.SSCode = SSCode(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+		case ber.Context | 2:
+			d.Field(&fields, 1, "basicService")
+			v.BasicService = &s.BasicService
+			decodeBasicServiceCode(d, el, &s.BasicService)
+		case ber.Context | 3:
+			d.Field(&fields, 1, "basicService")
+			v.BasicService = &s.BasicService
+			decodeBasicServiceCode(d, el, &s.BasicService)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "ss-Code")
+	d.Leave()
+}
+
+func encodeBasicServiceCode(e *ber.Encoder, b []byte, v *BasicServiceCode) []byte {
+	e.Enter()
+	chosen := 0
+	if len(v.BearerService) > 0 {
+		chosen++
+		e.At("bearerService")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = append(b, v.BearerService...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 1})
+		b = ber.Close(b, start)
+	}
+	if len(v.Teleservice) > 0 {
+		chosen++
+		e.At("teleservice")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		b = append(b, v.Teleservice...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 1})
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeBasicServiceCode(d *ber.Decoder, el *ber.Element, v *BasicServiceCode) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 2:
+		d.At("bearerService")
+		v.BearerService = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 1}))
+	case ber.Context | 3:
+		d.At("teleservice")
+		v.Teleservice = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 1}))
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type anyTimeSubscriptionInterrogationResStore struct {
+	Forwarding CallForwardingData
+	Barring    CallBarringData
+	inBarring  callBarringDataStore
+	ODB        ODBInfo
+	inODB      oDBInfoStore
+}
+
+func encodeAnyTimeSubscriptionInterrogationRes(e *ber.Encoder, b []byte, v *AnyTimeSubscriptionInterrogationRes) []byte {
+	e.Enter()
+	if v.Forwarding != nil {
+		e.At("callForwardingData")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeCallForwardingData(e, b, v.Forwarding)
+		b = ber.Close(b, start)
+	}
+	if v.Barring != nil {
+		e.At("callBarringData")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		b = encodeCallBarringData(e, b, v.Barring)
+		b = ber.Close(b, start)
+	}
+	if v.ODB != nil {
+		e.At("odb-Info")
+		b = append(b, 0xa3, 0)
+		start := len(b)
+		b = encodeODBInfo(e, b, v.ODB)
+		b = ber.Close(b, start)
+	}
+	if v.Camel != nil {
+		e.At("camel-SubscriptionInfo")
+		b = append(b, 0xa4, 0)
+		start := len(b)
+		b = encodeCamelSubscriptionInfo(e, b, v.Camel)
+		b = ber.Close(b, start)
+	}
+	if v.VLRPhases != 0 {
+		e.At("supportedVLR-CAMEL-Phases")
+		b = append(b, 0x85, 0)
+		start := len(b)
+		b = e.Bits(b, uint64(v.VLRPhases), 4)
+		b = ber.Close(b, start)
+	}
+	if v.SGSNPhases != 0 {
+		e.At("supportedSGSN-CAMEL-Phases")
+		b = append(b, 0x86, 0)
+		start := len(b)
+		b = e.Bits(b, uint64(v.SGSNPhases), 1)
+		b = ber.Close(b, start)
+	}
+	if v.VLRCSIs != 0 {
+		e.At("offeredCamel4CSIsInVLR")
+		b = append(b, 0x88, 0)
+		start := len(b)
+		b = e.Bits(b, uint64(v.VLRCSIs), 7)
+		b = ber.Close(b, start)
+	}
+	if len(v.MSISDNs) > 0 {
+		e.At("msisdn-BS-List")
+		b = append(b, 0xaa, 0)
+		start := len(b)
+		e.List(len(v.MSISDNs), ber.Bounds{Min: 1, Max: 50})
+		for i := range v.MSISDNs {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeMSISDNBS(e, b, &v.MSISDNs[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeAnyTimeSubscriptionInterrogationRes(d *ber.Decoder, el *ber.Element, v *AnyTimeSubscriptionInterrogationRes, s *anyTimeSubscriptionInterrogationResStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 1:
+			d.Field(&fields, 0, "callForwardingData")
+			v.Forwarding = &s.Forwarding
+			decodeCallForwardingData(d, el, &s.Forwarding)
+		case ber.Context | 2:
+			d.Field(&fields, 1, "callBarringData")
+			v.Barring = &s.Barring
+			decodeCallBarringData(d, el, &s.Barring, &s.inBarring)
+		case ber.Context | 3:
+			d.Field(&fields, 2, "odb-Info")
+			v.ODB = &s.ODB
+			decodeODBInfo(d, el, &s.ODB, &s.inODB)
+		case ber.Context | 4:
+			d.Field(&fields, 3, "camel-SubscriptionInfo")
+			x := new(struct {
+				v CamelSubscriptionInfo
+				s camelSubscriptionInfoStore
+			})
+			v.Camel = &x.v
+			decodeCamelSubscriptionInfo(d, el, &x.v, &x.s)
+		case ber.Context | 5:
+			d.Field(&fields, 4, "supportedVLR-CAMEL-Phases")
+			v.VLRPhases = camel.SupportedCamelPhases(d.Bits(el))
+		case ber.Context | 6:
+			d.Field(&fields, 5, "supportedSGSN-CAMEL-Phases")
+			v.SGSNPhases = camel.SupportedCamelPhases(d.Bits(el))
+		case ber.Context | 8:
+			d.Field(&fields, 6, "offeredCamel4CSIsInVLR")
+			v.VLRCSIs = OfferedCamel4CSIs(d.Bits(el))
+		case ber.Context | 10:
+			d.Field(&fields, 7, "msisdn-BS-List")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 50})
+			v.MSISDNs = make([]MSISDNBS, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeMSISDNBS(d, el, &v.MSISDNs[i])
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+func encodeCallForwardingData(e *ber.Encoder, b []byte, v *CallForwardingData) []byte {
+	e.Enter()
+	{
+		e.At("forwardingFeatureList")
+		b = append(b, 0x30, 0)
+		start := len(b)
+		e.List(len(v.Features), ber.Bounds{Min: 1, Max: 32})
+		for i := range v.Features {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtForwFeature(e, b, &v.Features[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.Notify {
+		e.At("notificationToCSE")
+		b = append(b, 0x05, 0)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeCallForwardingData(d *ber.Decoder, el *ber.Element, v *CallForwardingData) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 5:
+			d.Field(&fields, 1, "notificationToCSE")
+			v.Notify = bool(d.Null(el))
+		case ber.Universal | 16:
+			d.Field(&fields, 0, "forwardingFeatureList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 32})
+			v.Features = make([]ExtForwFeature, n)
+			stores := make([]extForwFeatureStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtForwFeature(d, el, &v.Features[i], &stores[i])
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "forwardingFeatureList")
+	d.Leave()
+}
+
+type extForwFeatureStore struct {
+	BasicService          camel.ExtBasicServiceCode
+	ForwardedToNumber     tel.BCDNumber
+	LongForwardedToNumber tel.BCDNumber
+}
+
+func encodeExtForwFeature(e *ber.Encoder, b []byte, v *ExtForwFeature) []byte {
+	e.Enter()
+	if v.BasicService != nil {
+		e.At("basicService")
+		b = encodeCamelExtBasicServiceCode(e, b, v.BasicService)
+	}
+	{
+		e.At("ss-Status")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		b = append(b, v.SSStatus...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 5})
+		b = ber.Close(b, start)
+	}
+	if v.ForwardedToNumber != nil {
+		e.At("forwardedToNumber")
+		b = append(b, 0x85, 0)
+		start := len(b)
+		appended, err := v.ForwardedToNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if len(v.ForwardingOptions) > 0 {
+		e.At("forwardingOptions")
+		b = append(b, 0x86, 0)
+		start := len(b)
+		b = append(b, v.ForwardingOptions...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 5})
+		b = ber.Close(b, start)
+	}
+	if v.NoReplyConditionTime != 0 {
+		e.At("noReplyConditionTime")
+		b = append(b, 0x87, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.NoReplyConditionTime), ber.Bounds{Min: 1, Max: 100}))
+		b = ber.Close(b, start)
+	}
+	if v.LongForwardedToNumber != nil {
+		e.At("longForwardedToNumber")
+		b = append(b, 0x8a, 0)
+		start := len(b)
+		appended, err := v.LongForwardedToNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 15, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeExtForwFeature(d *ber.Decoder, el *ber.Element, v *ExtForwFeature, s *extForwFeatureStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 2:
+			d.Field(&fields, 0, "basicService")
+			v.BasicService = &s.BasicService
+			decodeCamelExtBasicServiceCode(d, el, &s.BasicService)
+		case ber.Context | 3:
+			d.Field(&fields, 0, "basicService")
+			v.BasicService = &s.BasicService
+			decodeCamelExtBasicServiceCode(d, el, &s.BasicService)
+		case ber.Context | 4:
+			d.Field(&fields, 1, "ss-Status")
+			v.SSStatus = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 5}))
+		case ber.Context | 5:
+			d.Field(&fields, 2, "forwardedToNumber")
+			v.ForwardedToNumber = &s.ForwardedToNumber
+			d.Check(s.ForwardedToNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Context | 6:
+			d.Field(&fields, 3, "forwardingOptions")
+			v.ForwardingOptions = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 5}))
+		case ber.Context | 7:
+			d.Field(&fields, 4, "noReplyConditionTime")
+			v.NoReplyConditionTime = uint8(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 100}))
+		case ber.Context | 10:
+			d.Field(&fields, 5, "longForwardedToNumber")
+			v.LongForwardedToNumber = &s.LongForwardedToNumber
+			d.Check(s.LongForwardedToNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 15, Slack: 6})))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 1, "ss-Status")
+	d.Leave()
+}
+
+func encodeCamelExtBasicServiceCode(e *ber.Encoder, b []byte, v *camel.ExtBasicServiceCode) []byte {
+	e.Enter()
+	chosen := 0
+	if len(v.ExtBearerService) > 0 {
+		chosen++
+		e.At("ext-BearerService")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = append(b, v.ExtBearerService...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 5})
+		b = ber.Close(b, start)
+	}
+	if len(v.ExtTeleservice) > 0 {
+		chosen++
+		e.At("ext-Teleservice")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		b = append(b, v.ExtTeleservice...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 5})
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeCamelExtBasicServiceCode(d *ber.Decoder, el *ber.Element, v *camel.ExtBasicServiceCode) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 2:
+		d.At("ext-BearerService")
+		v.ExtBearerService = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 5}))
+	case ber.Context | 3:
+		d.At("ext-Teleservice")
+		v.ExtTeleservice = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 5}))
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type callBarringDataStore struct {
+	WrongPasswords uint8
+}
+
+func encodeCallBarringData(e *ber.Encoder, b []byte, v *CallBarringData) []byte {
+	e.Enter()
+	{
+		e.At("callBarringFeatureList")
+		b = append(b, 0x30, 0)
+		start := len(b)
+		e.List(len(v.Features), ber.Bounds{Min: 1, Max: 32})
+		for i := range v.Features {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtCallBarringFeature(e, b, &v.Features[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.WrongPasswords != nil {
+		e.At("wrongPasswordAttemptsCounter")
+		b = append(b, 0x02, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.WrongPasswords), ber.Bounds{Min: 0, Max: 4}))
+		b = ber.Close(b, start)
+	}
+	if v.Notify {
+		e.At("notificationToCSE")
+		b = append(b, 0x05, 0)
+	}
+	if v.ExtensionContainer != nil {
+		e.At("extensionContainer")
+		id := len(b)
+		b = append(b, 0x10, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.ExtensionContainer)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeCallBarringData(d *ber.Decoder, el *ber.Element, v *CallBarringData, s *callBarringDataStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 2:
+			d.Field(&fields, 1, "wrongPasswordAttemptsCounter")
+			v.WrongPasswords = &s.WrongPasswords
+			s.WrongPasswords = uint8(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 4}))
+		case ber.Universal | 5:
+			d.Field(&fields, 2, "notificationToCSE")
+			v.Notify = bool(d.Null(el))
+		case ber.Universal | 16:
+			if fields.Has(0) {
+				d.Field(&fields, 3, "extensionContainer")
+				v.ExtensionContainer = []byte(el.Contents)
+				break
+			}
+			d.Field(&fields, 0, "callBarringFeatureList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 32})
+			v.Features = make([]ExtCallBarringFeature, n)
+			stores := make([]extCallBarringFeatureStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtCallBarringFeature(d, el, &v.Features[i], &stores[i])
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "callBarringFeatureList")
+	d.Leave()
+}
+
+type extCallBarringFeatureStore struct {
+	BasicService camel.ExtBasicServiceCode
+}
+
+func encodeExtCallBarringFeature(e *ber.Encoder, b []byte, v *ExtCallBarringFeature) []byte {
+	e.Enter()
+	if v.BasicService != nil {
+		e.At("basicService")
+		b = encodeCamelExtBasicServiceCode(e, b, v.BasicService)
+	}
+	{
+		e.At("ss-Status")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		b = append(b, v.SSStatus...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 5})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeExtCallBarringFeature(d *ber.Decoder, el *ber.Element, v *ExtCallBarringFeature, s *extCallBarringFeatureStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 2:
+			d.Field(&fields, 0, "basicService")
+			v.BasicService = &s.BasicService
+			decodeCamelExtBasicServiceCode(d, el, &s.BasicService)
+		case ber.Context | 3:
+			d.Field(&fields, 0, "basicService")
+			v.BasicService = &s.BasicService
+			decodeCamelExtBasicServiceCode(d, el, &s.BasicService)
+		case ber.Context | 4:
+			d.Field(&fields, 1, "ss-Status")
+			v.SSStatus = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 5}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 1, "ss-Status")
+	d.Leave()
+}
+
+type oDBInfoStore struct {
+	inData oDBDataStore
+}
+
+func encodeODBInfo(e *ber.Encoder, b []byte, v *ODBInfo) []byte {
+	e.Enter()
+	{
+		e.At("odb-Data")
+		b = append(b, 0x30, 0)
+		start := len(b)
+		b = encodeODBData(e, b, &v.Data)
+		b = ber.Close(b, start)
+	}
+	if v.Notify {
+		e.At("notificationToCSE")
+		b = append(b, 0x05, 0)
+	}
+	if v.ExtensionContainer != nil {
+		e.At("extensionContainer")
+		id := len(b)
+		b = append(b, 0x10, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.ExtensionContainer)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeODBInfo(d *ber.Decoder, el *ber.Element, v *ODBInfo, s *oDBInfoStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 5:
+			d.Field(&fields, 1, "notificationToCSE")
+			v.Notify = bool(d.Null(el))
+		case ber.Universal | 16:
+			if fields.Has(0) {
+				d.Field(&fields, 2, "extensionContainer")
+				v.ExtensionContainer = []byte(el.Contents)
+				break
+			}
+			d.Field(&fields, 0, "odb-Data")
+			decodeODBData(d, el, &v.Data, &s.inData)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "odb-Data")
+	d.Leave()
+}
+
+type oDBDataStore struct {
+	HPLMNData ODBHPLMNData
+}
+
+func encodeODBData(e *ber.Encoder, b []byte, v *ODBData) []byte {
+	e.Enter()
+	{
+		e.At("odb-GeneralData")
+		b = append(b, 0x03, 0)
+		start := len(b)
+		b = e.Bits(b, uint64(v.General), 15)
+		b = ber.Close(b, start)
+	}
+	if v.HPLMNData != nil {
+		e.At("odb-HPLMN-Data")
+		b = append(b, 0x03, 0)
+		start := len(b)
+		b = e.Bits(b, uint64(*v.HPLMNData), 4)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeODBData(d *ber.Decoder, el *ber.Element, v *ODBData, s *oDBDataStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 3:
+			if fields.Has(0) {
+				d.Field(&fields, 1, "odb-HPLMN-Data")
+				v.HPLMNData = &s.HPLMNData
+				s.HPLMNData = ODBHPLMNData(d.Bits(el))
+				break
+			}
+			d.Field(&fields, 0, "odb-GeneralData")
+			v.General = ODBGeneralData(d.Bits(el))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "odb-GeneralData")
+	d.Leave()
+}
+
+type camelSubscriptionInfoStore struct {
+	OCSI     CSI
+	DCSI     DCSI
+	TCSI     CSI
+	VTCSI    CSI
+	MOSMSCSI SMSCSI
+	MTSMSCSI SMSCSI
+}
+
+func encodeCamelSubscriptionInfo(e *ber.Encoder, b []byte, v *CamelSubscriptionInfo) []byte {
+	e.Enter()
+	if v.OCSI != nil {
+		e.At("o-CSI")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeCSI(e, b, v.OCSI)
+		b = ber.Close(b, start)
+	}
+	if len(v.OCriteria) > 0 {
+		e.At("o-BcsmCamelTDP-CriteriaList")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		e.List(len(v.OCriteria), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.OCriteria {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeOCriteria(e, b, &v.OCriteria[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.DCSI != nil {
+		e.At("d-CSI")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		b = encodeDCSI(e, b, v.DCSI)
+		b = ber.Close(b, start)
+	}
+	if v.TCSI != nil {
+		e.At("t-CSI")
+		b = append(b, 0xa3, 0)
+		start := len(b)
+		b = encodeCSI(e, b, v.TCSI)
+		b = ber.Close(b, start)
+	}
+	if len(v.TCriteria) > 0 {
+		e.At("t-BCSM-CAMEL-TDP-CriteriaList")
+		b = append(b, 0xa4, 0)
+		start := len(b)
+		e.List(len(v.TCriteria), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.TCriteria {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeTCriteria(e, b, &v.TCriteria[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.VTCSI != nil {
+		e.At("vt-CSI")
+		b = append(b, 0xa5, 0)
+		start := len(b)
+		b = encodeCSI(e, b, v.VTCSI)
+		b = ber.Close(b, start)
+	}
+	if len(v.VTCriteria) > 0 {
+		e.At("vt-BCSM-CAMEL-TDP-CriteriaList")
+		b = append(b, 0xa6, 0)
+		start := len(b)
+		e.List(len(v.VTCriteria), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.VTCriteria {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeTCriteria(e, b, &v.VTCriteria[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.TIFCSI {
+		e.At("tif-CSI")
+		b = append(b, 0x87, 0)
+	}
+	if v.TIFNotify {
+		e.At("tif-CSI-NotificationToCSE")
+		b = append(b, 0x88, 0)
+	}
+	if v.GPRSCSI != nil {
+		e.At("gprs-CSI")
+		id := len(b)
+		b = append(b, 0x89, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.GPRSCSI)
+		b = ber.Close(b, start)
+	}
+	if v.MOSMSCSI != nil {
+		e.At("mo-sms-CSI")
+		b = append(b, 0xaa, 0)
+		start := len(b)
+		b = encodeSMSCSI(e, b, v.MOSMSCSI)
+		b = ber.Close(b, start)
+	}
+	if v.SSCSI != nil {
+		e.At("ss-CSI")
+		id := len(b)
+		b = append(b, 0x8b, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.SSCSI)
+		b = ber.Close(b, start)
+	}
+	if v.MCSI != nil {
+		e.At("m-CSI")
+		id := len(b)
+		b = append(b, 0x8c, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.MCSI)
+		b = ber.Close(b, start)
+	}
+	if v.Deleted != 0 {
+		e.At("specificCSIDeletedList")
+		b = append(b, 0x8e, 0)
+		start := len(b)
+		b = e.Bits(b, uint64(v.Deleted), 8)
+		b = ber.Close(b, start)
+	}
+	if v.MTSMSCSI != nil {
+		e.At("mt-sms-CSI")
+		b = append(b, 0xaf, 0)
+		start := len(b)
+		b = encodeSMSCSI(e, b, v.MTSMSCSI)
+		b = ber.Close(b, start)
+	}
+	if len(v.MTSMSCriteria) > 0 {
+		e.At("mt-smsCAMELTDP-CriteriaList")
+		b = append(b, 0xb0, 0)
+		start := len(b)
+		e.List(len(v.MTSMSCriteria), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.MTSMSCriteria {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeMTSMSCriteria(e, b, &v.MTSMSCriteria[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.MGCSI != nil {
+		e.At("mg-csi")
+		id := len(b)
+		b = append(b, 0x91, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.MGCSI)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeCamelSubscriptionInfo(d *ber.Decoder, el *ber.Element, v *CamelSubscriptionInfo, s *camelSubscriptionInfoStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "o-CSI")
+			v.OCSI = &s.OCSI
+			decodeCSI(d, el, &s.OCSI)
+		case ber.Context | 1:
+			d.Field(&fields, 1, "o-BcsmCamelTDP-CriteriaList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.OCriteria = make([]OCriteria, n)
+			stores := make([]oCriteriaStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeOCriteria(d, el, &v.OCriteria[i], &stores[i])
+			}
+			d.Leave()
+		case ber.Context | 2:
+			d.Field(&fields, 2, "d-CSI")
+			v.DCSI = &s.DCSI
+			decodeDCSI(d, el, &s.DCSI)
+		case ber.Context | 3:
+			d.Field(&fields, 3, "t-CSI")
+			v.TCSI = &s.TCSI
+			decodeCSI(d, el, &s.TCSI)
+		case ber.Context | 4:
+			d.Field(&fields, 4, "t-BCSM-CAMEL-TDP-CriteriaList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.TCriteria = make([]TCriteria, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeTCriteria(d, el, &v.TCriteria[i])
+			}
+			d.Leave()
+		case ber.Context | 5:
+			d.Field(&fields, 5, "vt-CSI")
+			v.VTCSI = &s.VTCSI
+			decodeCSI(d, el, &s.VTCSI)
+		case ber.Context | 6:
+			d.Field(&fields, 6, "vt-BCSM-CAMEL-TDP-CriteriaList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.VTCriteria = make([]TCriteria, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeTCriteria(d, el, &v.VTCriteria[i])
+			}
+			d.Leave()
+		case ber.Context | 7:
+			d.Field(&fields, 7, "tif-CSI")
+			v.TIFCSI = bool(d.Null(el))
+		case ber.Context | 8:
+			d.Field(&fields, 8, "tif-CSI-NotificationToCSE")
+			v.TIFNotify = bool(d.Null(el))
+		case ber.Context | 9:
+			d.Field(&fields, 9, "gprs-CSI")
+			v.GPRSCSI = []byte(el.Contents)
+		case ber.Context | 10:
+			d.Field(&fields, 10, "mo-sms-CSI")
+			v.MOSMSCSI = &s.MOSMSCSI
+			decodeSMSCSI(d, el, &s.MOSMSCSI)
+		case ber.Context | 11:
+			d.Field(&fields, 11, "ss-CSI")
+			v.SSCSI = []byte(el.Contents)
+		case ber.Context | 12:
+			d.Field(&fields, 12, "m-CSI")
+			v.MCSI = []byte(el.Contents)
+		case ber.Context | 14:
+			d.Field(&fields, 13, "specificCSIDeletedList")
+			v.Deleted = SpecificCSIWithdraw(d.Bits(el))
+		case ber.Context | 15:
+			d.Field(&fields, 14, "mt-sms-CSI")
+			v.MTSMSCSI = &s.MTSMSCSI
+			decodeSMSCSI(d, el, &s.MTSMSCSI)
+		case ber.Context | 16:
+			d.Field(&fields, 15, "mt-smsCAMELTDP-CriteriaList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.MTSMSCriteria = make([]MTSMSCriteria, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeMTSMSCriteria(d, el, &v.MTSMSCriteria[i])
+			}
+			d.Leave()
+		case ber.Context | 17:
+			d.Field(&fields, 16, "mg-csi")
+			v.MGCSI = []byte(el.Contents)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+func encodeCSI(e *ber.Encoder, b []byte, v *CSI) []byte {
+	e.Enter()
+	{
+		e.At("bcsmCamelTDPDataList")
+		b = append(b, 0x30, 0)
+		start := len(b)
+		e.List(len(v.TDPData), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.TDPData {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeTDPData(e, b, &v.TDPData[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.ExtensionContainer != nil {
+		e.At("extensionContainer")
+		id := len(b)
+		b = append(b, 0x10, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.ExtensionContainer)
+		b = ber.Close(b, start)
+	}
+	if v.Phase != 0 {
+		e.At("camelCapabilityHandling")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.Phase), ber.Bounds{Min: 1, Max: 16}))
+		b = ber.Close(b, start)
+	}
+	if v.Notify {
+		e.At("notificationToCSE")
+		b = append(b, 0x81, 0)
+	}
+	if v.Active {
+		e.At("csiActive")
+		b = append(b, 0x82, 0)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeCSI(d *ber.Decoder, el *ber.Element, v *CSI) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 16:
+			if fields.Has(0) {
+				d.Field(&fields, 1, "extensionContainer")
+				v.ExtensionContainer = []byte(el.Contents)
+				break
+			}
+			d.Field(&fields, 0, "bcsmCamelTDPDataList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.TDPData = make([]TDPData, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeTDPData(d, el, &v.TDPData[i])
+			}
+			d.Leave()
+		case ber.Context | 0:
+			d.Field(&fields, 2, "camelCapabilityHandling")
+			v.Phase = uint8(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 16}))
+		case ber.Context | 1:
+			d.Field(&fields, 3, "notificationToCSE")
+			v.Notify = bool(d.Null(el))
+		case ber.Context | 2:
+			d.Field(&fields, 4, "csiActive")
+			v.Active = bool(d.Null(el))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "bcsmCamelTDPDataList")
+	d.Leave()
+}
+
+func encodeTDPData(e *ber.Encoder, b []byte, v *TDPData) []byte {
+	e.Enter()
+	{
+		e.At("bcsmTriggerDetectionPoint")
+		b = append(b, 0x0a, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.Point), triggerDetectionPointNames))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("serviceKey")
+		b = append(b, 0x02, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.ServiceKey), ber.Bounds{Min: 0, Max: 2147483647}))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("gsmSCF-Address")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.GSMSCFAddress.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("defaultCallHandling")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.DefaultCallHandling), defaultCallHandlingNames))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeTDPData(d *ber.Decoder, el *ber.Element, v *TDPData) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 2:
+			d.Field(&fields, 1, "serviceKey")
+			v.ServiceKey = tel.ServiceKey(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
+		case ber.Universal | 10:
+			d.Field(&fields, 0, "bcsmTriggerDetectionPoint")
+			v.Point = TriggerDetectionPoint(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), triggerDetectionPointNames))
+		case ber.Context | 0:
+			d.Field(&fields, 2, "gsmSCF-Address")
+			d.Check(v.GSMSCFAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Context | 1:
+			d.Field(&fields, 3, "defaultCallHandling")
+			v.DefaultCallHandling = DefaultCallHandling(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), defaultCallHandlingNames))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "bcsmTriggerDetectionPoint")
+	d.Require(&fields, 1, "serviceKey")
+	d.Require(&fields, 2, "gsmSCF-Address")
+	d.Require(&fields, 3, "defaultCallHandling")
+	d.Leave()
+}
+
+type oCriteriaStore struct {
+	DestinationNumber DestinationNumberCriteria
+	CallType          CallTypeCriteria
+}
+
+func encodeOCriteria(e *ber.Encoder, b []byte, v *OCriteria) []byte {
+	e.Enter()
+	{
+		e.At("o-BcsmTriggerDetectionPoint")
+		b = append(b, 0x0a, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.Point), triggerDetectionPointNames))
+		b = ber.Close(b, start)
+	}
+	if v.DestinationNumber != nil {
+		e.At("destinationNumberCriteria")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeDestinationNumberCriteria(e, b, v.DestinationNumber)
+		b = ber.Close(b, start)
+	}
+	if len(v.BasicServices) > 0 {
+		e.At("basicServiceCriteria")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		e.List(len(v.BasicServices), ber.Bounds{Min: 1, Max: 5})
+		for i := range v.BasicServices {
+			e.Item(i)
+			b = encodeCamelExtBasicServiceCode(e, b, &v.BasicServices[i])
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.CallType != nil {
+		e.At("callTypeCriteria")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.CallType), callTypeCriteriaNames))
+		b = ber.Close(b, start)
+	}
+	if len(v.Causes) > 0 {
+		e.At("o-CauseValueCriteria")
+		b = append(b, 0xa3, 0)
+		start := len(b)
+		e.List(len(v.Causes), ber.Bounds{Min: 1, Max: 5})
+		for i := range v.Causes {
+			e.Item(i)
+			b = append(b, 0x04, 0)
+			start := len(b)
+			b = append(b, v.Causes[i]...)
+			e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 1})
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeOCriteria(d *ber.Decoder, el *ber.Element, v *OCriteria, s *oCriteriaStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 10:
+			d.Field(&fields, 0, "o-BcsmTriggerDetectionPoint")
+			v.Point = TriggerDetectionPoint(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), triggerDetectionPointNames))
+		case ber.Context | 0:
+			d.Field(&fields, 1, "destinationNumberCriteria")
+			v.DestinationNumber = &s.DestinationNumber
+			decodeDestinationNumberCriteria(d, el, &s.DestinationNumber)
+		case ber.Context | 1:
+			d.Field(&fields, 2, "basicServiceCriteria")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 5})
+			v.BasicServices = make([]camel.ExtBasicServiceCode, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				decodeCamelExtBasicServiceCode(d, el, &v.BasicServices[i])
+			}
+			d.Leave()
+		case ber.Context | 2:
+			d.Field(&fields, 3, "callTypeCriteria")
+			v.CallType = &s.CallType
+			s.CallType = CallTypeCriteria(d.Named(d.Int(el), callTypeCriteriaNames))
+		case ber.Context | 3:
+			d.Field(&fields, 4, "o-CauseValueCriteria")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 5})
+			v.Causes = make([][]byte, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|4)
+				v.Causes[i] = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 1}))
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "o-BcsmTriggerDetectionPoint")
+	d.Leave()
+}
+
+func encodeDestinationNumberCriteria(e *ber.Encoder, b []byte, v *DestinationNumberCriteria) []byte {
+	e.Enter()
+	{
+		e.At("matchType")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.MatchType), matchTypeNames))
+		b = ber.Close(b, start)
+	}
+	if len(v.Numbers) > 0 {
+		e.At("destinationNumberList")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		e.List(len(v.Numbers), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Numbers {
+			e.Item(i)
+			b = append(b, 0x04, 0)
+			start := len(b)
+			appended, err := v.Numbers[i].AppendBinary(b)
+			b = e.Appended(b, appended, err)
+			e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if len(v.Lengths) > 0 {
+		e.At("destinationNumberLengthList")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		e.List(len(v.Lengths), ber.Bounds{Min: 1, Max: 3})
+		for i := range v.Lengths {
+			e.Item(i)
+			b = append(b, 0x02, 0)
+			start := len(b)
+			b = ber.AppendInt(b, e.Ranged(int64(v.Lengths[i]), ber.Bounds{Min: 1, Max: 15}))
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeDestinationNumberCriteria(d *ber.Decoder, el *ber.Element, v *DestinationNumberCriteria) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "matchType")
+			v.MatchType = MatchType(d.Named(d.Int(el), matchTypeNames))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "destinationNumberList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Numbers = make([]tel.BCDNumber, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|4)
+				d.Check(v.Numbers[i].UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+			}
+			d.Leave()
+		case ber.Context | 2:
+			d.Field(&fields, 2, "destinationNumberLengthList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 3})
+			v.Lengths = make([]int, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|2)
+				v.Lengths[i] = int(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 15}))
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "matchType")
+	d.Leave()
+}
+
+func encodeDCSI(e *ber.Encoder, b []byte, v *DCSI) []byte {
+	e.Enter()
+	if len(v.Criteria) > 0 {
+		e.At("dp-AnalysedInfoCriteriaList")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		e.List(len(v.Criteria), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Criteria {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeDPAnalysedInfoCriterium(e, b, &v.Criteria[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.Phase != 0 {
+		e.At("camelCapabilityHandling")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.Phase), ber.Bounds{Min: 1, Max: 16}))
+		b = ber.Close(b, start)
+	}
+	if v.Notify {
+		e.At("notificationToCSE")
+		b = append(b, 0x83, 0)
+	}
+	if v.Active {
+		e.At("csi-Active")
+		b = append(b, 0x84, 0)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeDCSI(d *ber.Decoder, el *ber.Element, v *DCSI) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "dp-AnalysedInfoCriteriaList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Criteria = make([]DPAnalysedInfoCriterium, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeDPAnalysedInfoCriterium(d, el, &v.Criteria[i])
+			}
+			d.Leave()
+		case ber.Context | 1:
+			d.Field(&fields, 1, "camelCapabilityHandling")
+			v.Phase = uint8(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 16}))
+		case ber.Context | 3:
+			d.Field(&fields, 2, "notificationToCSE")
+			v.Notify = bool(d.Null(el))
+		case ber.Context | 4:
+			d.Field(&fields, 3, "csi-Active")
+			v.Active = bool(d.Null(el))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+func encodeDPAnalysedInfoCriterium(e *ber.Encoder, b []byte, v *DPAnalysedInfoCriterium) []byte {
+	e.Enter()
+	{
+		e.At("dialledNumber")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		appended, err := v.DialledNumber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("serviceKey")
+		b = append(b, 0x02, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.ServiceKey), ber.Bounds{Min: 0, Max: 2147483647}))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("gsmSCF-Address")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		appended, err := v.GSMSCFAddress.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("defaultCallHandling")
+		b = append(b, 0x0a, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.DefaultCallHandling), defaultCallHandlingNames))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeDPAnalysedInfoCriterium(d *ber.Decoder, el *ber.Element, v *DPAnalysedInfoCriterium) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 2:
+			if fields.Has(1) {
+				d.Field(&fields, 3, "defaultCallHandling")
+				d.Enumerated(el)
+				v.DefaultCallHandling = DefaultCallHandling(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), defaultCallHandlingNames))
+				break
+			}
+			d.Field(&fields, 1, "serviceKey")
+			v.ServiceKey = tel.ServiceKey(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
+		case ber.Universal | 4:
+			if fields.Has(0) {
+				d.Field(&fields, 2, "gsmSCF-Address")
+				d.Check(v.GSMSCFAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+				break
+			}
+			d.Field(&fields, 0, "dialledNumber")
+			d.Check(v.DialledNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Universal | 10:
+			d.Field(&fields, 3, "defaultCallHandling")
+			d.Enumerated(el)
+			v.DefaultCallHandling = DefaultCallHandling(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), defaultCallHandlingNames))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "dialledNumber")
+	d.Require(&fields, 1, "serviceKey")
+	d.Require(&fields, 2, "gsmSCF-Address")
+	d.Require(&fields, 3, "defaultCallHandling")
+	d.Leave()
+}
+
+func encodeTCriteria(e *ber.Encoder, b []byte, v *TCriteria) []byte {
+	e.Enter()
+	{
+		e.At("t-BCSM-TriggerDetectionPoint")
+		b = append(b, 0x0a, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.Point), triggerDetectionPointNames))
+		b = ber.Close(b, start)
+	}
+	if len(v.BasicServices) > 0 {
+		e.At("basicServiceCriteria")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		e.List(len(v.BasicServices), ber.Bounds{Min: 1, Max: 5})
+		for i := range v.BasicServices {
+			e.Item(i)
+			b = encodeCamelExtBasicServiceCode(e, b, &v.BasicServices[i])
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if len(v.Causes) > 0 {
+		e.At("t-CauseValueCriteria")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		e.List(len(v.Causes), ber.Bounds{Min: 1, Max: 5})
+		for i := range v.Causes {
+			e.Item(i)
+			b = append(b, 0x04, 0)
+			start := len(b)
+			b = append(b, v.Causes[i]...)
+			e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 1})
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeTCriteria(d *ber.Decoder, el *ber.Element, v *TCriteria) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 10:
+			d.Field(&fields, 0, "t-BCSM-TriggerDetectionPoint")
+			v.Point = TriggerDetectionPoint(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), triggerDetectionPointNames))
+		case ber.Context | 0:
+			d.Field(&fields, 1, "basicServiceCriteria")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 5})
+			v.BasicServices = make([]camel.ExtBasicServiceCode, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				decodeCamelExtBasicServiceCode(d, el, &v.BasicServices[i])
+			}
+			d.Leave()
+		case ber.Context | 1:
+			d.Field(&fields, 2, "t-CauseValueCriteria")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 5})
+			v.Causes = make([][]byte, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|4)
+				v.Causes[i] = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 1}))
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "t-BCSM-TriggerDetectionPoint")
+	d.Leave()
+}
+
+func encodeSMSCSI(e *ber.Encoder, b []byte, v *SMSCSI) []byte {
+	e.Enter()
+	if len(v.TDPData) > 0 {
+		e.At("sms-CAMEL-TDP-DataList")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		e.List(len(v.TDPData), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.TDPData {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeSMSTDPData(e, b, &v.TDPData[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.Phase != 0 {
+		e.At("camelCapabilityHandling")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.Phase), ber.Bounds{Min: 1, Max: 16}))
+		b = ber.Close(b, start)
+	}
+	if v.Notify {
+		e.At("notificationToCSE")
+		b = append(b, 0x83, 0)
+	}
+	if v.Active {
+		e.At("csi-Active")
+		b = append(b, 0x84, 0)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeSMSCSI(d *ber.Decoder, el *ber.Element, v *SMSCSI) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "sms-CAMEL-TDP-DataList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.TDPData = make([]SMSTDPData, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeSMSTDPData(d, el, &v.TDPData[i])
+			}
+			d.Leave()
+		case ber.Context | 1:
+			d.Field(&fields, 1, "camelCapabilityHandling")
+			v.Phase = uint8(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 16}))
+		case ber.Context | 3:
+			d.Field(&fields, 2, "notificationToCSE")
+			v.Notify = bool(d.Null(el))
+		case ber.Context | 4:
+			d.Field(&fields, 3, "csi-Active")
+			v.Active = bool(d.Null(el))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+func encodeSMSTDPData(e *ber.Encoder, b []byte, v *SMSTDPData) []byte {
+	e.Enter()
+	{
+		e.At("sms-TriggerDetectionPoint")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.Point), sMSTriggerDetectionPointNames))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("serviceKey")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.ServiceKey), ber.Bounds{Min: 0, Max: 2147483647}))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("gsmSCF-Address")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		appended, err := v.GSMSCFAddress.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("defaultSMS-Handling")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.DefaultSMSHandling), defaultSMSHandlingNames))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeSMSTDPData(d *ber.Decoder, el *ber.Element, v *SMSTDPData) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "sms-TriggerDetectionPoint")
+			v.Point = SMSTriggerDetectionPoint(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), sMSTriggerDetectionPointNames))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "serviceKey")
+			v.ServiceKey = tel.ServiceKey(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "gsmSCF-Address")
+			d.Check(v.GSMSCFAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Context | 3:
+			d.Field(&fields, 3, "defaultSMS-Handling")
+			v.DefaultSMSHandling = DefaultSMSHandling(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), defaultSMSHandlingNames))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "sms-TriggerDetectionPoint")
+	d.Require(&fields, 1, "serviceKey")
+	d.Require(&fields, 2, "gsmSCF-Address")
+	d.Require(&fields, 3, "defaultSMS-Handling")
+	d.Leave()
+}
+
+func encodeMTSMSCriteria(e *ber.Encoder, b []byte, v *MTSMSCriteria) []byte {
+	e.Enter()
+	{
+		e.At("sms-TriggerDetectionPoint")
+		b = append(b, 0x0a, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.Point), sMSTriggerDetectionPointNames))
+		b = ber.Close(b, start)
+	}
+	if len(v.TPDUTypes) > 0 {
+		e.At("tpdu-TypeCriterion")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		e.List(len(v.TPDUTypes), ber.Bounds{Min: 1, Max: 5})
+		for i := range v.TPDUTypes {
+			e.Item(i)
+			b = append(b, 0x0a, 0)
+			start := len(b)
+			b = ber.AppendInt(b, e.Named(int64(v.TPDUTypes[i]), tPDUTypeNames))
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeMTSMSCriteria(d *ber.Decoder, el *ber.Element, v *MTSMSCriteria) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 10:
+			d.Field(&fields, 0, "sms-TriggerDetectionPoint")
+			v.Point = SMSTriggerDetectionPoint(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), sMSTriggerDetectionPointNames))
+		case ber.Context | 0:
+			d.Field(&fields, 1, "tpdu-TypeCriterion")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 5})
+			v.TPDUTypes = make([]TPDUType, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|10)
+				v.TPDUTypes[i] = TPDUType(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), tPDUTypeNames))
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "sms-TriggerDetectionPoint")
+	d.Leave()
+}
+
+func encodeMSISDNBS(e *ber.Encoder, b []byte, v *MSISDNBS) []byte {
+	e.Enter()
+	{
+		e.At("msisdn")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		appended, err := v.MSISDN.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeMSISDNBS(d *ber.Decoder, el *ber.Element, v *MSISDNBS) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			d.Field(&fields, 0, "msisdn")
+			d.Check(v.MSISDN.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "msisdn")
+	d.Leave()
+}
+
+type anyTimeModificationArgStore struct {
+	inSubscriberIdentity subscriberIdentityStore
+	Forwarding           ForwardingModification
+	inForwarding         forwardingModificationStore
+	Barring              BarringModification
+	inBarring            barringModificationStore
+	CSI                  CSIModification
+	inCSI                cSIModificationStore
+	ODB                  ODBModification
+	inODB                oDBModificationStore
+}
+
+func encodeAnyTimeModificationArg(e *ber.Encoder, b []byte, v *AnyTimeModificationArg) []byte {
+	e.Enter()
+	{
+		e.At("subscriberIdentity")
+		b = append(b, 0xa0, 0)
+		outer := len(b)
+		b = encodeSubscriberIdentity(e, b, &v.SubscriberIdentity)
+		b = ber.Close(b, outer)
+	}
+	{
+		e.At("gsmSCF-Address")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.GSMSCFAddress.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if v.Forwarding != nil {
+		e.At("modificationRequestFor-CF-Info")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		b = encodeForwardingModification(e, b, v.Forwarding)
+		b = ber.Close(b, start)
+	}
+	if v.Barring != nil {
+		e.At("modificationRequestFor-CB-Info")
+		b = append(b, 0xa3, 0)
+		start := len(b)
+		b = encodeBarringModification(e, b, v.Barring)
+		b = ber.Close(b, start)
+	}
+	if v.CSI != nil {
+		e.At("modificationRequestFor-CSI")
+		b = append(b, 0xa4, 0)
+		start := len(b)
+		b = encodeCSIModification(e, b, v.CSI)
+		b = ber.Close(b, start)
+	}
+	if v.LongFTNSupported {
+		e.At("longFTN-Supported")
+		b = append(b, 0x86, 0)
+	}
+	if v.ODB != nil {
+		e.At("modificationRequestFor-ODB-data")
+		b = append(b, 0xa7, 0)
+		start := len(b)
+		b = encodeODBModification(e, b, v.ODB)
+		b = ber.Close(b, start)
+	}
+	if v.IPSMGW != nil {
+		e.At("modificationRequestFor-IP-SM-GW-Data")
+		id := len(b)
+		b = append(b, 0x88, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.IPSMGW)
+		b = ber.Close(b, start)
+	}
+	if v.Reachability != 0 {
+		e.At("activationRequestForUE-reachability")
+		b = append(b, 0x89, 0)
+		start := len(b)
+		b = e.Bits(b, uint64(v.Reachability), 1)
+		b = ber.Close(b, start)
+	}
+	if v.CSG != nil {
+		e.At("modificationRequestFor-CSG")
+		id := len(b)
+		b = append(b, 0x8a, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.CSG)
+		b = ber.Close(b, start)
+	}
+	if v.CW != nil {
+		e.At("modificationRequestFor-CW-Data")
+		id := len(b)
+		b = append(b, 0x8b, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.CW)
+		b = ber.Close(b, start)
+	}
+	if v.CLIP != nil {
+		e.At("modificationRequestFor-CLIP-Data")
+		id := len(b)
+		b = append(b, 0x8c, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.CLIP)
+		b = ber.Close(b, start)
+	}
+	if v.CLIR != nil {
+		e.At("modificationRequestFor-CLIR-Data")
+		id := len(b)
+		b = append(b, 0x8d, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.CLIR)
+		b = ber.Close(b, start)
+	}
+	if v.Hold != nil {
+		e.At("modificationRequestFor-HOLD-Data")
+		id := len(b)
+		b = append(b, 0x8e, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.Hold)
+		b = ber.Close(b, start)
+	}
+	if v.ECT != nil {
+		e.At("modificationRequestFor-ECT-Data")
+		id := len(b)
+		b = append(b, 0x8f, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.ECT)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeAnyTimeModificationArg(d *ber.Decoder, el *ber.Element, v *AnyTimeModificationArg, s *anyTimeModificationArgStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "subscriberIdentity")
+			d.Explicit(el)
+			decodeSubscriberIdentity(d, el, &v.SubscriberIdentity, &s.inSubscriberIdentity)
+		case ber.Context | 1:
+			d.Field(&fields, 1, "gsmSCF-Address")
+			d.Check(v.GSMSCFAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "modificationRequestFor-CF-Info")
+			v.Forwarding = &s.Forwarding
+			decodeForwardingModification(d, el, &s.Forwarding, &s.inForwarding)
+		case ber.Context | 3:
+			d.Field(&fields, 3, "modificationRequestFor-CB-Info")
+			v.Barring = &s.Barring
+			decodeBarringModification(d, el, &s.Barring, &s.inBarring)
+		case ber.Context | 4:
+			d.Field(&fields, 4, "modificationRequestFor-CSI")
+			v.CSI = &s.CSI
+			decodeCSIModification(d, el, &s.CSI, &s.inCSI)
+		case ber.Context | 6:
+			d.Field(&fields, 5, "longFTN-Supported")
+			v.LongFTNSupported = bool(d.Null(el))
+		case ber.Context | 7:
+			d.Field(&fields, 6, "modificationRequestFor-ODB-data")
+			v.ODB = &s.ODB
+			decodeODBModification(d, el, &s.ODB, &s.inODB)
+		case ber.Context | 8:
+			d.Field(&fields, 7, "modificationRequestFor-IP-SM-GW-Data")
+			v.IPSMGW = []byte(el.Contents)
+		case ber.Context | 9:
+			d.Field(&fields, 8, "activationRequestForUE-reachability")
+			v.Reachability = uint8(d.Bits(el))
+		case ber.Context | 10:
+			d.Field(&fields, 9, "modificationRequestFor-CSG")
+			v.CSG = []byte(el.Contents)
+		case ber.Context | 11:
+			d.Field(&fields, 10, "modificationRequestFor-CW-Data")
+			v.CW = []byte(el.Contents)
+		case ber.Context | 12:
+			d.Field(&fields, 11, "modificationRequestFor-CLIP-Data")
+			v.CLIP = []byte(el.Contents)
+		case ber.Context | 13:
+			d.Field(&fields, 12, "modificationRequestFor-CLIR-Data")
+			v.CLIR = []byte(el.Contents)
+		case ber.Context | 14:
+			d.Field(&fields, 13, "modificationRequestFor-HOLD-Data")
+			v.Hold = []byte(el.Contents)
+		case ber.Context | 15:
+			d.Field(&fields, 14, "modificationRequestFor-ECT-Data")
+			v.ECT = []byte(el.Contents)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "subscriberIdentity")
+	d.Require(&fields, 1, "gsmSCF-Address")
+	d.Leave()
+}
+
+type forwardingModificationStore struct {
+	BasicService camel.ExtBasicServiceCode
+	To           tel.BCDNumber
+	Notify       ModificationInstruction
+}
+
+func encodeForwardingModification(e *ber.Encoder, b []byte, v *ForwardingModification) []byte {
+	e.Enter()
+	{
+		e.At("ss-Code")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(v.SSCode), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	if v.BasicService != nil {
+		e.At("basicService")
+		b = append(b, 0xa1, 0)
+		outer := len(b)
+		b = encodeCamelExtBasicServiceCode(e, b, v.BasicService)
+		b = ber.Close(b, outer)
+	}
+	if len(v.SSStatus) > 0 {
+		e.At("ss-Status")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = append(b, v.SSStatus...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 5})
+		b = ber.Close(b, start)
+	}
+	if v.To != nil {
+		e.At("forwardedToNumber")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		appended, err := v.To.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 20, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if len(v.Subaddress) > 0 {
+		e.At("forwardedToSubaddress")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		b = append(b, v.Subaddress...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 21})
+		b = ber.Close(b, start)
+	}
+	if v.NoReplyTime != 0 {
+		e.At("noReplyConditionTime")
+		b = append(b, 0x85, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.NoReplyTime), ber.Bounds{Min: 1, Max: 100}))
+		b = ber.Close(b, start)
+	}
+	if v.Notify != nil {
+		e.At("modifyNotificationToCSE")
+		b = append(b, 0x86, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.Notify), modificationInstructionNames))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeForwardingModification(d *ber.Decoder, el *ber.Element, v *ForwardingModification, s *forwardingModificationStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "ss-Code")
+			v.SSCode = SSCode(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "basicService")
+			v.BasicService = &s.BasicService
+			d.Explicit(el)
+			decodeCamelExtBasicServiceCode(d, el, &s.BasicService)
+		case ber.Context | 2:
+			d.Field(&fields, 2, "ss-Status")
+			v.SSStatus = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 5}))
+		case ber.Context | 3:
+			d.Field(&fields, 3, "forwardedToNumber")
+			v.To = &s.To
+			d.Check(s.To.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 20, Slack: 6})))
+		case ber.Context | 4:
+			d.Field(&fields, 4, "forwardedToSubaddress")
+			v.Subaddress = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 21}))
+		case ber.Context | 5:
+			d.Field(&fields, 5, "noReplyConditionTime")
+			v.NoReplyTime = uint8(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 100}))
+		case ber.Context | 6:
+			d.Field(&fields, 6, "modifyNotificationToCSE")
+			v.Notify = &s.Notify
+			s.Notify = ModificationInstruction(d.Named(d.Int(el), modificationInstructionNames))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "ss-Code")
+	d.Leave()
+}
+
+type barringModificationStore struct {
+	BasicService   camel.ExtBasicServiceCode
+	WrongPasswords uint8
+	Notify         ModificationInstruction
+}
+
+func encodeBarringModification(e *ber.Encoder, b []byte, v *BarringModification) []byte {
+	e.Enter()
+	{
+		e.At("ss-Code")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(v.SSCode), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	if v.BasicService != nil {
+		e.At("basicService")
+		b = append(b, 0xa1, 0)
+		outer := len(b)
+		b = encodeCamelExtBasicServiceCode(e, b, v.BasicService)
+		b = ber.Close(b, outer)
+	}
+	if len(v.SSStatus) > 0 {
+		e.At("ss-Status")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = append(b, v.SSStatus...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 5})
+		b = ber.Close(b, start)
+	}
+	if len(v.Password) > 0 {
+		e.At("password")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		b = append(b, v.Password...)
+		e.Size(len(b)-start, ber.Bounds{Min: 4, Max: 4})
+		b = ber.Close(b, start)
+	}
+	if v.WrongPasswords != nil {
+		e.At("wrongPasswordAttemptsCounter")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.WrongPasswords), ber.Bounds{Min: 0, Max: 4}))
+		b = ber.Close(b, start)
+	}
+	if v.Notify != nil {
+		e.At("modifyNotificationToCSE")
+		b = append(b, 0x85, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.Notify), modificationInstructionNames))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeBarringModification(d *ber.Decoder, el *ber.Element, v *BarringModification, s *barringModificationStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "ss-Code")
+			v.SSCode = SSCode(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "basicService")
+			v.BasicService = &s.BasicService
+			d.Explicit(el)
+			decodeCamelExtBasicServiceCode(d, el, &s.BasicService)
+		case ber.Context | 2:
+			d.Field(&fields, 2, "ss-Status")
+			v.SSStatus = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 5}))
+		case ber.Context | 3:
+			d.Field(&fields, 3, "password")
+			v.Password = []byte(d.Sized(el, ber.Bounds{Min: 4, Max: 4}))
+		case ber.Context | 4:
+			d.Field(&fields, 4, "wrongPasswordAttemptsCounter")
+			v.WrongPasswords = &s.WrongPasswords
+			s.WrongPasswords = uint8(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 4}))
+		case ber.Context | 5:
+			d.Field(&fields, 5, "modifyNotificationToCSE")
+			v.Notify = &s.Notify
+			s.Notify = ModificationInstruction(d.Named(d.Int(el), modificationInstructionNames))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "ss-Code")
+	d.Leave()
+}
+
+type cSIModificationStore struct {
+	Notify     ModificationInstruction
+	State      ModificationInstruction
+	Additional AdditionalRequestedCSI
+}
+
+func encodeCSIModification(e *ber.Encoder, b []byte, v *CSIModification) []byte {
+	e.Enter()
+	{
+		e.At("requestedCamel-SubscriptionInfo")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(v.CSI), requestedCSINames))
+		b = ber.Close(b, start)
+	}
+	if v.Notify != nil {
+		e.At("modifyNotificationToCSE")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.Notify), modificationInstructionNames))
+		b = ber.Close(b, start)
+	}
+	if v.State != nil {
+		e.At("modifyCSI-State")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.State), modificationInstructionNames))
+		b = ber.Close(b, start)
+	}
+	if v.Additional != nil {
+		e.At("additionalRequestedCAMEL-SubscriptionInfo")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.Additional), additionalRequestedCSINames))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeCSIModification(d *ber.Decoder, el *ber.Element, v *CSIModification, s *cSIModificationStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "requestedCamel-SubscriptionInfo")
+			v.CSI = RequestedCSI(d.Named(d.Int(el), requestedCSINames))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "modifyNotificationToCSE")
+			v.Notify = &s.Notify
+			s.Notify = ModificationInstruction(d.Named(d.Int(el), modificationInstructionNames))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "modifyCSI-State")
+			v.State = &s.State
+			s.State = ModificationInstruction(d.Named(d.Int(el), modificationInstructionNames))
+		case ber.Context | 4:
+			d.Field(&fields, 3, "additionalRequestedCAMEL-SubscriptionInfo")
+			v.Additional = &s.Additional
+			s.Additional = AdditionalRequestedCSI(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), additionalRequestedCSINames))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "requestedCamel-SubscriptionInfo")
+	d.Leave()
+}
+
+type oDBModificationStore struct {
+	Data   ODBData
+	inData oDBDataStore
+	Notify ModificationInstruction
+}
+
+func encodeODBModification(e *ber.Encoder, b []byte, v *ODBModification) []byte {
+	e.Enter()
+	if v.Data != nil {
+		e.At("odb-data")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeODBData(e, b, v.Data)
+		b = ber.Close(b, start)
+	}
+	if v.Notify != nil {
+		e.At("modifyNotificationToCSE")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.Notify), modificationInstructionNames))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeODBModification(d *ber.Decoder, el *ber.Element, v *ODBModification, s *oDBModificationStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "odb-data")
+			v.Data = &s.Data
+			decodeODBData(d, el, &s.Data, &s.inData)
+		case ber.Context | 1:
+			d.Field(&fields, 1, "modifyNotificationToCSE")
+			v.Notify = &s.Notify
+			s.Notify = ModificationInstruction(d.Named(d.Int(el), modificationInstructionNames))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type anyTimeModificationResStore struct {
+	SS    SSInfoForCSE
+	inSS  sSInfoForCSEStore
+	ODB   ODBInfo
+	inODB oDBInfoStore
+}
+
+func encodeAnyTimeModificationRes(e *ber.Encoder, b []byte, v *AnyTimeModificationRes) []byte {
+	e.Enter()
+	if v.SS != nil {
+		e.At("ss-InfoFor-CSE")
+		b = append(b, 0xa0, 0)
+		outer := len(b)
+		b = encodeSSInfoForCSE(e, b, v.SS)
+		b = ber.Close(b, outer)
+	}
+	if v.Camel != nil {
+		e.At("camel-SubscriptionInfo")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeCamelSubscriptionInfo(e, b, v.Camel)
+		b = ber.Close(b, start)
+	}
+	if v.ODB != nil {
+		e.At("odb-Info")
+		b = append(b, 0xa3, 0)
+		start := len(b)
+		b = encodeODBInfo(e, b, v.ODB)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeAnyTimeModificationRes(d *ber.Decoder, el *ber.Element, v *AnyTimeModificationRes, s *anyTimeModificationResStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "ss-InfoFor-CSE")
+			v.SS = &s.SS
+			d.Explicit(el)
+			decodeSSInfoForCSE(d, el, &s.SS, &s.inSS)
+		case ber.Context | 1:
+			d.Field(&fields, 1, "camel-SubscriptionInfo")
+			x := new(struct {
+				v CamelSubscriptionInfo
+				s camelSubscriptionInfoStore
+			})
+			v.Camel = &x.v
+			decodeCamelSubscriptionInfo(d, el, &x.v, &x.s)
+		case ber.Context | 3:
+			d.Field(&fields, 2, "odb-Info")
+			v.ODB = &s.ODB
+			decodeODBInfo(d, el, &s.ODB, &s.inODB)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type sSInfoForCSEStore struct {
+	Forwarding ForwardingInfoForCSE
+	Barring    BarringInfoForCSE
+	inBarring  barringInfoForCSEStore
+}
+
+func encodeSSInfoForCSE(e *ber.Encoder, b []byte, v *SSInfoForCSE) []byte {
+	e.Enter()
+	chosen := 0
+	if v.Forwarding != nil {
+		chosen++
+		e.At("forwardingInfoFor-CSE")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeForwardingInfoForCSE(e, b, v.Forwarding)
+		b = ber.Close(b, start)
+	}
+	if v.Barring != nil {
+		chosen++
+		e.At("callBarringInfoFor-CSE")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeBarringInfoForCSE(e, b, v.Barring)
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeSSInfoForCSE(d *ber.Decoder, el *ber.Element, v *SSInfoForCSE, s *sSInfoForCSEStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("forwardingInfoFor-CSE")
+		v.Forwarding = &s.Forwarding
+		decodeForwardingInfoForCSE(d, el, &s.Forwarding)
+	case ber.Context | 1:
+		d.At("callBarringInfoFor-CSE")
+		v.Barring = &s.Barring
+		decodeBarringInfoForCSE(d, el, &s.Barring, &s.inBarring)
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+func encodeForwardingInfoForCSE(e *ber.Encoder, b []byte, v *ForwardingInfoForCSE) []byte {
+	e.Enter()
+	{
+		e.At("ss-Code")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(v.SSCode), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("forwardingFeatureList")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		e.List(len(v.Features), ber.Bounds{Min: 1, Max: 32})
+		for i := range v.Features {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtForwFeature(e, b, &v.Features[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.Notify {
+		e.At("notificationToCSE")
+		b = append(b, 0x82, 0)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeForwardingInfoForCSE(d *ber.Decoder, el *ber.Element, v *ForwardingInfoForCSE) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "ss-Code")
+			v.SSCode = SSCode(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "forwardingFeatureList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 32})
+			v.Features = make([]ExtForwFeature, n)
+			stores := make([]extForwFeatureStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtForwFeature(d, el, &v.Features[i], &stores[i])
+			}
+			d.Leave()
+		case ber.Context | 2:
+			d.Field(&fields, 2, "notificationToCSE")
+			v.Notify = bool(d.Null(el))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "ss-Code")
+	d.Require(&fields, 1, "forwardingFeatureList")
+	d.Leave()
+}
+
+type barringInfoForCSEStore struct {
+	WrongPasswords uint8
+}
+
+func encodeBarringInfoForCSE(e *ber.Encoder, b []byte, v *BarringInfoForCSE) []byte {
+	e.Enter()
+	{
+		e.At("ss-Code")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(v.SSCode), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("callBarringFeatureList")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		e.List(len(v.Features), ber.Bounds{Min: 1, Max: 32})
+		for i := range v.Features {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeExtCallBarringFeature(e, b, &v.Features[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.WrongPasswords != nil {
+		e.At("wrongPasswordAttemptsCounter")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(*v.WrongPasswords), ber.Bounds{Min: 0, Max: 4}))
+		b = ber.Close(b, start)
+	}
+	if v.Notify {
+		e.At("notificationToCSE")
+		b = append(b, 0x84, 0)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeBarringInfoForCSE(d *ber.Decoder, el *ber.Element, v *BarringInfoForCSE, s *barringInfoForCSEStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "ss-Code")
+			v.SSCode = SSCode(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "callBarringFeatureList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 32})
+			v.Features = make([]ExtCallBarringFeature, n)
+			stores := make([]extCallBarringFeatureStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeExtCallBarringFeature(d, el, &v.Features[i], &stores[i])
+			}
+			d.Leave()
+		case ber.Context | 3:
+			d.Field(&fields, 2, "wrongPasswordAttemptsCounter")
+			v.WrongPasswords = &s.WrongPasswords
+			s.WrongPasswords = uint8(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 4}))
+		case ber.Context | 4:
+			d.Field(&fields, 3, "notificationToCSE")
+			v.Notify = bool(d.Null(el))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "ss-Code")
+	d.Require(&fields, 1, "callBarringFeatureList")
+	d.Leave()
+}
+
+type noteSubscriberDataModifiedArgStore struct {
+	Forwarding ForwardingInfoForCSE
+	Barring    BarringInfoForCSE
+	inBarring  barringInfoForCSEStore
+	ODB        ODBInfo
+	inODB      oDBInfoStore
+}
+
+func encodeNoteSubscriberDataModifiedArg(e *ber.Encoder, b []byte, v *NoteSubscriberDataModifiedArg) []byte {
+	e.Enter()
+	{
+		e.At("imsi")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		appended, err := v.IMSI.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 3, Max: 8})
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("msisdn")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		appended, err := v.MSISDN.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if v.Forwarding != nil {
+		e.At("forwardingInfoFor-CSE")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeForwardingInfoForCSE(e, b, v.Forwarding)
+		b = ber.Close(b, start)
+	}
+	if v.Barring != nil {
+		e.At("callBarringInfoFor-CSE")
+		b = append(b, 0xa1, 0)
+		start := len(b)
+		b = encodeBarringInfoForCSE(e, b, v.Barring)
+		b = ber.Close(b, start)
+	}
+	if v.ODB != nil {
+		e.At("odb-Info")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		b = encodeODBInfo(e, b, v.ODB)
+		b = ber.Close(b, start)
+	}
+	if v.Camel != nil {
+		e.At("camel-SubscriptionInfo")
+		b = append(b, 0xa3, 0)
+		start := len(b)
+		b = encodeCamelSubscriptionInfo(e, b, v.Camel)
+		b = ber.Close(b, start)
+	}
+	if v.AllInformationSent {
+		e.At("allInformationSent")
+		b = append(b, 0x84, 0)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeNoteSubscriberDataModifiedArg(d *ber.Decoder, el *ber.Element, v *NoteSubscriberDataModifiedArg, s *noteSubscriberDataModifiedArgStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			if fields.Has(0) {
+				d.Field(&fields, 1, "msisdn")
+				d.Check(v.MSISDN.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+				break
+			}
+			d.Field(&fields, 0, "imsi")
+			d.Check(v.IMSI.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 3, Max: 8})))
+		case ber.Context | 0:
+			d.Field(&fields, 2, "forwardingInfoFor-CSE")
+			v.Forwarding = &s.Forwarding
+			decodeForwardingInfoForCSE(d, el, &s.Forwarding)
+		case ber.Context | 1:
+			d.Field(&fields, 3, "callBarringInfoFor-CSE")
+			v.Barring = &s.Barring
+			decodeBarringInfoForCSE(d, el, &s.Barring, &s.inBarring)
+		case ber.Context | 2:
+			d.Field(&fields, 4, "odb-Info")
+			v.ODB = &s.ODB
+			decodeODBInfo(d, el, &s.ODB, &s.inODB)
+		case ber.Context | 3:
+			d.Field(&fields, 5, "camel-SubscriptionInfo")
+			x := new(struct {
+				v CamelSubscriptionInfo
+				s camelSubscriptionInfoStore
+			})
+			v.Camel = &x.v
+			decodeCamelSubscriptionInfo(d, el, &x.v, &x.s)
+		case ber.Context | 4:
+			d.Field(&fields, 6, "allInformationSent")
+			v.AllInformationSent = bool(d.Null(el))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "imsi")
+	d.Require(&fields, 1, "msisdn")
+	d.Leave()
+}
+
 type sendRoutingInfoArgStore struct {
 	NetworkSignalInfo               ExternalSignalInfo
 	CamelInfo                       CamelInfo
@@ -1539,46 +4446,6 @@ func decodeCUGCheckInfo(d *ber.Decoder, el *ber.Element, v *CUGCheckInfo) {
 		}
 	}
 	d.Require(&fields, 0, "cug-Interlock")
-	d.Leave()
-}
-
-func encodeCamelExtBasicServiceCode(e *ber.Encoder, b []byte, v *camel.ExtBasicServiceCode) []byte {
-	e.Enter()
-	chosen := 0
-	if len(v.ExtBearerService) > 0 {
-		chosen++
-		e.At("ext-BearerService")
-		b = append(b, 0x82, 0)
-		start := len(b)
-		b = append(b, v.ExtBearerService...)
-		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 5})
-		b = ber.Close(b, start)
-	}
-	if len(v.ExtTeleservice) > 0 {
-		chosen++
-		e.At("ext-Teleservice")
-		b = append(b, 0x83, 0)
-		start := len(b)
-		b = append(b, v.ExtTeleservice...)
-		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 5})
-		b = ber.Close(b, start)
-	}
-	e.Chosen(chosen)
-	return b
-}
-
-func decodeCamelExtBasicServiceCode(d *ber.Decoder, el *ber.Element, v *camel.ExtBasicServiceCode) {
-	d.Enter()
-	switch el.Tag {
-	case ber.Context | 2:
-		d.At("ext-BearerService")
-		v.ExtBearerService = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 5}))
-	case ber.Context | 3:
-		d.At("ext-Teleservice")
-		v.ExtTeleservice = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 5}))
-	default:
-		d.NoAlternative(el)
-	}
 	d.Leave()
 }
 
@@ -2140,518 +5007,6 @@ func decodeGmscCamelSubscriptionInfo(d *ber.Decoder, el *ber.Element, v *GmscCam
 			d.Skip(el)
 		}
 	}
-	d.Leave()
-}
-
-func encodeCSI(e *ber.Encoder, b []byte, v *CSI) []byte {
-	e.Enter()
-	{
-		e.At("bcsmCamelTDPDataList")
-		b = append(b, 0x30, 0)
-		start := len(b)
-		e.List(len(v.TDPData), ber.Bounds{Min: 1, Max: 10})
-		for i := range v.TDPData {
-			e.Item(i)
-			b = append(b, 0x30, 0)
-			start := len(b)
-			b = encodeTDPData(e, b, &v.TDPData[i])
-			b = ber.Close(b, start)
-		}
-		e.Leave()
-		b = ber.Close(b, start)
-	}
-	if v.ExtensionContainer != nil {
-		e.At("extensionContainer")
-		id := len(b)
-		b = append(b, 0x10, 0)
-		start := len(b)
-		b = e.Opaque(b, id, v.ExtensionContainer)
-		b = ber.Close(b, start)
-	}
-	if v.Phase != 0 {
-		e.At("camelCapabilityHandling")
-		b = append(b, 0x80, 0)
-		start := len(b)
-		b = ber.AppendInt(b, e.Ranged(int64(v.Phase), ber.Bounds{Min: 1, Max: 16}))
-		b = ber.Close(b, start)
-	}
-	e.Leave()
-	return b
-}
-
-func decodeCSI(d *ber.Decoder, el *ber.Element, v *CSI) {
-	fields := d.Sequence(el)
-	for d.Next(&fields, el) {
-		switch el.Tag {
-		case ber.Universal | 16:
-			if fields.Has(0) {
-				d.Field(&fields, 1, "extensionContainer")
-				v.ExtensionContainer = []byte(el.Contents)
-				break
-			}
-			d.Field(&fields, 0, "bcsmCamelTDPDataList")
-			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
-			v.TDPData = make([]TDPData, n)
-			for i := 0; d.Next(&items, el); i++ {
-				d.Item(i)
-				d.Expect(el, ber.Universal|16)
-				decodeTDPData(d, el, &v.TDPData[i])
-			}
-			d.Leave()
-		case ber.Context | 0:
-			d.Field(&fields, 2, "camelCapabilityHandling")
-			v.Phase = uint8(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 16}))
-		default:
-			d.Skip(el)
-		}
-	}
-	d.Require(&fields, 0, "bcsmCamelTDPDataList")
-	d.Leave()
-}
-
-func encodeTDPData(e *ber.Encoder, b []byte, v *TDPData) []byte {
-	e.Enter()
-	{
-		e.At("bcsmTriggerDetectionPoint")
-		b = append(b, 0x0a, 0)
-		start := len(b)
-		b = ber.AppendInt(b, e.Named(int64(v.Point), triggerDetectionPointNames))
-		b = ber.Close(b, start)
-	}
-	{
-		e.At("serviceKey")
-		b = append(b, 0x02, 0)
-		start := len(b)
-		b = ber.AppendInt(b, e.Ranged(int64(v.ServiceKey), ber.Bounds{Min: 0, Max: 2147483647}))
-		b = ber.Close(b, start)
-	}
-	{
-		e.At("gsmSCF-Address")
-		b = append(b, 0x80, 0)
-		start := len(b)
-		appended, err := v.GSMSCFAddress.AppendBinary(b)
-		b = e.Appended(b, appended, err)
-		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
-		b = ber.Close(b, start)
-	}
-	{
-		e.At("defaultCallHandling")
-		b = append(b, 0x81, 0)
-		start := len(b)
-		b = ber.AppendInt(b, e.Named(int64(v.DefaultCallHandling), defaultCallHandlingNames))
-		b = ber.Close(b, start)
-	}
-	e.Leave()
-	return b
-}
-
-func decodeTDPData(d *ber.Decoder, el *ber.Element, v *TDPData) {
-	fields := d.Sequence(el)
-	for d.Next(&fields, el) {
-		switch el.Tag {
-		case ber.Universal | 2:
-			d.Field(&fields, 1, "serviceKey")
-			v.ServiceKey = tel.ServiceKey(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
-		case ber.Universal | 10:
-			d.Field(&fields, 0, "bcsmTriggerDetectionPoint")
-			v.Point = TriggerDetectionPoint(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), triggerDetectionPointNames))
-		case ber.Context | 0:
-			d.Field(&fields, 2, "gsmSCF-Address")
-			d.Check(v.GSMSCFAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
-		case ber.Context | 1:
-			d.Field(&fields, 3, "defaultCallHandling")
-			v.DefaultCallHandling = DefaultCallHandling(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), defaultCallHandlingNames))
-		default:
-			d.Skip(el)
-		}
-	}
-	d.Require(&fields, 0, "bcsmTriggerDetectionPoint")
-	d.Require(&fields, 1, "serviceKey")
-	d.Require(&fields, 2, "gsmSCF-Address")
-	d.Require(&fields, 3, "defaultCallHandling")
-	d.Leave()
-}
-
-type oCriteriaStore struct {
-	DestinationNumber DestinationNumberCriteria
-	CallType          CallTypeCriteria
-}
-
-func encodeOCriteria(e *ber.Encoder, b []byte, v *OCriteria) []byte {
-	e.Enter()
-	{
-		e.At("o-BcsmTriggerDetectionPoint")
-		b = append(b, 0x0a, 0)
-		start := len(b)
-		b = ber.AppendInt(b, e.Named(int64(v.Point), triggerDetectionPointNames))
-		b = ber.Close(b, start)
-	}
-	if v.DestinationNumber != nil {
-		e.At("destinationNumberCriteria")
-		b = append(b, 0xa0, 0)
-		start := len(b)
-		b = encodeDestinationNumberCriteria(e, b, v.DestinationNumber)
-		b = ber.Close(b, start)
-	}
-	if len(v.BasicServices) > 0 {
-		e.At("basicServiceCriteria")
-		b = append(b, 0xa1, 0)
-		start := len(b)
-		e.List(len(v.BasicServices), ber.Bounds{Min: 1, Max: 5})
-		for i := range v.BasicServices {
-			e.Item(i)
-			b = encodeCamelExtBasicServiceCode(e, b, &v.BasicServices[i])
-		}
-		e.Leave()
-		b = ber.Close(b, start)
-	}
-	if v.CallType != nil {
-		e.At("callTypeCriteria")
-		b = append(b, 0x82, 0)
-		start := len(b)
-		b = ber.AppendInt(b, e.Named(int64(*v.CallType), callTypeCriteriaNames))
-		b = ber.Close(b, start)
-	}
-	if len(v.Causes) > 0 {
-		e.At("o-CauseValueCriteria")
-		b = append(b, 0xa3, 0)
-		start := len(b)
-		e.List(len(v.Causes), ber.Bounds{Min: 1, Max: 5})
-		for i := range v.Causes {
-			e.Item(i)
-			b = append(b, 0x04, 0)
-			start := len(b)
-			b = append(b, v.Causes[i]...)
-			e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 1})
-			b = ber.Close(b, start)
-		}
-		e.Leave()
-		b = ber.Close(b, start)
-	}
-	e.Leave()
-	return b
-}
-
-func decodeOCriteria(d *ber.Decoder, el *ber.Element, v *OCriteria, s *oCriteriaStore) {
-	fields := d.Sequence(el)
-	for d.Next(&fields, el) {
-		switch el.Tag {
-		case ber.Universal | 10:
-			d.Field(&fields, 0, "o-BcsmTriggerDetectionPoint")
-			v.Point = TriggerDetectionPoint(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), triggerDetectionPointNames))
-		case ber.Context | 0:
-			d.Field(&fields, 1, "destinationNumberCriteria")
-			v.DestinationNumber = &s.DestinationNumber
-			decodeDestinationNumberCriteria(d, el, &s.DestinationNumber)
-		case ber.Context | 1:
-			d.Field(&fields, 2, "basicServiceCriteria")
-			items, n := d.List(el, ber.Bounds{Min: 1, Max: 5})
-			v.BasicServices = make([]camel.ExtBasicServiceCode, n)
-			for i := 0; d.Next(&items, el); i++ {
-				d.Item(i)
-				decodeCamelExtBasicServiceCode(d, el, &v.BasicServices[i])
-			}
-			d.Leave()
-		case ber.Context | 2:
-			d.Field(&fields, 3, "callTypeCriteria")
-			v.CallType = &s.CallType
-			s.CallType = CallTypeCriteria(d.Named(d.Int(el), callTypeCriteriaNames))
-		case ber.Context | 3:
-			d.Field(&fields, 4, "o-CauseValueCriteria")
-			items, n := d.List(el, ber.Bounds{Min: 1, Max: 5})
-			v.Causes = make([][]byte, n)
-			for i := 0; d.Next(&items, el); i++ {
-				d.Item(i)
-				d.Expect(el, ber.Universal|4)
-				v.Causes[i] = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 1}))
-			}
-			d.Leave()
-		default:
-			d.Skip(el)
-		}
-	}
-	d.Require(&fields, 0, "o-BcsmTriggerDetectionPoint")
-	d.Leave()
-}
-
-func encodeDestinationNumberCriteria(e *ber.Encoder, b []byte, v *DestinationNumberCriteria) []byte {
-	e.Enter()
-	{
-		e.At("matchType")
-		b = append(b, 0x80, 0)
-		start := len(b)
-		b = ber.AppendInt(b, e.Named(int64(v.MatchType), matchTypeNames))
-		b = ber.Close(b, start)
-	}
-	if len(v.Numbers) > 0 {
-		e.At("destinationNumberList")
-		b = append(b, 0xa1, 0)
-		start := len(b)
-		e.List(len(v.Numbers), ber.Bounds{Min: 1, Max: 10})
-		for i := range v.Numbers {
-			e.Item(i)
-			b = append(b, 0x04, 0)
-			start := len(b)
-			appended, err := v.Numbers[i].AppendBinary(b)
-			b = e.Appended(b, appended, err)
-			e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
-			b = ber.Close(b, start)
-		}
-		e.Leave()
-		b = ber.Close(b, start)
-	}
-	if len(v.Lengths) > 0 {
-		e.At("destinationNumberLengthList")
-		b = append(b, 0xa2, 0)
-		start := len(b)
-		e.List(len(v.Lengths), ber.Bounds{Min: 1, Max: 3})
-		for i := range v.Lengths {
-			e.Item(i)
-			b = append(b, 0x02, 0)
-			start := len(b)
-			b = ber.AppendInt(b, e.Ranged(int64(v.Lengths[i]), ber.Bounds{Min: 1, Max: 15}))
-			b = ber.Close(b, start)
-		}
-		e.Leave()
-		b = ber.Close(b, start)
-	}
-	e.Leave()
-	return b
-}
-
-func decodeDestinationNumberCriteria(d *ber.Decoder, el *ber.Element, v *DestinationNumberCriteria) {
-	fields := d.Sequence(el)
-	for d.Next(&fields, el) {
-		switch el.Tag {
-		case ber.Context | 0:
-			d.Field(&fields, 0, "matchType")
-			v.MatchType = MatchType(d.Named(d.Int(el), matchTypeNames))
-		case ber.Context | 1:
-			d.Field(&fields, 1, "destinationNumberList")
-			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
-			v.Numbers = make([]tel.BCDNumber, n)
-			for i := 0; d.Next(&items, el); i++ {
-				d.Item(i)
-				d.Expect(el, ber.Universal|4)
-				d.Check(v.Numbers[i].UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
-			}
-			d.Leave()
-		case ber.Context | 2:
-			d.Field(&fields, 2, "destinationNumberLengthList")
-			items, n := d.List(el, ber.Bounds{Min: 1, Max: 3})
-			v.Lengths = make([]int, n)
-			for i := 0; d.Next(&items, el); i++ {
-				d.Item(i)
-				d.Expect(el, ber.Universal|2)
-				v.Lengths[i] = int(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 15}))
-			}
-			d.Leave()
-		default:
-			d.Skip(el)
-		}
-	}
-	d.Require(&fields, 0, "matchType")
-	d.Leave()
-}
-
-func encodeTCriteria(e *ber.Encoder, b []byte, v *TCriteria) []byte {
-	e.Enter()
-	{
-		e.At("t-BCSM-TriggerDetectionPoint")
-		b = append(b, 0x0a, 0)
-		start := len(b)
-		b = ber.AppendInt(b, e.Named(int64(v.Point), triggerDetectionPointNames))
-		b = ber.Close(b, start)
-	}
-	if len(v.BasicServices) > 0 {
-		e.At("basicServiceCriteria")
-		b = append(b, 0xa0, 0)
-		start := len(b)
-		e.List(len(v.BasicServices), ber.Bounds{Min: 1, Max: 5})
-		for i := range v.BasicServices {
-			e.Item(i)
-			b = encodeCamelExtBasicServiceCode(e, b, &v.BasicServices[i])
-		}
-		e.Leave()
-		b = ber.Close(b, start)
-	}
-	if len(v.Causes) > 0 {
-		e.At("t-CauseValueCriteria")
-		b = append(b, 0xa1, 0)
-		start := len(b)
-		e.List(len(v.Causes), ber.Bounds{Min: 1, Max: 5})
-		for i := range v.Causes {
-			e.Item(i)
-			b = append(b, 0x04, 0)
-			start := len(b)
-			b = append(b, v.Causes[i]...)
-			e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 1})
-			b = ber.Close(b, start)
-		}
-		e.Leave()
-		b = ber.Close(b, start)
-	}
-	e.Leave()
-	return b
-}
-
-func decodeTCriteria(d *ber.Decoder, el *ber.Element, v *TCriteria) {
-	fields := d.Sequence(el)
-	for d.Next(&fields, el) {
-		switch el.Tag {
-		case ber.Universal | 10:
-			d.Field(&fields, 0, "t-BCSM-TriggerDetectionPoint")
-			v.Point = TriggerDetectionPoint(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), triggerDetectionPointNames))
-		case ber.Context | 0:
-			d.Field(&fields, 1, "basicServiceCriteria")
-			items, n := d.List(el, ber.Bounds{Min: 1, Max: 5})
-			v.BasicServices = make([]camel.ExtBasicServiceCode, n)
-			for i := 0; d.Next(&items, el); i++ {
-				d.Item(i)
-				decodeCamelExtBasicServiceCode(d, el, &v.BasicServices[i])
-			}
-			d.Leave()
-		case ber.Context | 1:
-			d.Field(&fields, 2, "t-CauseValueCriteria")
-			items, n := d.List(el, ber.Bounds{Min: 1, Max: 5})
-			v.Causes = make([][]byte, n)
-			for i := 0; d.Next(&items, el); i++ {
-				d.Item(i)
-				d.Expect(el, ber.Universal|4)
-				v.Causes[i] = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 1}))
-			}
-			d.Leave()
-		default:
-			d.Skip(el)
-		}
-	}
-	d.Require(&fields, 0, "t-BCSM-TriggerDetectionPoint")
-	d.Leave()
-}
-
-func encodeDCSI(e *ber.Encoder, b []byte, v *DCSI) []byte {
-	e.Enter()
-	if len(v.Criteria) > 0 {
-		e.At("dp-AnalysedInfoCriteriaList")
-		b = append(b, 0xa0, 0)
-		start := len(b)
-		e.List(len(v.Criteria), ber.Bounds{Min: 1, Max: 10})
-		for i := range v.Criteria {
-			e.Item(i)
-			b = append(b, 0x30, 0)
-			start := len(b)
-			b = encodeDPAnalysedInfoCriterium(e, b, &v.Criteria[i])
-			b = ber.Close(b, start)
-		}
-		e.Leave()
-		b = ber.Close(b, start)
-	}
-	if v.Phase != 0 {
-		e.At("camelCapabilityHandling")
-		b = append(b, 0x81, 0)
-		start := len(b)
-		b = ber.AppendInt(b, e.Ranged(int64(v.Phase), ber.Bounds{Min: 1, Max: 16}))
-		b = ber.Close(b, start)
-	}
-	e.Leave()
-	return b
-}
-
-func decodeDCSI(d *ber.Decoder, el *ber.Element, v *DCSI) {
-	fields := d.Sequence(el)
-	for d.Next(&fields, el) {
-		switch el.Tag {
-		case ber.Context | 0:
-			d.Field(&fields, 0, "dp-AnalysedInfoCriteriaList")
-			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
-			v.Criteria = make([]DPAnalysedInfoCriterium, n)
-			for i := 0; d.Next(&items, el); i++ {
-				d.Item(i)
-				d.Expect(el, ber.Universal|16)
-				decodeDPAnalysedInfoCriterium(d, el, &v.Criteria[i])
-			}
-			d.Leave()
-		case ber.Context | 1:
-			d.Field(&fields, 1, "camelCapabilityHandling")
-			v.Phase = uint8(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 16}))
-		default:
-			d.Skip(el)
-		}
-	}
-	d.Leave()
-}
-
-func encodeDPAnalysedInfoCriterium(e *ber.Encoder, b []byte, v *DPAnalysedInfoCriterium) []byte {
-	e.Enter()
-	{
-		e.At("dialledNumber")
-		b = append(b, 0x04, 0)
-		start := len(b)
-		appended, err := v.DialledNumber.AppendBinary(b)
-		b = e.Appended(b, appended, err)
-		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
-		b = ber.Close(b, start)
-	}
-	{
-		e.At("serviceKey")
-		b = append(b, 0x02, 0)
-		start := len(b)
-		b = ber.AppendInt(b, e.Ranged(int64(v.ServiceKey), ber.Bounds{Min: 0, Max: 2147483647}))
-		b = ber.Close(b, start)
-	}
-	{
-		e.At("gsmSCF-Address")
-		b = append(b, 0x04, 0)
-		start := len(b)
-		appended, err := v.GSMSCFAddress.AppendBinary(b)
-		b = e.Appended(b, appended, err)
-		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
-		b = ber.Close(b, start)
-	}
-	{
-		e.At("defaultCallHandling")
-		b = append(b, 0x0a, 0)
-		start := len(b)
-		b = ber.AppendInt(b, e.Named(int64(v.DefaultCallHandling), defaultCallHandlingNames))
-		b = ber.Close(b, start)
-	}
-	e.Leave()
-	return b
-}
-
-func decodeDPAnalysedInfoCriterium(d *ber.Decoder, el *ber.Element, v *DPAnalysedInfoCriterium) {
-	fields := d.Sequence(el)
-	for d.Next(&fields, el) {
-		switch el.Tag {
-		case ber.Universal | 2:
-			if fields.Has(1) {
-				d.Field(&fields, 3, "defaultCallHandling")
-				d.Enumerated(el)
-				v.DefaultCallHandling = DefaultCallHandling(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), defaultCallHandlingNames))
-				break
-			}
-			d.Field(&fields, 1, "serviceKey")
-			v.ServiceKey = tel.ServiceKey(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
-		case ber.Universal | 4:
-			if fields.Has(0) {
-				d.Field(&fields, 2, "gsmSCF-Address")
-				d.Check(v.GSMSCFAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
-				break
-			}
-			d.Field(&fields, 0, "dialledNumber")
-			d.Check(v.DialledNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
-		case ber.Universal | 10:
-			d.Field(&fields, 3, "defaultCallHandling")
-			d.Enumerated(el)
-			v.DefaultCallHandling = DefaultCallHandling(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), defaultCallHandlingNames))
-		default:
-			d.Skip(el)
-		}
-	}
-	d.Require(&fields, 0, "dialledNumber")
-	d.Require(&fields, 1, "serviceKey")
-	d.Require(&fields, 2, "gsmSCF-Address")
-	d.Require(&fields, 3, "defaultCallHandling")
 	d.Leave()
 }
 
@@ -4322,53 +6677,6 @@ func decodeAnyTimeInterrogationArg(d *ber.Decoder, el *ber.Element, v *AnyTimeIn
 	d.Leave()
 }
 
-type subscriberIdentityStore struct {
-	MSISDN tel.BCDNumber
-}
-
-func encodeSubscriberIdentity(e *ber.Encoder, b []byte, v *SubscriberIdentity) []byte {
-	e.Enter()
-	chosen := 0
-	if v.IMSI != "" {
-		chosen++
-		e.At("imsi")
-		b = append(b, 0x80, 0)
-		start := len(b)
-		appended, err := v.IMSI.AppendBinary(b)
-		b = e.Appended(b, appended, err)
-		e.Size(len(b)-start, ber.Bounds{Min: 3, Max: 8})
-		b = ber.Close(b, start)
-	}
-	if v.MSISDN != nil {
-		chosen++
-		e.At("msisdn")
-		b = append(b, 0x81, 0)
-		start := len(b)
-		appended, err := v.MSISDN.AppendBinary(b)
-		b = e.Appended(b, appended, err)
-		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
-		b = ber.Close(b, start)
-	}
-	e.Chosen(chosen)
-	return b
-}
-
-func decodeSubscriberIdentity(d *ber.Decoder, el *ber.Element, v *SubscriberIdentity, s *subscriberIdentityStore) {
-	d.Enter()
-	switch el.Tag {
-	case ber.Context | 0:
-		d.At("imsi")
-		d.Check(v.IMSI.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 3, Max: 8})))
-	case ber.Context | 1:
-		d.At("msisdn")
-		v.MSISDN = &s.MSISDN
-		d.Check(s.MSISDN.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
-	default:
-		d.NoAlternative(el)
-	}
-	d.Leave()
-}
-
 type subscriberInfoResStore struct {
 	inSubscriberInfo subscriberInfoStore
 }
@@ -5757,100 +8065,6 @@ func decodeExtForwInfo(d *ber.Decoder, el *ber.Element, v *ExtForwInfo) {
 	d.Leave()
 }
 
-type extForwFeatureStore struct {
-	BasicService          camel.ExtBasicServiceCode
-	ForwardedToNumber     tel.BCDNumber
-	LongForwardedToNumber tel.BCDNumber
-}
-
-func encodeExtForwFeature(e *ber.Encoder, b []byte, v *ExtForwFeature) []byte {
-	e.Enter()
-	if v.BasicService != nil {
-		e.At("basicService")
-		b = encodeCamelExtBasicServiceCode(e, b, v.BasicService)
-	}
-	{
-		e.At("ss-Status")
-		b = append(b, 0x84, 0)
-		start := len(b)
-		b = append(b, v.SSStatus...)
-		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 5})
-		b = ber.Close(b, start)
-	}
-	if v.ForwardedToNumber != nil {
-		e.At("forwardedToNumber")
-		b = append(b, 0x85, 0)
-		start := len(b)
-		appended, err := v.ForwardedToNumber.AppendBinary(b)
-		b = e.Appended(b, appended, err)
-		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
-		b = ber.Close(b, start)
-	}
-	if len(v.ForwardingOptions) > 0 {
-		e.At("forwardingOptions")
-		b = append(b, 0x86, 0)
-		start := len(b)
-		b = append(b, v.ForwardingOptions...)
-		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 5})
-		b = ber.Close(b, start)
-	}
-	if v.NoReplyConditionTime != 0 {
-		e.At("noReplyConditionTime")
-		b = append(b, 0x87, 0)
-		start := len(b)
-		b = ber.AppendInt(b, e.Ranged(int64(v.NoReplyConditionTime), ber.Bounds{Min: 1, Max: 100}))
-		b = ber.Close(b, start)
-	}
-	if v.LongForwardedToNumber != nil {
-		e.At("longForwardedToNumber")
-		b = append(b, 0x8a, 0)
-		start := len(b)
-		appended, err := v.LongForwardedToNumber.AppendBinary(b)
-		b = e.Appended(b, appended, err)
-		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 15, Slack: 6})
-		b = ber.Close(b, start)
-	}
-	e.Leave()
-	return b
-}
-
-func decodeExtForwFeature(d *ber.Decoder, el *ber.Element, v *ExtForwFeature, s *extForwFeatureStore) {
-	fields := d.Sequence(el)
-	for d.Next(&fields, el) {
-		switch el.Tag {
-		case ber.Context | 2:
-			d.Field(&fields, 0, "basicService")
-			v.BasicService = &s.BasicService
-			decodeCamelExtBasicServiceCode(d, el, &s.BasicService)
-		case ber.Context | 3:
-			d.Field(&fields, 0, "basicService")
-			v.BasicService = &s.BasicService
-			decodeCamelExtBasicServiceCode(d, el, &s.BasicService)
-		case ber.Context | 4:
-			d.Field(&fields, 1, "ss-Status")
-			v.SSStatus = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 5}))
-		case ber.Context | 5:
-			d.Field(&fields, 2, "forwardedToNumber")
-			v.ForwardedToNumber = &s.ForwardedToNumber
-			d.Check(s.ForwardedToNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
-		case ber.Context | 6:
-			d.Field(&fields, 3, "forwardingOptions")
-			v.ForwardingOptions = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 5}))
-		case ber.Context | 7:
-			d.Field(&fields, 4, "noReplyConditionTime")
-			v.NoReplyConditionTime = uint8(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 100}))
-		case ber.Context | 10:
-			d.Field(&fields, 5, "longForwardedToNumber")
-			v.LongForwardedToNumber = &s.LongForwardedToNumber
-			d.Check(s.LongForwardedToNumber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 15, Slack: 6})))
-		default:
-			d.Skip(el)
-		}
-	}
-	d.Require(&fields, 1, "ss-Status")
-	d.Leave()
-}
-
 func encodeExtCallBarInfo(e *ber.Encoder, b []byte, v *ExtCallBarInfo) []byte {
 	e.Enter()
 	{
@@ -5916,51 +8130,6 @@ func decodeExtCallBarInfo(d *ber.Decoder, el *ber.Element, v *ExtCallBarInfo) {
 	}
 	d.Require(&fields, 0, "ss-Code")
 	d.Require(&fields, 1, "callBarringFeatureList")
-	d.Leave()
-}
-
-type extCallBarringFeatureStore struct {
-	BasicService camel.ExtBasicServiceCode
-}
-
-func encodeExtCallBarringFeature(e *ber.Encoder, b []byte, v *ExtCallBarringFeature) []byte {
-	e.Enter()
-	if v.BasicService != nil {
-		e.At("basicService")
-		b = encodeCamelExtBasicServiceCode(e, b, v.BasicService)
-	}
-	{
-		e.At("ss-Status")
-		b = append(b, 0x84, 0)
-		start := len(b)
-		b = append(b, v.SSStatus...)
-		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 5})
-		b = ber.Close(b, start)
-	}
-	e.Leave()
-	return b
-}
-
-func decodeExtCallBarringFeature(d *ber.Decoder, el *ber.Element, v *ExtCallBarringFeature, s *extCallBarringFeatureStore) {
-	fields := d.Sequence(el)
-	for d.Next(&fields, el) {
-		switch el.Tag {
-		case ber.Context | 2:
-			d.Field(&fields, 0, "basicService")
-			v.BasicService = &s.BasicService
-			decodeCamelExtBasicServiceCode(d, el, &s.BasicService)
-		case ber.Context | 3:
-			d.Field(&fields, 0, "basicService")
-			v.BasicService = &s.BasicService
-			decodeCamelExtBasicServiceCode(d, el, &s.BasicService)
-		case ber.Context | 4:
-			d.Field(&fields, 1, "ss-Status")
-			v.SSStatus = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 5}))
-		default:
-			d.Skip(el)
-		}
-	}
-	d.Require(&fields, 1, "ss-Status")
 	d.Leave()
 }
 
@@ -6183,51 +8352,6 @@ func decodeExtSSData(d *ber.Decoder, el *ber.Element, v *ExtSSData) {
 	d.Leave()
 }
 
-type oDBDataStore struct {
-	HPLMNData ODBHPLMNData
-}
-
-func encodeODBData(e *ber.Encoder, b []byte, v *ODBData) []byte {
-	e.Enter()
-	{
-		e.At("odb-GeneralData")
-		b = append(b, 0x03, 0)
-		start := len(b)
-		b = e.Bits(b, uint64(v.General), 15)
-		b = ber.Close(b, start)
-	}
-	if v.HPLMNData != nil {
-		e.At("odb-HPLMN-Data")
-		b = append(b, 0x03, 0)
-		start := len(b)
-		b = e.Bits(b, uint64(*v.HPLMNData), 4)
-		b = ber.Close(b, start)
-	}
-	e.Leave()
-	return b
-}
-
-func decodeODBData(d *ber.Decoder, el *ber.Element, v *ODBData, s *oDBDataStore) {
-	fields := d.Sequence(el)
-	for d.Next(&fields, el) {
-		switch el.Tag {
-		case ber.Universal | 3:
-			if fields.Has(0) {
-				d.Field(&fields, 1, "odb-HPLMN-Data")
-				v.HPLMNData = &s.HPLMNData
-				s.HPLMNData = ODBHPLMNData(d.Bits(el))
-				break
-			}
-			d.Field(&fields, 0, "odb-GeneralData")
-			v.General = ODBGeneralData(d.Bits(el))
-		default:
-			d.Skip(el)
-		}
-	}
-	d.Require(&fields, 0, "odb-GeneralData")
-	d.Leave()
-}
-
 type vlrCamelSubscriptionInfoStore struct {
 	OCSI     CSI
 	MOSMSCSI SMSCSI
@@ -6403,174 +8527,6 @@ func decodeVlrCamelSubscriptionInfo(d *ber.Decoder, el *ber.Element, v *VlrCamel
 			d.Skip(el)
 		}
 	}
-	d.Leave()
-}
-
-func encodeSMSCSI(e *ber.Encoder, b []byte, v *SMSCSI) []byte {
-	e.Enter()
-	if len(v.TDPData) > 0 {
-		e.At("sms-CAMEL-TDP-DataList")
-		b = append(b, 0xa0, 0)
-		start := len(b)
-		e.List(len(v.TDPData), ber.Bounds{Min: 1, Max: 10})
-		for i := range v.TDPData {
-			e.Item(i)
-			b = append(b, 0x30, 0)
-			start := len(b)
-			b = encodeSMSTDPData(e, b, &v.TDPData[i])
-			b = ber.Close(b, start)
-		}
-		e.Leave()
-		b = ber.Close(b, start)
-	}
-	if v.Phase != 0 {
-		e.At("camelCapabilityHandling")
-		b = append(b, 0x81, 0)
-		start := len(b)
-		b = ber.AppendInt(b, e.Ranged(int64(v.Phase), ber.Bounds{Min: 1, Max: 16}))
-		b = ber.Close(b, start)
-	}
-	e.Leave()
-	return b
-}
-
-func decodeSMSCSI(d *ber.Decoder, el *ber.Element, v *SMSCSI) {
-	fields := d.Sequence(el)
-	for d.Next(&fields, el) {
-		switch el.Tag {
-		case ber.Context | 0:
-			d.Field(&fields, 0, "sms-CAMEL-TDP-DataList")
-			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
-			v.TDPData = make([]SMSTDPData, n)
-			for i := 0; d.Next(&items, el); i++ {
-				d.Item(i)
-				d.Expect(el, ber.Universal|16)
-				decodeSMSTDPData(d, el, &v.TDPData[i])
-			}
-			d.Leave()
-		case ber.Context | 1:
-			d.Field(&fields, 1, "camelCapabilityHandling")
-			v.Phase = uint8(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 16}))
-		default:
-			d.Skip(el)
-		}
-	}
-	d.Leave()
-}
-
-func encodeSMSTDPData(e *ber.Encoder, b []byte, v *SMSTDPData) []byte {
-	e.Enter()
-	{
-		e.At("sms-TriggerDetectionPoint")
-		b = append(b, 0x80, 0)
-		start := len(b)
-		b = ber.AppendInt(b, e.Named(int64(v.Point), sMSTriggerDetectionPointNames))
-		b = ber.Close(b, start)
-	}
-	{
-		e.At("serviceKey")
-		b = append(b, 0x81, 0)
-		start := len(b)
-		b = ber.AppendInt(b, e.Ranged(int64(v.ServiceKey), ber.Bounds{Min: 0, Max: 2147483647}))
-		b = ber.Close(b, start)
-	}
-	{
-		e.At("gsmSCF-Address")
-		b = append(b, 0x82, 0)
-		start := len(b)
-		appended, err := v.GSMSCFAddress.AppendBinary(b)
-		b = e.Appended(b, appended, err)
-		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
-		b = ber.Close(b, start)
-	}
-	{
-		e.At("defaultSMS-Handling")
-		b = append(b, 0x83, 0)
-		start := len(b)
-		b = ber.AppendInt(b, e.Named(int64(v.DefaultSMSHandling), defaultSMSHandlingNames))
-		b = ber.Close(b, start)
-	}
-	e.Leave()
-	return b
-}
-
-func decodeSMSTDPData(d *ber.Decoder, el *ber.Element, v *SMSTDPData) {
-	fields := d.Sequence(el)
-	for d.Next(&fields, el) {
-		switch el.Tag {
-		case ber.Context | 0:
-			d.Field(&fields, 0, "sms-TriggerDetectionPoint")
-			v.Point = SMSTriggerDetectionPoint(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), sMSTriggerDetectionPointNames))
-		case ber.Context | 1:
-			d.Field(&fields, 1, "serviceKey")
-			v.ServiceKey = tel.ServiceKey(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
-		case ber.Context | 2:
-			d.Field(&fields, 2, "gsmSCF-Address")
-			d.Check(v.GSMSCFAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
-		case ber.Context | 3:
-			d.Field(&fields, 3, "defaultSMS-Handling")
-			v.DefaultSMSHandling = DefaultSMSHandling(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), defaultSMSHandlingNames))
-		default:
-			d.Skip(el)
-		}
-	}
-	d.Require(&fields, 0, "sms-TriggerDetectionPoint")
-	d.Require(&fields, 1, "serviceKey")
-	d.Require(&fields, 2, "gsmSCF-Address")
-	d.Require(&fields, 3, "defaultSMS-Handling")
-	d.Leave()
-}
-
-func encodeMTSMSCriteria(e *ber.Encoder, b []byte, v *MTSMSCriteria) []byte {
-	e.Enter()
-	{
-		e.At("sms-TriggerDetectionPoint")
-		b = append(b, 0x0a, 0)
-		start := len(b)
-		b = ber.AppendInt(b, e.Named(int64(v.Point), sMSTriggerDetectionPointNames))
-		b = ber.Close(b, start)
-	}
-	if len(v.TPDUTypes) > 0 {
-		e.At("tpdu-TypeCriterion")
-		b = append(b, 0xa0, 0)
-		start := len(b)
-		e.List(len(v.TPDUTypes), ber.Bounds{Min: 1, Max: 5})
-		for i := range v.TPDUTypes {
-			e.Item(i)
-			b = append(b, 0x0a, 0)
-			start := len(b)
-			b = ber.AppendInt(b, e.Named(int64(v.TPDUTypes[i]), tPDUTypeNames))
-			b = ber.Close(b, start)
-		}
-		e.Leave()
-		b = ber.Close(b, start)
-	}
-	e.Leave()
-	return b
-}
-
-func decodeMTSMSCriteria(d *ber.Decoder, el *ber.Element, v *MTSMSCriteria) {
-	fields := d.Sequence(el)
-	for d.Next(&fields, el) {
-		switch el.Tag {
-		case ber.Universal | 10:
-			d.Field(&fields, 0, "sms-TriggerDetectionPoint")
-			v.Point = SMSTriggerDetectionPoint(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), sMSTriggerDetectionPointNames))
-		case ber.Context | 0:
-			d.Field(&fields, 1, "tpdu-TypeCriterion")
-			items, n := d.List(el, ber.Bounds{Min: 1, Max: 5})
-			v.TPDUTypes = make([]TPDUType, n)
-			for i := 0; d.Next(&items, el); i++ {
-				d.Item(i)
-				d.Expect(el, ber.Universal|10)
-				v.TPDUTypes[i] = TPDUType(d.Extensible(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 255}), tPDUTypeNames))
-			}
-			d.Leave()
-		default:
-			d.Skip(el)
-		}
-	}
-	d.Require(&fields, 0, "sms-TriggerDetectionPoint")
 	d.Leave()
 }
 

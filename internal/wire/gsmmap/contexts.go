@@ -25,6 +25,9 @@ var (
 	MSPurging               = Context{27, 3}
 	SubscriberInfoEnquiry   = Context{28, 3}
 	AnyTimeInfoEnquiry      = Context{29, 3}
+
+	SubscriberDataModificationNotification = Context{22, 3}
+	AnyTimeInfoHandling                    = Context{43, 3}
 )
 
 // Contexts has the rules of each application context (TS 29.002 17.3.2). It does not change.
@@ -44,6 +47,11 @@ var Contexts = map[Context]Rules{
 	MSPurging:               {Operations: only(OpPurgeMS)},
 	SubscriberInfoEnquiry:   {Operations: only(OpProvideSubscriberInfo)},
 	AnyTimeInfoEnquiry:      {Operations: only(OpAnyTimeInterrogation)},
+	AnyTimeInfoHandling: {Operations: map[Opcode]Use{
+		OpAnyTimeSubscriptionInterrogation: {Initiator, EndsWithOutcome, TimerM},
+		OpAnyTimeModification:              {Initiator, EndsWithOutcome, TimerM},
+	}},
+	SubscriberDataModificationNotification: {Operations: only(OpNoteSubscriberDataModified)},
 	NetworkUnstructuredSS: {Lifetime: longestML, BareErrors: true, Operations: map[Opcode]Use{
 		OpProcessUnstructuredSSRequest: {Initiator, EndsWithOutcome, longestML},
 		OpUnstructuredSSRequest:        {Initiator | Responder, NeverEnds, longestML},

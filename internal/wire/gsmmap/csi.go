@@ -35,6 +35,9 @@ type CSI struct {
 	TDPData            []TDPData `ber:"bcsmCamelTDPDataList,-,count=1..10"`
 	ExtensionContainer []byte    `ber:"extensionContainer,-,opaque,optional"`
 	Phase              uint8     `ber:"camelCapabilityHandling,0,range=1..16,optional"`
+	// Notify and Active are only for a gsmSCF, here and in the other CSIs.
+	Notify bool `ber:"notificationToCSE,1"`
+	Active bool `ber:"csiActive,2"`
 }
 
 // TDPData is a trigger detection point and its service.
@@ -119,6 +122,8 @@ const (
 type DCSI struct {
 	Criteria []DPAnalysedInfoCriterium `ber:"dp-AnalysedInfoCriteriaList,0,count=1..10,optional"`
 	Phase    uint8                     `ber:"camelCapabilityHandling,1,range=1..16,optional"`
+	Notify   bool                      `ber:"notificationToCSE,3"`
+	Active   bool                      `ber:"csi-Active,4"`
 }
 
 // DPAnalysedInfoCriterium is a dialled number and its service. jSS7 sends the default call handling as an INTEGER.

@@ -2,33 +2,42 @@ package gsmmap
 
 import (
 	"bytes"
+	"fmt"
 	"strings"
 	"testing"
 
 	"github.com/camelswitch/camelswitch/internal/testkit"
 )
 
-func TestOtherStacksInterrogationsComeBackUnchanged(t *testing.T) {
-	checked := 0
+func TestAnyTimeVectors(t *testing.T) {
+	contexts := map[Opcode]Context{
+		OpAnyTimeInterrogation: AnyTimeInfoEnquiry, OpAnyTimeSubscriptionInterrogation: AnyTimeInfoHandling,
+		OpAnyTimeModification: AnyTimeInfoHandling, OpNoteSubscriberDataModified: SubscriberDataModificationNotification,
+	}
+	seen := map[string]bool{}
 	for _, v := range testkit.Vectors(t, "map_service_arguments.tsv") {
-		var like Value
-		switch {
-		case strings.HasPrefix(v.Kind, "MAP AnyTimeInterrogation arg"):
-			like = &AnyTimeInterrogationArg{}
-		case strings.HasPrefix(v.Kind, "MAP AnyTimeInterrogation result"):
-			like = &SubscriberInfoRes{}
-		default:
+		var name, part string
+		var op Opcode
+		_, _ = fmt.Sscanf(v.Kind, "MAP %s %s op=%d", &name, &part, &op)
+		context, wanted := contexts[op]
+		if !wanted {
 			continue
 		}
-		checked++
-		got, err := decodeLike(OpAnyTimeInterrogation, like, v.Bytes)
-		if err != nil {
-			t.Errorf("%s: %v", v.Kind, err)
-		} else if again := encode(t, got); !bytes.Equal(again, v.Bytes) {
+		got, report := ReadResult(op, v.Bytes)
+		if part == "arg" {
+			got, report = ReadArgument(op, context, v.Bytes)
+		}
+		if got == nil || report.Deviations != nil || !strings.EqualFold(name, op.String()) {
+			t.Errorf("%s: %v, %+v", v.Kind, op, report)
+			continue
+		}
+		if again := encode(t, got); !bytes.Equal(again, v.Bytes) {
 			t.Errorf("%s comes back as %x, want %x", v.Kind, again, v.Bytes)
 		}
+		v.CheckValue(t, got)
+		seen[name+part] = true
 	}
-	if checked == 0 {
-		t.Fatal("no vectors")
+	if len(seen) != 2*len(contexts) {
+		t.Errorf("the rows have only %v", seen)
 	}
 }

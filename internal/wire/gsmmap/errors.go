@@ -24,6 +24,11 @@ const (
 	CallBarred                  ErrorCode = 13 // callBarred
 	ForwardingViolation         ErrorCode = 14 // forwardingViolation
 	CUGReject                   ErrorCode = 15 // cug-Reject
+	IllegalSSOperation          ErrorCode = 16 // illegalSS-Operation
+	SSErrorStatus               ErrorCode = 17 // ss-ErrorStatus
+	SSNotAvailable              ErrorCode = 18 // ss-NotAvailable
+	SSSubscriptionViolation     ErrorCode = 19 // ss-SubscriptionViolation
+	SSIncompatibility           ErrorCode = 20 // ss-Incompatibility
 	FacilityNotSupported        ErrorCode = 21 // facilityNotSupported
 	AbsentSubscriber            ErrorCode = 27 // absentSubscriber
 	SubscriberBusyForMTSMS      ErrorCode = 31 // subscriberBusyForMT-SMS
@@ -38,6 +43,9 @@ const (
 	NoSubscriberReply           ErrorCode = 46 // noSubscriberReply
 	ORNotAllowed                ErrorCode = 48 // or-NotAllowed
 	ATINotAllowed               ErrorCode = 49 // ati-NotAllowed
+	ATSINotAllowed              ErrorCode = 60 // atsi-NotAllowed
+	ATMNotAllowed               ErrorCode = 61 // atm-NotAllowed
+	InformationNotAvailable     ErrorCode = 62 // informationNotAvailable
 	UnknownAlphabet             ErrorCode = 71 // unknownAlphabet
 	USSDBusy                    ErrorCode = 72 // ussd-Busy
 )

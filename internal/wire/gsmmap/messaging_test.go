@@ -88,7 +88,7 @@ func TestSMSCSIsInAVLR(t *testing.T) {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}
-	both := &SMSCSI{[]SMSTDPData{{9, 9, Address("9"), 0}, {SMSCollectedInfo, 1, Address("41"), 31}, {SMSDeliveryRequest, 2, Address("42"), 32}}, 4}
+	both := &SMSCSI{TDPData: []SMSTDPData{{9, 9, Address("9"), 0}, {SMSCollectedInfo, 1, Address("41"), 31}, {SMSDeliveryRequest, 2, Address("42"), 32}}, Phase: 4}
 	insert(VlrCamelSubscriptionInfo{MOSMSCSI: both, MTSMSCSI: both})
 	expect("&{{41 1 4 0} []} &{{42 2 4 1} []}")
 	insert(VlrCamelSubscriptionInfo{MTSMSCriteria: []MTSMSCriteria{{SMSDeliveryRequest, []TPDUType{SMSStatusReport}}}})

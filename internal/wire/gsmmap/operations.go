@@ -27,6 +27,10 @@ const (
 	OpPurgeMS                      Opcode = 67 // purgeMS
 	OpProvideSubscriberInfo        Opcode = 70 // provideSubscriberInfo
 	OpAnyTimeInterrogation         Opcode = 71 // anyTimeInterrogation
+
+	OpNoteSubscriberDataModified       Opcode = 5  // noteSubscriberDataModified
+	OpAnyTimeSubscriptionInterrogation Opcode = 62 // anyTimeSubscriptionInterrogation
+	OpAnyTimeModification              Opcode = 65 // anyTimeModification
 )
 
 // Value is an argument or a result: a pointer to a struct whose name ends in Arg or Res.
@@ -156,6 +160,10 @@ var operations = map[Opcode]struct{ argument, result decoder }{
 	OpPurgeMS:               {decodes(unmarshalPurgeMSArg), decodes(unmarshalEmptyRes).optional},
 	OpProvideSubscriberInfo: {decodes(unmarshalProvideSubscriberInfoArg), decodes(unmarshalSubscriberInfoRes)},
 	OpAnyTimeInterrogation:  {decodes(unmarshalAnyTimeInterrogationArg), decodes(unmarshalSubscriberInfoRes)},
+
+	OpAnyTimeSubscriptionInterrogation: {decodes(unmarshalAnyTimeSubscriptionInterrogationArg), decodes(unmarshalAnyTimeSubscriptionInterrogationRes)},
+	OpAnyTimeModification:              {decodes(unmarshalAnyTimeModificationArg), decodes(unmarshalAnyTimeModificationRes)},
+	OpNoteSubscriberDataModified:       {decodes(unmarshalNoteSubscriberDataModifiedArg), decodes(unmarshalEmptyRes).optional},
 
 	OpMOForwardSM:            {decodes(unmarshalMOForwardSMArg), decodes(unmarshalForwardSMRes).optional},
 	OpMTForwardSM:            {decodes(unmarshalMTForwardSMArg), decodes(unmarshalForwardSMRes).optional},

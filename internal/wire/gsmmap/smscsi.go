@@ -13,6 +13,8 @@ import (
 type SMSCSI struct {
 	TDPData []SMSTDPData `ber:"sms-CAMEL-TDP-DataList,0,count=1..10,optional"`
 	Phase   uint8        `ber:"camelCapabilityHandling,1,range=1..16,optional"`
+	Notify  bool         `ber:"notificationToCSE,3"`
+	Active  bool         `ber:"csi-Active,4"`
 }
 
 // SMSTDPData is a trigger detection point and its service.
@@ -77,7 +79,7 @@ func newSMSCSI(csi *tel.SMSCSI, point SMSTriggerDetectionPoint) *SMSCSI {
 		return nil
 	}
 	s := csi.Service
-	return &SMSCSI{[]SMSTDPData{{point, s.Key, Address(s.SCF), DefaultSMSHandling(s.DefaultCallHandling)}}, uint8(s.Phase)}
+	return &SMSCSI{TDPData: []SMSTDPData{{point, s.Key, Address(s.SCF), DefaultSMSHandling(s.DefaultCallHandling)}}, Phase: uint8(s.Phase)}
 }
 
 func newMTSMSCriteria(csi *tel.SMSCSI) []MTSMSCriteria {

@@ -180,6 +180,8 @@ const (
 	BAOC                   SSCode = 0x92
 	BOIC                   SSCode = 0x93
 	BOICExHC               SSCode = 0x94
+	BAIC                   SSCode = 0x9a
+	BICRoam                SSCode = 0x9b
 	EMLPP                  SSCode = 0xa1
 )
 
