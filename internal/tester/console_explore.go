@@ -25,6 +25,9 @@ func (c *Console) Shrinking(kind string) {
 	c.line("Shrinking: %s", kind)
 }
 
+// Shrunk tells of a simpler story that fails too.
+func (c *Console) Shrunk(story string) { c.line("  %s", story) }
+
 // Failure tells of a kind of failure.
 func (c *Console) Failure(s *report.Scenario) {
 	c.line("%s  %s  %s", verdictWords[s.Verdict], s.Name, s.Description)

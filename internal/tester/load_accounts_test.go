@@ -23,11 +23,13 @@ func (b billing) reconciled(t *testing.T, accounts int, scenarios ...string) *re
 	return l.load(t, LoadPlan{Rate: few, Accounts: accounts}, scenarios...)
 }
 
-// exceptFor has one subscriber's calls served in another way.
-func exceptFor(msisdn string, other faulty.Fault) faulty.Fault {
+const fourth = "491711000004"
+
+// exceptForTheFourth has that subscriber's calls served in another way.
+func exceptForTheFourth(other faulty.Fault) faulty.Fault {
 	return func(p *scf.Prepaid) scf.Service {
 		return func(d *scf.Dialogue) func(scf.Event) {
-			if string(d.Subscriber().Digits) == msisdn {
+			if string(d.Subscriber().Digits) == fourth {
 				return other(p)(d)
 			}
 			return p.Serve(d)
@@ -51,10 +53,7 @@ func settlesLate(p *scf.Prepaid) scf.Service {
 
 func TestLoadReconcilesAccounts(t *testing.T) {
 	t.Parallel()
-	const (
-		talk, busy = "steps: [dial, answer, wait: 1250ms, hang up]", "steps: [dial, busy]"
-		fourth     = "491711000004"
-	)
+	const talk, busy = "steps: [dial, answer, wait: 1250ms, hang up]", "steps: [dial, busy]"
 	free := func(*scf.Prepaid) scf.Service { return continuing }
 	generous := func(p *scf.Prepaid) scf.Service {
 		return func(d *scf.Dialogue) func(scf.Event) {
@@ -81,13 +80,13 @@ func TestLoadReconcilesAccounts(t *testing.T) {
 		"all free":     {billing{service: free}, talk, "0.00 for 0s []"},
 		"a new tariff": {billing{service: happyHour}, talk, "0.10 for 6s []"},
 		"late refunds": {billing{service: settlesLate}, busy, "0.00 for 0s []"},
-		"a silent SCP": {billing{service: exceptFor(fourth, func(p *scf.Prepaid) scf.Service {
+		"a silent SCP": {billing{service: exceptForTheFourth(func(p *scf.Prepaid) scf.Service {
 			return func(d *scf.Dialogue) func(scf.Event) { _, _ = p.Accounts.Credit(fourth, -money.Unit); return silent(d) }
 		})}, busy, "2.00 for 0s []"},
-		"for an attempt": {billing{service: exceptFor(fourth, faulty.ChargesForAttempts)}, busy, "0.02 for 0s [" + fourth + " expected no debit where nothing was answered, got 0.02]"},
-		"a rise":         {billing{service: exceptFor(fourth, generous)}, busy, "-2.00 for 0s [" + fourth + " expected no call to raise the balance, got a rise from 10.00 to 12.00]"},
-		"an overdraft":   {billing{opening: 3 * money.Cent, service: exceptFor(fourth, faulty.Overdraws)}, talk, fourth + " expected no overdraft, got a balance of -0.01]"},
-		"one goes free":  {billing{service: exceptFor(fourth, free)}, talk, "0.28 for 16.8s [" + fourth + " its answered calls cost nothing, where no more of the same cost +491711000005 0.04]"},
+		"for an attempt": {billing{service: exceptForTheFourth(faulty.ChargesForAttempts)}, busy, "0.02 for 0s [" + fourth + " expected no debit where nothing was answered, got 0.02]"},
+		"a rise":         {billing{service: exceptForTheFourth(generous)}, busy, "-2.00 for 0s [" + fourth + " expected no call to raise the balance, got a rise from 10.00 to 12.00]"},
+		"an overdraft":   {billing{opening: 3 * money.Cent, service: exceptForTheFourth(faulty.Overdraws)}, talk, fourth + " expected no overdraft, got a balance of -0.01]"},
+		"one goes free":  {billing{service: exceptForTheFourth(free)}, talk, "0.28 for 16.8s [" + fourth + " its answered calls cost nothing, where no more of the same cost +491711000005 0.04]"},
 	} {
 		l := c.reconciled(t, 100, c.scenario).Load
 		var wrong []string

@@ -170,11 +170,11 @@ func (d *draft) talk() time.Duration {
 	period := d.call.period
 	// The longer the period, the fewer wait for its end: they add about two seconds to the mean of all.
 	if period > 0 && period <= longestPeriod && d.Float64() < min(0.4, 2*float64(time.Second)/float64(period)) {
-		periods := time.Duration(1)
+		end := period
 		if period <= longestTalk && d.chance(20) {
-			periods++
+			end += period
 		}
-		return max(periods*period+oneOf(d, -100*time.Millisecond, -grain, 0, grain, 3*grain, 100*time.Millisecond, d.upTo(time.Second), d.upTo(time.Second)), 0)
+		return max(end+oneOf(d, -100*time.Millisecond, -grain, 0, grain, 3*grain, 100*time.Millisecond, d.upTo(time.Second), d.upTo(time.Second)), 0)
 	}
 	return oneOf(d, 0, d.upTo(100*time.Millisecond), time.Second+d.upTo(200*time.Millisecond)-100*time.Millisecond, d.upTo(time.Second), d.upTo(longestTalk), d.upTo(longestTalk))
 }

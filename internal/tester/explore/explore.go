@@ -43,8 +43,9 @@ type Progress interface {
 	// Begin comes after the survey.
 	Begin(facts []report.Fact, stories int)
 	Story(*report.Scenario)
-	// Shrinking comes before the work on a kind of failure, and Failure after it.
+	// Shrinking comes before the work on a kind of failure, Shrunk with each simpler story that fails, and Failure at the end.
 	Shrinking(kind string)
+	Shrunk(story string)
 	Failure(*report.Scenario)
 }
 

@@ -143,7 +143,13 @@ func (e *explorer) repeat(ctx context.Context, t told, enough int) (last *tester
 func (e *explorer) shorten(ctx context.Context, t told) finding {
 	found := finding{told: t, repetition: "It has failed twice."}
 	short := t
-	short.story = shrink(t.story, func(candidates []story) int { return e.firstFailing(ctx, t, candidates) })
+	short.story = shrink(t.story, func(candidates []story) int {
+		i := e.firstFailing(ctx, t, candidates)
+		if i >= 0 {
+			e.Progress.Shrunk(candidates[i].String())
+		}
+		return i
+	})
 	if result, failures := e.repeat(ctx, short, repeats); result != nil {
 		short.result = result
 		found.told, found.repetition = short, fmt.Sprintf("It failed %d of %d more plays.", failures, repeats)
