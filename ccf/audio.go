@@ -27,7 +27,9 @@ func (c *call) joinAudio() {
 		joined = p.leg.partiesWithin(append(joined, p))
 		endpoints := make([]*media.Endpoint, 0, 2)
 		for _, member := range joined[first:] {
-			endpoints = append(endpoints, member.audio())
+			if member.sound == nil || member.seat != nil || len(joined)-first == 2 { // it would drown the others' talk
+				endpoints = append(endpoints, member.path())
+			}
 		}
 		media.Connect(endpoints...)
 	}
@@ -44,6 +46,8 @@ func (c *call) ringBack() {
 	}
 	for _, p := range c.parties {
 		switch wanted := slices.Contains(waiting, p); {
+		case wanted && p.ringing == nil && p.absent:
+			p.ringing = p.path().Play(media.Ringing)
 		case wanted && p.ringing == nil:
 			p.ringing = p.play(media.Ringing)
 		case !wanted && p.ringing != nil:
@@ -86,6 +90,27 @@ func (l *leg) partiesBeyond(parties []*party) []*party {
 	return parties
 }
 
+// path returns what stands for p among her call's audio, or nil.
+func (p *party) path() *media.Endpoint {
+	switch {
+	case p.seat != nil:
+		return p.seat.near
+	case p.sound != nil:
+		return p.sound.near
+	}
+	return p.audio()
+}
+
+// ear returns the audio of the phone that p is listening to, or nil. What a
+// service plays to a subscriber who has transferred her call is heard by nobody.
+func (p *party) ear() *media.Endpoint {
+	if p.inMultiparty() && (p.absent || p.held) {
+		return p.seat.call.sw.bridges.hostPhone(p.seat.bridge)
+	}
+	return p.audio()
+}
+
+// audio returns that of p's trunk, or nil.
 func (p *party) audio() *media.Endpoint {
 	if p.line == nil {
 		return nil
@@ -117,7 +142,7 @@ func (l *leg) playTone(t ssf.PlayTone) {
 // play replaces whatever is being played to p. It returns nil for a party with no audio.
 func (p *party) play(source media.Source) *media.Playback {
 	p.toneLimit.Stop()
-	if audio := p.audio(); audio != nil {
+	if audio := p.ear(); audio != nil {
 		return audio.Play(source)
 	}
 	return nil

@@ -159,8 +159,11 @@ func (l *leg) receive(e trunks.Event) {
 			caller.advise(e.ChargeAdvice)
 		}
 	case trunks.Restricted:
-		if caller := l.caller(); l.peer != nil && caller != nil {
-			caller.send(e)
+		if l.party != nil { // another exchange has a say in no more
+			e.Treatment = tel.Treatment{Conference: e.Conference}
+		}
+		if caller := l.caller(); caller != nil {
+			caller.restrict(overruled(e.Treatment, l.attempt.Backward))
 		}
 	case trunks.Released:
 		l.fail(e)
@@ -173,6 +176,9 @@ func (l *leg) fail(e trunks.Released) {
 		return
 	}
 	if f := l.conditionalForwarding(e); f != nil {
+		if e.Deflection != nil {
+			l.deflected(*e.Deflection)
+		}
 		l.failToForward(f)
 		return
 	}

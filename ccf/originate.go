@@ -52,15 +52,19 @@ func (c *call) originate(caller *party, from *Trunk, setup trunks.Setup) {
 	c.serve(caller, &a)
 	b := c.newBCSM(a, first)
 	b.leg(camel.Leg1).attach(caller)
-	if service, ok := c.assists(a.Called.Number); ok && !from.Access {
+	if service, ok := c.assists(a.Called.Number); ok && !from.Access && !caller.absent {
 		b.assist(service)
 		return
 	}
-	if a.barredAtOnce() && !c.emergency(a.Called.Number) {
+	lapsed := caller.absent && !caller.standIn()
+	switch {
+	case lapsed, a.barredAtOnce() && !c.emergency(a.Called.Number):
 		b.releaseAll(tel.LocalCause(tel.CallRejected))
-		return
+	case a.served != nil && !caller.absent && c.plan.dialsConference(setup.Called.Number) && !c.emergency(a.Called.Number):
+		b.host()
+	default:
+		b.start()
 	}
-	b.start()
 }
 
 func (a *attempt) originatingRole() role {
@@ -119,6 +123,9 @@ func (c *call) serve(p *party, a *attempt) {
 	p.record.IMSI = a.served.IMSI
 	if cell := a.served.Location.Cell; cell != nil && p.record.Cell == "" {
 		p.record.Cell = cell.String()
+	}
+	if p.absent {
+		return
 	}
 	engaged := c.plan.Register.Engage(a.served.MSISDN, a.Treatment.CallWaiting == tel.Reject)
 	p.disengage()

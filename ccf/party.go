@@ -36,6 +36,16 @@ type party struct {
 	ringing   *media.Playback
 	// engaged, if set, tells the VLR that the party's subscriber is free again.
 	engaged func()
+
+	// restricted is what the gsmSCFs have told a caller about supplementary services.
+	restricted tel.Treatment
+	// absent says that she has no phone in the call, which goes on in her name at her seat.
+	absent, held bool
+	seat         *seat
+	sound        *holdSound
+	// asking is her request to another call, and awaited another call's that waits for this one's answer.
+	asking  *asking
+	awaited *request
 }
 
 // admit opens a party's record.
@@ -77,20 +87,42 @@ func (c *call) owner(p *party) trunks.Owner {
 }
 
 func (p *party) receive(e trunks.Event) {
+	_, released := e.(trunks.Released)
+	switch {
+	case p.invoke(e), p.absent:
+	case released && p.asking != nil && !p.inMultiparty(): // she need not wait for her transfer
+		p.releasePhone()
+	case p.line == nil:
+		p.take(e, BySwitch)
+	default:
+		p.take(e, ByParty)
+	}
+}
+
+// take gives the call an event as p's.
+func (p *party) take(e trunks.Event, by Releaser) {
 	if l := p.leg; l != nil {
-		by := ByParty
-		if p.line == nil {
-			by = BySwitch
-		}
 		p.note(e, by)
 		l.receive(e)
 	}
 }
 
 func (p *party) send(e trunks.Event) {
+	switch event := e.(type) {
+	case trunks.Restricted: // each service in the chain tells only its own
+		p.restricted = overruled(p.restricted, event.Treatment)
+		e = trunks.Restricted{Treatment: p.restricted}
+	case trunks.Digit:
+		if p.seat != nil && !p.inMultiparty() {
+			p.seat.call.sw.bridges.pass(p.seat, e)
+			return
+		}
+	}
 	p.note(e, BySwitch)
 	if p.line != nil {
 		p.line.Send(e)
+	} else if p.awaited != nil {
+		p.report(e)
 	}
 }
 
@@ -125,6 +157,7 @@ func (p *party) note(e trunks.Event, by Releaser) {
 	case trunks.Released:
 		p.released = time.Now()
 		p.stamp(r, e.Cause.Value, by)
+		p.endServices(e)
 		p.leg = nil
 		p.toneLimit.Stop()
 		p.disengage()

@@ -49,6 +49,16 @@ type Record struct {
 	ChargeAdvice []AdviceRecord       `json:"charge_advice,omitempty"`
 	// ChargeAdviceOmitted counts the sets before the last for which there was no room.
 	ChargeAdviceOmitted int `json:"charge_advice_omitted,omitempty"`
+
+	Supplementary []SupplementaryRecord `json:"supplementary,omitempty"`
+}
+
+// SupplementaryRecord is a supplementary service that a leg's party has used.
+type SupplementaryRecord struct {
+	Service Supplementary `json:"service"`
+	Time    time.Time     `json:"time"`
+	// Call is the call that this one was joined to, if it was to one.
+	Call uint64 `json:"call,omitempty"`
 }
 
 // Direction says who set a leg up.

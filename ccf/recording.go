@@ -130,6 +130,7 @@ func (l *leg) closeRecords(cause tel.Cause) {
 		supplement := &party{record: p.record}
 		supplement.record.Supplement, supplement.record.DurationMS = true, 0
 		supplement.record.CAMEL, supplement.record.ChargeAdvice, supplement.record.ChargeAdviceOmitted = nil, nil, 0
+		supplement.record.Supplementary = nil
 		l.handOver(supplement)
 		c.parties = append(c.parties, supplement)
 	case unwritten, p == nil && slices.ContainsFunc(l.records.logical, logicalRecord.used):

@@ -245,10 +245,15 @@ func (c *call) assists(called tel.Number) (tel.Service, bool) {
 
 // assist answers the call and asks the gsmSCF what to play to it.
 func (b *bcsm) assist(service tel.Service) {
+	b.answerAlone()
+	b.role = role{name: "assist"}
+	b.relate(b.call.sw.cfg.SSF.Assist(b, service, b.attempt.CallData, b.call.ID), service, &b.attempt)
+}
+
+// answerAlone answers a call that is for the switch itself.
+func (b *bcsm) answerAlone() {
 	b.leg(camel.Leg2).end(tel.Cause{})
 	caller := b.leg(camel.Leg1)
 	caller.enter(active)
 	caller.sendAnswer(trunks.Answered{})
-	b.role = role{name: "assist"}
-	b.relate(b.call.sw.cfg.SSF.Assist(b, service, b.attempt.CallData, b.call.ID), service, &b.attempt)
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/camelswitch/camelswitch/hlrclient"
 	"github.com/camelswitch/camelswitch/internal/engine/session"
+	"github.com/camelswitch/camelswitch/media"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf"
 	"github.com/camelswitch/camelswitch/trace"
@@ -29,6 +30,8 @@ type Config struct {
 	// Interim, if set, receives in the same way the state of each leg that is answered or charged
 	// for and has no record yet, whenever that may have changed. It may keep it.
 	Interim func(*Interim)
+	// Invoked, if set, is told in the same way whenever a subscriber has invoked a supplementary service.
+	Invoked func(Invocation)
 	Log     *zap.Logger
 	Trace   trace.Sink
 	// Numbering, if set, gives the calls their ids, for a trace that has other sessions too.
@@ -51,6 +54,10 @@ type Plan struct {
 	// NoAnswer is how long an outgoing leg may take to answer.
 	NoAnswer time.Duration
 	Limits   Limits
+	// Conference, if set, is the number that a subscriber dials to take part in her multiparty call.
+	Conference tel.Digits
+	// Hold, if set, is played to a party whom a subscriber has put on hold.
+	Hold media.Source
 }
 
 // Trunk is a trunk and what calls from it mean.
@@ -63,6 +70,8 @@ type Trunk struct {
 	In, Out Rewriting
 	// BothwayEarlyMedia lets a party who is called here hear the caller before answer.
 	BothwayEarlyMedia bool
+	// Transfers lets any party here transfer a call, as only a subscriber on an access trunk may without it.
+	Transfers bool
 }
 
 // Switch controls calls. It is safe for concurrent use.
@@ -70,6 +79,8 @@ type Switch struct {
 	cfg   Config
 	plan  atomic.Pointer[Plan]
 	calls *session.Table[*call]
+
+	bridges bridges
 }
 
 // New returns a switch, which refuses calls until it has a plan.

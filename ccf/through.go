@@ -79,14 +79,14 @@ func (l *leg) speakers(parties []*party) []*party {
 
 // excludeUnheard shuts the parties whom p must not hear out of her audio.
 func (p *party) excludeUnheard() {
-	audio := p.audio()
+	audio := p.path()
 	if p.leg == nil || audio == nil {
 		return
 	}
 	heard, unheard := p.leg.speakers(make([]*party, 0, 2)), make([]*media.Endpoint, 0, 2)
 	for _, other := range p.leg.bcsm.call.parties {
-		if other != p && other.audio() != nil && !slices.Contains(heard, other) {
-			unheard = append(unheard, other.audio())
+		if other != p && other.path() != nil && !slices.Contains(heard, other) {
+			unheard = append(unheard, other.path())
 		}
 	}
 	audio.Exclude(unheard...)

@@ -61,12 +61,23 @@ func (e *Endpoint) Exclude(speakers ...*Endpoint) {
 	}
 }
 
-// Hears reports whether what the speaker's party says is passed to e's, whenever nothing is played in its place.
+// Hears reports whether what the speaker's party says is passed to e's, through
+// any pipes, whenever nothing is played in its place.
 func (e *Endpoint) Hears(speaker *Endpoint) bool {
+	return slices.ContainsFunc(e.heard(), func(member *Endpoint) bool {
+		beyond := member.otherEnd()
+		return member == speaker || beyond != nil && beyond.Hears(speaker)
+	})
+}
+
+func (e *Endpoint) heard() []*Endpoint {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	g := e.group.Load()
-	return g != nil && speaker != e && slices.Contains(g.members, speaker) && !slices.Contains(e.unheard, speaker)
+	if g == nil {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(g.members), func(m *Endpoint) bool { return m == e || slices.Contains(e.unheard, m) })
 }
 
 // regroup makes members a group, and each of their former groups what is left of it.

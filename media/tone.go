@@ -69,7 +69,6 @@ func (b Beat) period() ticks { return b.length() + max(0, ticksIn(b.Off)) }
 
 // beat returns the first beat whose tone ends after at.
 func (c Cadence) beat(at ticks) (Beat, span, bool) {
-	const never = math.MaxInt64 / 2
 	var period, sounding ticks
 	for _, b := range c {
 		period, sounding = period+b.period(), sounding+b.length()

@@ -36,7 +36,7 @@ const (
 // Change is what a State event means to a program, which does not read its text.
 type Change uint8
 
-// The values of Change. All but the last two are of one relationship.
+// The values of Change. All but the last three are of one relationship.
 const (
 	Suspended       Change = iota + 1 // it begins to wait for instructions
 	Resumed                           // it stops waiting for them, however that came about
@@ -46,6 +46,7 @@ const (
 	Gapped                            // a gap keeps it from being opened
 	Tone                              // a party is played a tone
 	Announcement                      // a party is played an announcement
+	Invoked                           // a party transfers or deflects the call, or adds it to a multiparty call
 )
 
 // Loss is why a relationship lost its dialogue.

@@ -46,6 +46,8 @@ type State struct {
 	Keys       string
 	Advice     []tel.ChargeAdvice
 	Restricted tel.Treatment
+	// Refusal is why the latest transfer or join failed, or zero.
+	Refusal tel.CauseValue
 }
 
 // Ended reports whether the call has been released.

@@ -95,7 +95,48 @@ func (l *wireLeg) Hold(held bool, done func(accepted bool)) {
 		if accepted && l.audio != nil {
 			l.connectAudio(!held)
 		}
+		if accepted {
+			l.other.receive(trunks.Hold{Held: held})
+		}
 		done(accepted)
+	})
+}
+
+// Refer does what the trunk at the other end would: it names the phone's other leg by its owner.
+func (l *wireLeg) Refer(to tel.Number, with trunks.Leg, outcome trunks.Handler) {
+	l.ask(with, outcome, func(other trunks.Handler) trunks.Event {
+		return trunks.Transfer{To: to, With: other, Outcome: outcome}
+	})
+}
+
+// Join is Refer for a multiparty call.
+func (l *wireLeg) Join(with trunks.Leg, outcome trunks.Handler) {
+	l.ask(with, outcome, func(other trunks.Handler) trunks.Event { return trunks.Join{With: other, Outcome: outcome} })
+}
+
+// ask gives the other end a request, which may name another leg.
+func (l *wireLeg) ask(with trunks.Leg, outcome trunks.Handler, request func(other trunks.Handler) trunks.Event) {
+	gone := trunks.Released{Cause: tel.LocalCause(tel.NormalUnspecified)}
+	send := func(other trunks.Handler) {
+		l.run(func() {
+			if l.gone || l.other.gone {
+				outcome(gone)
+			} else {
+				l.other.receive(request(other))
+			}
+		})
+	}
+	second, attended := with.(*wireLeg)
+	if !attended {
+		send(nil)
+		return
+	}
+	second.run(func() {
+		if second.gone || second.other.gone {
+			outcome(gone)
+		} else {
+			send(second.other.handle)
+		}
 	})
 }
 

@@ -173,3 +173,25 @@ func (c *Call) heard(hertz float64, since time.Time, want string, frame time.Dur
 		c.s.T.Errorf("%v Hz heard in the call to %v at %q, want %q", hertz, c.Setup.Called.Number, text, want)
 	}
 }
+
+// Hold puts the call on hold, or takes it back.
+func (c *Call) Hold(held bool) *Call { return c.step(func() { c.Call.Hold(held) }) }
+
+// Transfer asks for a blind transfer.
+func (c *Call) Transfer(to string) *Call { return c.step(func() { c.Call.Transfer(Number(to)) }) }
+
+// TransferWith asks for an attended transfer.
+func (c *Call) TransferWith(other *Call) *Call {
+	return c.step(func() { c.Call.TransferWith(other.Call) })
+}
+
+// Join asks for a multiparty call.
+func (c *Call) Join(other *Call) *Call { return c.step(func() { c.Call.Join(other.Call) }) }
+
+// Refused checks the cause with which the latest transfer or join failed, which is zero if it has not.
+func (c *Call) Refused(want tel.CauseValue) {
+	c.s.T.Helper()
+	if got := c.State().Refusal; got != want {
+		c.s.T.Errorf("the request in the call to %v was refused with cause %d, want %d", c.Setup.Called.Number, got, want)
+	}
+}
