@@ -20,6 +20,10 @@ type Subscriber struct {
 
 	OCSI, DCSI, TCSI, VTCSI CSI
 	MOSMSCSI, MTSMSCSI      *SMSCSI
+	SSCSI                   *SSCSI
+	MCSI                    *MCSI
+	// TIFCSI leaves her forwarded-to and deflected-to numbers unchecked, for her O-CSI's service to translate (TS 23.078 4.3.4).
+	TIFCSI bool
 	// UCSI stays in the HLR.
 	UCSI []USSDService
 

@@ -176,6 +176,12 @@ func absence(err error) *gsmmap.Error {
 // keepPhases drops the CSIs that a node cannot serve (TS 23.078 4.5.3.2).
 func keepPhases(sub *tel.Subscriber, supported camel.SupportedCamelPhases) {
 	lacks := func(s tel.Service) bool { return supported&(1<<(s.Phase-1)) == 0 }
+	if supported&^camel.SupportsPhase1 == 0 {
+		sub.SSCSI, sub.TIFCSI = nil, false
+	}
+	if supported&(camel.SupportsPhase3|camel.SupportsPhase4) == 0 {
+		sub.MCSI = nil
+	}
 	for _, csi := range []**tel.SMSCSI{&sub.MOSMSCSI, &sub.MTSMSCSI} {
 		if *csi != nil && lacks((*csi).Service) {
 			*csi = nil

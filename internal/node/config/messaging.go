@@ -96,7 +96,7 @@ type ServiceCodes struct{ values []tel.Digits }
 // UnmarshalText implements [encoding.TextUnmarshaler].
 func (c *ServiceCodes) UnmarshalText(text []byte) error {
 	const longest = 8
-	for word := range strings.FieldsFuncSeq(string(text), func(r rune) bool { return r == ',' || r == ';' || unicode.IsSpace(r) }) {
+	for word := range strings.FieldsFuncSeq(string(text), separates) {
 		digits, err := decimal(word, 1, longest)
 		if err != nil {
 			return fmt.Errorf("%w; the code of *100# is 100", err)
@@ -108,6 +108,9 @@ func (c *ServiceCodes) UnmarshalText(text []byte) error {
 	}
 	return nil
 }
+
+// separates reports whether r may stand between the values of one cell.
+func separates(r rune) bool { return r == ',' || r == ';' || unicode.IsSpace(r) }
 
 func (s *USSDService) codes() (all []tel.Digits) {
 	for _, c := range s.ServiceCodes {

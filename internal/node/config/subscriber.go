@@ -44,6 +44,9 @@ type Profile struct {
 	MOSMSCSI   SMSCSI       `yaml:"mo_sms_csi"`
 	MTSMSCSI   SMSCSI       `yaml:"mt_sms_csi"`
 	UCSI       USSDCSI      `yaml:"u_csi"`
+	SSCSI      SSCSI        `yaml:"ss_csi"`
+	MCSI       MCSI         `yaml:"m_csi"`
+	TIFCSI     *bool        `yaml:"tif_csi"`
 }
 
 // Location is where a subscriber is taken to be, unless her phone says otherwise.
@@ -78,6 +81,8 @@ func (p *Profile) check() {
 	p.MOSMSCSI.check(moSMSCSI)
 	p.MTSMSCSI.check(mtSMSCSI)
 	p.UCSI.check("u_csi")
+	p.SSCSI.check()
+	p.MCSI.check()
 	complain := func(key string, err error) {
 		if err != nil {
 			p.Complain(fmt.Errorf("%s: %w", key, err))
@@ -157,6 +162,15 @@ func (p *Profile) applyTo(e *hlrclient.Entry) {
 	}
 	if p.UCSI != nil {
 		sub.UCSI = p.UCSI.value()
+	}
+	if p.SSCSI != nil {
+		sub.SSCSI = p.SSCSI.value()
+	}
+	if p.MCSI != nil {
+		sub.MCSI = p.MCSI.value()
+	}
+	if p.TIFCSI != nil {
+		sub.TIFCSI = *p.TIFCSI
 	}
 }
 

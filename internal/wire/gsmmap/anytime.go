@@ -138,8 +138,8 @@ type CamelSubscriptionInfo struct {
 	TIFNotify     bool                `ber:"tif-CSI-NotificationToCSE,8"`
 	GPRSCSI       []byte              `ber:"gprs-CSI,9,opaque,optional"`
 	MOSMSCSI      *SMSCSI             `ber:"mo-sms-CSI,10"`
-	SSCSI         []byte              `ber:"ss-CSI,11,opaque,optional"`
-	MCSI          []byte              `ber:"m-CSI,12,opaque,optional"`
+	SSCSI         *SSCSI              `ber:"ss-CSI,11"`
+	MCSI          *MCSI               `ber:"m-CSI,12"`
 	Deleted       SpecificCSIWithdraw `ber:"specificCSIDeletedList,14,bits=8,optional"`
 	MTSMSCSI      *SMSCSI             `ber:"mt-sms-CSI,15"`
 	MTSMSCriteria []MTSMSCriteria     `ber:"mt-smsCAMELTDP-CriteriaList,16,count=1..10,optional"`

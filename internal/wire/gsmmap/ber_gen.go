@@ -509,8 +509,10 @@ var errorCodeNames = ber.Names{
 	{Value: 44, Name: "numberChanged", Phase: 1},
 	{Value: 45, Name: "busySubscriber", Phase: 1},
 	{Value: 46, Name: "noSubscriberReply", Phase: 1},
+	{Value: 47, Name: "forwardingFailed", Phase: 1},
 	{Value: 48, Name: "or-NotAllowed", Phase: 1},
 	{Value: 49, Name: "ati-NotAllowed", Phase: 1},
+	{Value: 59, Name: "mm-EventNotSupported", Phase: 1},
 	{Value: 60, Name: "atsi-NotAllowed", Phase: 1},
 	{Value: 61, Name: "atm-NotAllowed", Phase: 1},
 	{Value: 62, Name: "informationNotAvailable", Phase: 1},
@@ -806,6 +808,73 @@ func unmarshalSubscriberInfoRes(b []byte, p ber.Profile) (*SubscriberInfoRes, be
 	return &x.v, d.Report()
 }
 
+func (v *SSInvocationNotificationArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeSSInvocationNotificationArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalSSInvocationNotificationArg(b []byte, p ber.Profile) (*SSInvocationNotificationArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v SSInvocationNotificationArg
+		s sSInvocationNotificationArgStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeSSInvocationNotificationArg(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+var cCBSRequestStateNames = ber.Names{
+	{Value: 0, Name: "request", Phase: 1},
+	{Value: 1, Name: "recall", Phase: 1},
+	{Value: 2, Name: "active", Phase: 1},
+	{Value: 3, Name: "completed", Phase: 1},
+	{Value: 4, Name: "suspended", Phase: 1},
+	{Value: 5, Name: "frozen", Phase: 1},
+	{Value: 6, Name: "deleted", Phase: 1},
+}
+
+// String returns the ASN.1 name, or the number if there is none.
+func (v CCBSRequestState) String() string { return cCBSRequestStateNames.String(int64(v)) }
+
+// MarshalText returns what String does.
+func (v CCBSRequestState) MarshalText() ([]byte, error) { return []byte(v.String()), nil }
+
+// UnmarshalText undoes MarshalText.
+func (v *CCBSRequestState) UnmarshalText(text []byte) error {
+	return ber.ParseName(cCBSRequestStateNames, string(text), v)
+}
+
+func (v *NoteMMEventArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeNoteMMEventArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalNoteMMEventArg(b []byte, p ber.Profile) (*NoteMMEventArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v NoteMMEventArg
+		s noteMMEventArgStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeNoteMMEventArg(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
 var opcodeNames = ber.Names{
 	{Value: 2, Name: "updateLocation", Phase: 1},
 	{Value: 3, Name: "cancelLocation", Phase: 1},
@@ -828,6 +897,9 @@ var opcodeNames = ber.Names{
 	{Value: 5, Name: "noteSubscriberDataModified", Phase: 1},
 	{Value: 62, Name: "anyTimeSubscriptionInterrogation", Phase: 1},
 	{Value: 65, Name: "anyTimeModification", Phase: 1},
+	{Value: 6, Name: "resumeCallHandling", Phase: 1},
+	{Value: 72, Name: "ss-InvocationNotification", Phase: 1},
+	{Value: 89, Name: "noteMM-Event", Phase: 1},
 }
 
 // String returns the ASN.1 name, or the number if there is none.
@@ -855,6 +927,29 @@ func unmarshalDialoguePDU(b []byte, p ber.Profile) (*dialoguePDU, ber.Report) {
 	})
 	d.Only(el, b)
 	decodeDialoguePDU(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+func (v *ResumeCallHandlingArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeResumeCallHandlingArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalResumeCallHandlingArg(b []byte, p ber.Profile) (*ResumeCallHandlingArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v ResumeCallHandlingArg
+		s resumeCallHandlingArgStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeResumeCallHandlingArg(d, el, &x.v, &x.s)
 	return &x.v, d.Report()
 }
 
@@ -2382,6 +2477,8 @@ type camelSubscriptionInfoStore struct {
 	TCSI     CSI
 	VTCSI    CSI
 	MOSMSCSI SMSCSI
+	SSCSI    SSCSI
+	MCSI     MCSI
 	MTSMSCSI SMSCSI
 }
 
@@ -2485,18 +2582,16 @@ func encodeCamelSubscriptionInfo(e *ber.Encoder, b []byte, v *CamelSubscriptionI
 	}
 	if v.SSCSI != nil {
 		e.At("ss-CSI")
-		id := len(b)
-		b = append(b, 0x8b, 0)
+		b = append(b, 0xab, 0)
 		start := len(b)
-		b = e.Opaque(b, id, v.SSCSI)
+		b = encodeSSCSI(e, b, v.SSCSI)
 		b = ber.Close(b, start)
 	}
 	if v.MCSI != nil {
 		e.At("m-CSI")
-		id := len(b)
-		b = append(b, 0x8c, 0)
+		b = append(b, 0xac, 0)
 		start := len(b)
-		b = e.Opaque(b, id, v.MCSI)
+		b = encodeMCSI(e, b, v.MCSI)
 		b = ber.Close(b, start)
 	}
 	if v.Deleted != 0 {
@@ -2606,10 +2701,12 @@ func decodeCamelSubscriptionInfo(d *ber.Decoder, el *ber.Element, v *CamelSubscr
 			decodeSMSCSI(d, el, &s.MOSMSCSI)
 		case ber.Context | 11:
 			d.Field(&fields, 11, "ss-CSI")
-			v.SSCSI = []byte(el.Contents)
+			v.SSCSI = &s.SSCSI
+			decodeSSCSI(d, el, &s.SSCSI)
 		case ber.Context | 12:
 			d.Field(&fields, 12, "m-CSI")
-			v.MCSI = []byte(el.Contents)
+			v.MCSI = &s.MCSI
+			decodeMCSI(d, el, &s.MCSI)
 		case ber.Context | 14:
 			d.Field(&fields, 13, "specificCSIDeletedList")
 			v.Deleted = SpecificCSIWithdraw(d.Bits(el))
@@ -3303,6 +3400,200 @@ func decodeSMSTDPData(d *ber.Decoder, el *ber.Element, v *SMSTDPData) {
 	d.Require(&fields, 1, "serviceKey")
 	d.Require(&fields, 2, "gsmSCF-Address")
 	d.Require(&fields, 3, "defaultSMS-Handling")
+	d.Leave()
+}
+
+func encodeSSCSI(e *ber.Encoder, b []byte, v *SSCSI) []byte {
+	e.Enter()
+	{
+		e.At("ss-CamelData")
+		b = append(b, 0x30, 0)
+		start := len(b)
+		b = encodeSSCamelData(e, b, &v.Data)
+		b = ber.Close(b, start)
+	}
+	if v.ExtensionContainer != nil {
+		e.At("extensionContainer")
+		id := len(b)
+		b = append(b, 0x10, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.ExtensionContainer)
+		b = ber.Close(b, start)
+	}
+	if v.Notify {
+		e.At("notificationToCSE")
+		b = append(b, 0x80, 0)
+	}
+	if v.Active {
+		e.At("csi-Active")
+		b = append(b, 0x81, 0)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeSSCSI(d *ber.Decoder, el *ber.Element, v *SSCSI) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 16:
+			if fields.Has(0) {
+				d.Field(&fields, 1, "extensionContainer")
+				v.ExtensionContainer = []byte(el.Contents)
+				break
+			}
+			d.Field(&fields, 0, "ss-CamelData")
+			decodeSSCamelData(d, el, &v.Data)
+		case ber.Context | 0:
+			d.Field(&fields, 2, "notificationToCSE")
+			v.Notify = bool(d.Null(el))
+		case ber.Context | 1:
+			d.Field(&fields, 3, "csi-Active")
+			v.Active = bool(d.Null(el))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "ss-CamelData")
+	d.Leave()
+}
+
+func encodeSSCamelData(e *ber.Encoder, b []byte, v *SSCamelData) []byte {
+	e.Enter()
+	{
+		e.At("ss-EventList")
+		b = append(b, 0x30, 0)
+		start := len(b)
+		e.List(len(v.Events), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Events {
+			e.Item(i)
+			b = append(b, 0x04, 0)
+			start := len(b)
+			b = append(b, v.Events[i]...)
+			e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 1})
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("gsmSCF-Address")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		appended, err := v.GSMSCFAddress.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeSSCamelData(d *ber.Decoder, el *ber.Element, v *SSCamelData) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			d.Field(&fields, 1, "gsmSCF-Address")
+			d.Check(v.GSMSCFAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Universal | 16:
+			d.Field(&fields, 0, "ss-EventList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Events = make([][]byte, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|4)
+				v.Events[i] = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 1}))
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "ss-EventList")
+	d.Require(&fields, 1, "gsmSCF-Address")
+	d.Leave()
+}
+
+func encodeMCSI(e *ber.Encoder, b []byte, v *MCSI) []byte {
+	e.Enter()
+	{
+		e.At("mobilityTriggers")
+		b = append(b, 0x30, 0)
+		start := len(b)
+		e.List(len(v.Triggers), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.Triggers {
+			e.Item(i)
+			b = append(b, 0x04, 0)
+			start := len(b)
+			b = append(b, v.Triggers[i]...)
+			e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 1})
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("serviceKey")
+		b = append(b, 0x02, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.ServiceKey), ber.Bounds{Min: 0, Max: 2147483647}))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("gsmSCF-Address")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.GSMSCFAddress.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if v.Notify {
+		e.At("notificationToCSE")
+		b = append(b, 0x82, 0)
+	}
+	if v.Active {
+		e.At("csi-Active")
+		b = append(b, 0x83, 0)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeMCSI(d *ber.Decoder, el *ber.Element, v *MCSI) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 2:
+			d.Field(&fields, 1, "serviceKey")
+			v.ServiceKey = tel.ServiceKey(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
+		case ber.Universal | 16:
+			d.Field(&fields, 0, "mobilityTriggers")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.Triggers = make([][]byte, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|4)
+				v.Triggers[i] = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 1}))
+			}
+			d.Leave()
+		case ber.Context | 0:
+			d.Field(&fields, 2, "gsmSCF-Address")
+			d.Check(v.GSMSCFAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Context | 2:
+			d.Field(&fields, 3, "notificationToCSE")
+			v.Notify = bool(d.Null(el))
+		case ber.Context | 3:
+			d.Field(&fields, 4, "csi-Active")
+			v.Active = bool(d.Null(el))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "mobilityTriggers")
+	d.Require(&fields, 1, "serviceKey")
+	d.Require(&fields, 2, "gsmSCF-Address")
 	d.Leave()
 }
 
@@ -4279,6 +4570,17 @@ func encodeSendRoutingInfoArg(e *ber.Encoder, b []byte, v *SendRoutingInfoArg) [
 		b = ber.AppendInt(b, e.Named(int64(v.InterrogationType), interrogationTypeNames))
 		b = ber.Close(b, start)
 	}
+	if v.ORInterrogation {
+		e.At("or-Interrogation")
+		b = append(b, 0x84, 0)
+	}
+	if v.ORCapability != 0 {
+		e.At("or-Capability")
+		b = append(b, 0x85, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.ORCapability), ber.Bounds{Min: 1, Max: 127}))
+		b = ber.Close(b, start)
+	}
 	{
 		e.At("gmsc-OrGsmSCF-Address")
 		b = append(b, 0x86, 0)
@@ -4365,42 +4667,48 @@ func decodeSendRoutingInfoArg(d *ber.Decoder, el *ber.Element, v *SendRoutingInf
 		case ber.Context | 3:
 			d.Field(&fields, 3, "interrogationType")
 			v.InterrogationType = InterrogationType(d.Named(d.Int(el), interrogationTypeNames))
+		case ber.Context | 4:
+			d.Field(&fields, 4, "or-Interrogation")
+			v.ORInterrogation = bool(d.Null(el))
+		case ber.Context | 5:
+			d.Field(&fields, 5, "or-Capability")
+			v.ORCapability = uint8(d.Ranged(d.Int(el), ber.Bounds{Min: 1, Max: 127}))
 		case ber.Context | 6:
-			d.Field(&fields, 4, "gmsc-OrGsmSCF-Address")
+			d.Field(&fields, 6, "gmsc-OrGsmSCF-Address")
 			d.Check(v.GMSCAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
 		case ber.Context | 7:
-			d.Field(&fields, 5, "callReferenceNumber")
+			d.Field(&fields, 7, "callReferenceNumber")
 			v.CallReferenceNumber = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 8}))
 		case ber.Context | 9:
-			d.Field(&fields, 6, "basicServiceGroup")
+			d.Field(&fields, 8, "basicServiceGroup")
 			x := new(struct{ v camel.ExtBasicServiceCode })
 			v.BasicServiceGroup = &x.v
 			d.Explicit(el)
 			decodeCamelExtBasicServiceCode(d, el, &x.v)
 		case ber.Context | 10:
-			d.Field(&fields, 7, "networkSignalInfo")
+			d.Field(&fields, 9, "networkSignalInfo")
 			v.NetworkSignalInfo = &s.NetworkSignalInfo
 			decodeExternalSignalInfo(d, el, &s.NetworkSignalInfo)
 		case ber.Context | 11:
-			d.Field(&fields, 8, "camelInfo")
+			d.Field(&fields, 10, "camelInfo")
 			v.CamelInfo = &s.CamelInfo
 			decodeCamelInfo(d, el, &s.CamelInfo)
 		case ber.Context | 12:
-			d.Field(&fields, 9, "suppressionOfAnnouncement")
+			d.Field(&fields, 11, "suppressionOfAnnouncement")
 			v.SuppressionOfAnnouncement = bool(d.Null(el))
 		case ber.Context | 14:
-			d.Field(&fields, 10, "alertingPattern")
+			d.Field(&fields, 12, "alertingPattern")
 			v.AlertingPattern = &s.AlertingPattern
 			s.AlertingPattern = AlertingPattern(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
 		case ber.Context | 20:
-			d.Field(&fields, 11, "callDiversionTreatmentIndicator")
+			d.Field(&fields, 13, "callDiversionTreatmentIndicator")
 			v.CallDiversionTreatmentIndicator = &s.CallDiversionTreatmentIndicator
 			s.CallDiversionTreatmentIndicator = DiversionTreatment(d.Ranged(d.Octet(el)&0x03, ber.Bounds{Min: 0, Max: 255}))
 		case ber.Context | 22:
-			d.Field(&fields, 12, "suppress-VT-CSI")
+			d.Field(&fields, 14, "suppress-VT-CSI")
 			v.SuppressVTCSI = bool(d.Null(el))
 		case ber.Context | 23:
-			d.Field(&fields, 13, "suppressIncomingCallBarring")
+			d.Field(&fields, 15, "suppressIncomingCallBarring")
 			v.SuppressIncomingCallBarring = bool(d.Null(el))
 		default:
 			d.Skip(el)
@@ -4408,7 +4716,7 @@ func decodeSendRoutingInfoArg(d *ber.Decoder, el *ber.Element, v *SendRoutingInf
 	}
 	d.Require(&fields, 0, "msisdn")
 	d.Require(&fields, 3, "interrogationType")
-	d.Require(&fields, 4, "gmsc-OrGsmSCF-Address")
+	d.Require(&fields, 6, "gmsc-OrGsmSCF-Address")
 	d.Leave()
 }
 
@@ -5961,6 +6269,10 @@ func encodeProvideRoamingNumberArg(e *ber.Encoder, b []byte, v *ProvideRoamingNu
 		b = e.Bits(b, uint64(v.SupportedCamelPhases), 4)
 		b = ber.Close(b, start)
 	}
+	if v.ORNotSupportedInGMSC {
+		e.At("orNotSupportedInGMSC")
+		b = append(b, 0x90, 0)
+	}
 	if v.SuppressVTCSI {
 		e.At("suppress-VT-CSI")
 		b = append(b, 0x93, 0)
@@ -6011,11 +6323,14 @@ func decodeProvideRoamingNumberArg(d *ber.Decoder, el *ber.Element, v *ProvideRo
 		case ber.Context | 15:
 			d.Field(&fields, 8, "supportedCamelPhasesInInterrogatingNode")
 			v.SupportedCamelPhases = camel.SupportedCamelPhases(d.Bits(el))
+		case ber.Context | 16:
+			d.Field(&fields, 9, "orNotSupportedInGMSC")
+			v.ORNotSupportedInGMSC = bool(d.Null(el))
 		case ber.Context | 19:
-			d.Field(&fields, 9, "suppress-VT-CSI")
+			d.Field(&fields, 10, "suppress-VT-CSI")
 			v.SuppressVTCSI = bool(d.Null(el))
 		case ber.Context | 20:
-			d.Field(&fields, 10, "offeredCamel4CSIsInInterrogatingNode")
+			d.Field(&fields, 11, "offeredCamel4CSIsInInterrogatingNode")
 			v.OfferedCamel4CSIs = OfferedCamel4CSIs(d.Bits(el))
 		default:
 			d.Skip(el)
@@ -6722,6 +7037,232 @@ func decodeSubscriberInfoRes(d *ber.Decoder, el *ber.Element, v *SubscriberInfoR
 	d.Leave()
 }
 
+type sSInvocationNotificationArgStore struct {
+	BSubscriber tel.BCDNumber
+	CCBSState   CCBSRequestState
+}
+
+func encodeSSInvocationNotificationArg(e *ber.Encoder, b []byte, v *SSInvocationNotificationArg) []byte {
+	e.Enter()
+	{
+		e.At("imsi")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		appended, err := v.IMSI.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 3, Max: 8})
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("msisdn")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.MSISDN.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("ss-Event")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(v.Event), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	if len(v.Numbers) > 0 {
+		e.At("ss-EventSpecification")
+		b = append(b, 0xa3, 0)
+		start := len(b)
+		e.List(len(v.Numbers), ber.Bounds{Min: 1, Max: 2})
+		for i := range v.Numbers {
+			e.Item(i)
+			b = append(b, 0x04, 0)
+			start := len(b)
+			appended, err := v.Numbers[i].AppendBinary(b)
+			b = e.Appended(b, appended, err)
+			e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 20, Slack: 6})
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.BSubscriber != nil {
+		e.At("b-subscriberNumber")
+		b = append(b, 0x85, 0)
+		start := len(b)
+		appended, err := v.BSubscriber.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if v.CCBSState != nil {
+		e.At("ccbs-RequestState")
+		b = append(b, 0x86, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Named(int64(*v.CCBSState), cCBSRequestStateNames))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeSSInvocationNotificationArg(d *ber.Decoder, el *ber.Element, v *SSInvocationNotificationArg, s *sSInvocationNotificationArgStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "imsi")
+			d.Check(v.IMSI.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 3, Max: 8})))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "msisdn")
+			d.Check(v.MSISDN.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Context | 2:
+			d.Field(&fields, 2, "ss-Event")
+			v.Event = SSCode(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+		case ber.Context | 3:
+			d.Field(&fields, 3, "ss-EventSpecification")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 2})
+			v.Numbers = make([]tel.BCDNumber, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|4)
+				d.Check(v.Numbers[i].UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 20, Slack: 6})))
+			}
+			d.Leave()
+		case ber.Context | 5:
+			d.Field(&fields, 4, "b-subscriberNumber")
+			v.BSubscriber = &s.BSubscriber
+			d.Check(s.BSubscriber.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Context | 6:
+			d.Field(&fields, 5, "ccbs-RequestState")
+			v.CCBSState = &s.CCBSState
+			s.CCBSState = CCBSRequestState(d.Named(d.Int(el), cCBSRequestStateNames))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "imsi")
+	d.Require(&fields, 1, "msisdn")
+	d.Require(&fields, 2, "ss-Event")
+	d.Leave()
+}
+
+type noteMMEventArgStore struct {
+	LocationInformation          camel.LocationInformation
+	inLocationInformation        camelLocationInformationStore
+	LocationInformationGPRS      LocationInformationGPRS
+	inLocationInformationGPRS    locationInformationGPRSStore
+	OfferedCamel4Functionalities camel.OfferedCamel4Functionalities
+}
+
+func encodeNoteMMEventArg(e *ber.Encoder, b []byte, v *NoteMMEventArg) []byte {
+	e.Enter()
+	{
+		e.At("serviceKey")
+		b = append(b, 0x02, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.ServiceKey), ber.Bounds{Min: 0, Max: 2147483647}))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("eventMet")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(v.Event), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("imsi")
+		b = append(b, 0x81, 0)
+		start := len(b)
+		appended, err := v.IMSI.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 3, Max: 8})
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("msisdn")
+		b = append(b, 0x82, 0)
+		start := len(b)
+		appended, err := v.MSISDN.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if v.LocationInformation != nil {
+		e.At("locationInformation")
+		b = append(b, 0xa3, 0)
+		start := len(b)
+		b = encodeCamelLocationInformation(e, b, v.LocationInformation)
+		b = ber.Close(b, start)
+	}
+	if v.SupportedCamelPhases != 0 {
+		e.At("supportedCAMELPhases")
+		b = append(b, 0x85, 0)
+		start := len(b)
+		b = e.Bits(b, uint64(v.SupportedCamelPhases), 4)
+		b = ber.Close(b, start)
+	}
+	if v.LocationInformationGPRS != nil {
+		e.At("locationInformationGPRS")
+		b = append(b, 0xa7, 0)
+		start := len(b)
+		b = encodeLocationInformationGPRS(e, b, v.LocationInformationGPRS)
+		b = ber.Close(b, start)
+	}
+	if v.OfferedCamel4Functionalities != nil {
+		e.At("offeredCamel4Functionalities")
+		b = append(b, 0x88, 0)
+		start := len(b)
+		b = e.Bits(b, uint64(*v.OfferedCamel4Functionalities), 20)
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeNoteMMEventArg(d *ber.Decoder, el *ber.Element, v *NoteMMEventArg, s *noteMMEventArgStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 2:
+			d.Field(&fields, 0, "serviceKey")
+			v.ServiceKey = tel.ServiceKey(d.Ranged(d.Int(el), ber.Bounds{Min: 0, Max: 2147483647}))
+		case ber.Context | 0:
+			d.Field(&fields, 1, "eventMet")
+			v.Event = MMCode(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+		case ber.Context | 1:
+			d.Field(&fields, 2, "imsi")
+			d.Check(v.IMSI.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 3, Max: 8})))
+		case ber.Context | 2:
+			d.Field(&fields, 3, "msisdn")
+			d.Check(v.MSISDN.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Context | 3:
+			d.Field(&fields, 4, "locationInformation")
+			v.LocationInformation = &s.LocationInformation
+			decodeCamelLocationInformation(d, el, &s.LocationInformation, &s.inLocationInformation)
+		case ber.Context | 5:
+			d.Field(&fields, 5, "supportedCAMELPhases")
+			v.SupportedCamelPhases = camel.SupportedCamelPhases(d.Bits(el))
+		case ber.Context | 7:
+			d.Field(&fields, 6, "locationInformationGPRS")
+			v.LocationInformationGPRS = &s.LocationInformationGPRS
+			decodeLocationInformationGPRS(d, el, &s.LocationInformationGPRS, &s.inLocationInformationGPRS)
+		case ber.Context | 8:
+			d.Field(&fields, 7, "offeredCamel4Functionalities")
+			v.OfferedCamel4Functionalities = &s.OfferedCamel4Functionalities
+			s.OfferedCamel4Functionalities = camel.OfferedCamel4Functionalities(d.Bits(el))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "serviceKey")
+	d.Require(&fields, 1, "eventMet")
+	d.Require(&fields, 2, "imsi")
+	d.Require(&fields, 3, "msisdn")
+	d.Leave()
+}
+
 type dialoguePDUStore struct {
 	Open   References
 	inOpen referencesStore
@@ -6805,6 +7346,165 @@ func decodeReferences(d *ber.Decoder, el *ber.Element, v *References, s *referen
 			d.Field(&fields, 1, "originationReference")
 			v.Origination = &s.Origination
 			d.Check(s.Origination.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 20, Slack: 6})))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+type resumeCallHandlingArgStore struct {
+	BasicServiceGroup camel.ExtBasicServiceCode
+	ForwardingData    ForwardingData
+	inForwardingData  forwardingDataStore
+	CUGCheckInfo      CUGCheckInfo
+	OCSI              CSI
+	MSISDN            tel.BCDNumber
+	DCSI              DCSI
+}
+
+func encodeResumeCallHandlingArg(e *ber.Encoder, b []byte, v *ResumeCallHandlingArg) []byte {
+	e.Enter()
+	if len(v.CallReferenceNumber) > 0 {
+		e.At("callReferenceNumber")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = append(b, v.CallReferenceNumber...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 8})
+		b = ber.Close(b, start)
+	}
+	if v.BasicServiceGroup != nil {
+		e.At("basicServiceGroup")
+		b = append(b, 0xa1, 0)
+		outer := len(b)
+		b = encodeCamelExtBasicServiceCode(e, b, v.BasicServiceGroup)
+		b = ber.Close(b, outer)
+	}
+	if v.ForwardingData != nil {
+		e.At("forwardingData")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		b = encodeForwardingData(e, b, v.ForwardingData)
+		b = ber.Close(b, start)
+	}
+	if v.IMSI != "" {
+		e.At("imsi")
+		b = append(b, 0x83, 0)
+		start := len(b)
+		appended, err := v.IMSI.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 3, Max: 8})
+		b = ber.Close(b, start)
+	}
+	if v.CUGCheckInfo != nil {
+		e.At("cug-CheckInfo")
+		b = append(b, 0xa4, 0)
+		start := len(b)
+		b = encodeCUGCheckInfo(e, b, v.CUGCheckInfo)
+		b = ber.Close(b, start)
+	}
+	if v.OCSI != nil {
+		e.At("o-CSI")
+		b = append(b, 0xa5, 0)
+		start := len(b)
+		b = encodeCSI(e, b, v.OCSI)
+		b = ber.Close(b, start)
+	}
+	if v.MSISDN != nil {
+		e.At("msisdn")
+		b = append(b, 0x89, 0)
+		start := len(b)
+		appended, err := v.MSISDN.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if v.AllInformationSent {
+		e.At("allInformationSent")
+		b = append(b, 0x8b, 0)
+	}
+	if v.DCSI != nil {
+		e.At("d-csi")
+		b = append(b, 0xac, 0)
+		start := len(b)
+		b = encodeDCSI(e, b, v.DCSI)
+		b = ber.Close(b, start)
+	}
+	if len(v.OCriteria) > 0 {
+		e.At("o-BcsmCamelTDPCriteriaList")
+		b = append(b, 0xad, 0)
+		start := len(b)
+		e.List(len(v.OCriteria), ber.Bounds{Min: 1, Max: 10})
+		for i := range v.OCriteria {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeOCriteria(e, b, &v.OCriteria[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.MTRoamingRetry {
+		e.At("mtRoamingRetry")
+		b = append(b, 0x8f, 0)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeResumeCallHandlingArg(d *ber.Decoder, el *ber.Element, v *ResumeCallHandlingArg, s *resumeCallHandlingArgStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 0:
+			d.Field(&fields, 0, "callReferenceNumber")
+			v.CallReferenceNumber = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 8}))
+		case ber.Context | 1:
+			d.Field(&fields, 1, "basicServiceGroup")
+			v.BasicServiceGroup = &s.BasicServiceGroup
+			d.Explicit(el)
+			decodeCamelExtBasicServiceCode(d, el, &s.BasicServiceGroup)
+		case ber.Context | 2:
+			d.Field(&fields, 2, "forwardingData")
+			v.ForwardingData = &s.ForwardingData
+			decodeForwardingData(d, el, &s.ForwardingData, &s.inForwardingData)
+		case ber.Context | 3:
+			d.Field(&fields, 3, "imsi")
+			d.Check(v.IMSI.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 3, Max: 8})))
+		case ber.Context | 4:
+			d.Field(&fields, 4, "cug-CheckInfo")
+			v.CUGCheckInfo = &s.CUGCheckInfo
+			decodeCUGCheckInfo(d, el, &s.CUGCheckInfo)
+		case ber.Context | 5:
+			d.Field(&fields, 5, "o-CSI")
+			v.OCSI = &s.OCSI
+			decodeCSI(d, el, &s.OCSI)
+		case ber.Context | 9:
+			d.Field(&fields, 6, "msisdn")
+			v.MSISDN = &s.MSISDN
+			d.Check(s.MSISDN.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Context | 11:
+			d.Field(&fields, 7, "allInformationSent")
+			v.AllInformationSent = bool(d.Null(el))
+		case ber.Context | 12:
+			d.Field(&fields, 8, "d-csi")
+			v.DCSI = &s.DCSI
+			decodeDCSI(d, el, &s.DCSI)
+		case ber.Context | 13:
+			d.Field(&fields, 9, "o-BcsmCamelTDPCriteriaList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
+			v.OCriteria = make([]OCriteria, n)
+			stores := make([]oCriteriaStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeOCriteria(d, el, &v.OCriteria[i], &stores[i])
+			}
+			d.Leave()
+		case ber.Context | 15:
+			d.Field(&fields, 10, "mtRoamingRetry")
+			v.MTRoamingRetry = bool(d.Null(el))
 		default:
 			d.Skip(el)
 		}
@@ -8354,6 +9054,8 @@ func decodeExtSSData(d *ber.Decoder, el *ber.Element, v *ExtSSData) {
 
 type vlrCamelSubscriptionInfoStore struct {
 	OCSI     CSI
+	SSCSI    SSCSI
+	MCSI     MCSI
 	MOSMSCSI SMSCSI
 	VTCSI    CSI
 	DCSI     DCSI
@@ -8371,10 +9073,9 @@ func encodeVlrCamelSubscriptionInfo(e *ber.Encoder, b []byte, v *VlrCamelSubscri
 	}
 	if v.SSCSI != nil {
 		e.At("ss-CSI")
-		id := len(b)
-		b = append(b, 0x82, 0)
+		b = append(b, 0xa2, 0)
 		start := len(b)
-		b = e.Opaque(b, id, v.SSCSI)
+		b = encodeSSCSI(e, b, v.SSCSI)
 		b = ber.Close(b, start)
 	}
 	if len(v.OCriteria) > 0 {
@@ -8392,12 +9093,15 @@ func encodeVlrCamelSubscriptionInfo(e *ber.Encoder, b []byte, v *VlrCamelSubscri
 		e.Leave()
 		b = ber.Close(b, start)
 	}
+	if v.TIFCSI {
+		e.At("tif-CSI")
+		b = append(b, 0x83, 0)
+	}
 	if v.MCSI != nil {
 		e.At("m-CSI")
-		id := len(b)
-		b = append(b, 0x85, 0)
+		b = append(b, 0xa5, 0)
 		start := len(b)
-		b = e.Opaque(b, id, v.MCSI)
+		b = encodeMCSI(e, b, v.MCSI)
 		b = ber.Close(b, start)
 	}
 	if v.MOSMSCSI != nil {
@@ -8472,7 +9176,11 @@ func decodeVlrCamelSubscriptionInfo(d *ber.Decoder, el *ber.Element, v *VlrCamel
 			decodeCSI(d, el, &s.OCSI)
 		case ber.Context | 2:
 			d.Field(&fields, 1, "ss-CSI")
-			v.SSCSI = []byte(el.Contents)
+			v.SSCSI = &s.SSCSI
+			decodeSSCSI(d, el, &s.SSCSI)
+		case ber.Context | 3:
+			d.Field(&fields, 3, "tif-CSI")
+			v.TIFCSI = bool(d.Null(el))
 		case ber.Context | 4:
 			d.Field(&fields, 2, "o-BcsmCamelTDP-CriteriaList")
 			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
@@ -8485,18 +9193,19 @@ func decodeVlrCamelSubscriptionInfo(d *ber.Decoder, el *ber.Element, v *VlrCamel
 			}
 			d.Leave()
 		case ber.Context | 5:
-			d.Field(&fields, 3, "m-CSI")
-			v.MCSI = []byte(el.Contents)
+			d.Field(&fields, 4, "m-CSI")
+			v.MCSI = &s.MCSI
+			decodeMCSI(d, el, &s.MCSI)
 		case ber.Context | 6:
-			d.Field(&fields, 4, "mo-sms-CSI")
+			d.Field(&fields, 5, "mo-sms-CSI")
 			v.MOSMSCSI = &s.MOSMSCSI
 			decodeSMSCSI(d, el, &s.MOSMSCSI)
 		case ber.Context | 7:
-			d.Field(&fields, 5, "vt-CSI")
+			d.Field(&fields, 6, "vt-CSI")
 			v.VTCSI = &s.VTCSI
 			decodeCSI(d, el, &s.VTCSI)
 		case ber.Context | 8:
-			d.Field(&fields, 6, "t-BCSM-CAMEL-TDP-CriteriaList")
+			d.Field(&fields, 7, "t-BCSM-CAMEL-TDP-CriteriaList")
 			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
 			v.TCriteria = make([]TCriteria, n)
 			for i := 0; d.Next(&items, el); i++ {
@@ -8506,15 +9215,15 @@ func decodeVlrCamelSubscriptionInfo(d *ber.Decoder, el *ber.Element, v *VlrCamel
 			}
 			d.Leave()
 		case ber.Context | 9:
-			d.Field(&fields, 7, "d-CSI")
+			d.Field(&fields, 8, "d-CSI")
 			v.DCSI = &s.DCSI
 			decodeDCSI(d, el, &s.DCSI)
 		case ber.Context | 10:
-			d.Field(&fields, 8, "mt-sms-CSI")
+			d.Field(&fields, 9, "mt-sms-CSI")
 			v.MTSMSCSI = &s.MTSMSCSI
 			decodeSMSCSI(d, el, &s.MTSMSCSI)
 		case ber.Context | 11:
-			d.Field(&fields, 9, "mt-smsCAMELTDP-CriteriaList")
+			d.Field(&fields, 10, "mt-smsCAMELTDP-CriteriaList")
 			items, n := d.List(el, ber.Bounds{Min: 1, Max: 10})
 			v.MTSMSCriteria = make([]MTSMSCriteria, n)
 			for i := 0; d.Next(&items, el); i++ {

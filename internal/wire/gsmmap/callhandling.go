@@ -16,6 +16,8 @@ type SendRoutingInfoArg struct {
 	CUGCheckInfo                    *CUGCheckInfo              `ber:"cug-CheckInfo,1,rare"`
 	NumberOfForwarding              uint8                      `ber:"numberOfForwarding,2,range=1..5,optional"`
 	InterrogationType               InterrogationType          `ber:"interrogationType,3"`
+	ORInterrogation                 bool                       `ber:"or-Interrogation,4"`
+	ORCapability                    uint8                      `ber:"or-Capability,5,range=1..127,optional"`
 	GMSCAddress                     tel.BCDNumber              `ber:"gmsc-OrGsmSCF-Address,6"`
 	CallReferenceNumber             []byte                     `ber:"callReferenceNumber,7,size=1..8,optional"`
 	BasicServiceGroup               *camel.ExtBasicServiceCode `ber:"basicServiceGroup,9,rare"`
@@ -165,6 +167,7 @@ type ProvideRoamingNumberArg struct {
 	CallReferenceNumber       []byte                     `ber:"callReferenceNumber,9,size=1..8,optional"`
 	AlertingPattern           *AlertingPattern           `ber:"alertingPattern,12,octet=0xff"`
 	SupportedCamelPhases      camel.SupportedCamelPhases `ber:"supportedCamelPhasesInInterrogatingNode,15,optional"`
+	ORNotSupportedInGMSC      bool                       `ber:"orNotSupportedInGMSC,16"`
 	SuppressVTCSI             bool                       `ber:"suppress-VT-CSI,19"`
 	OfferedCamel4CSIs         OfferedCamel4CSIs          `ber:"offeredCamel4CSIsInInterrogatingNode,20,optional"`
 }

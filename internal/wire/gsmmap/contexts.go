@@ -28,6 +28,10 @@ var (
 
 	SubscriberDataModificationNotification = Context{22, 3}
 	AnyTimeInfoHandling                    = Context{43, 3}
+
+	CallControlTransfer      = Context{6, 4}
+	SSInvocationNotification = Context{36, 3}
+	MMEventReporting         = Context{42, 3}
 )
 
 // Contexts has the rules of each application context (TS 29.002 17.3.2). It does not change.
@@ -65,6 +69,10 @@ var Contexts = map[Context]Rules{
 	ShortMsgMTRelay: {Lifetime: longestML, Operations: map[Opcode]Use{OpMTForwardSM: {Initiator, EndsWithOutcome, shortestML}}},
 	ShortMsgAlert:   {Operations: only(OpAlertServiceCentre), BareErrors: true},
 	MWDMngt:         {Operations: only(OpReadyForSM)},
+
+	CallControlTransfer:      {Operations: only(OpResumeCallHandling)},
+	SSInvocationNotification: {Operations: only(OpSSInvocationNotification)},
+	MMEventReporting:         {Operations: only(OpNoteMMEvent)},
 }
 
 // only is the operations of a context that has one question and one answer.
@@ -119,6 +127,9 @@ func (r Rules) Allows(invoker Role, op Opcode) bool { return r.Operations[op].In
 // EndsWithResult reports whether the result of an operation with this argument ends the dialogue.
 func (r Rules) EndsWithResult(arg Argument) bool {
 	if mt, ok := arg.(*MTForwardSMArg); ok && mt.MoreMessagesToSend { // TS 29.002 23.3.3
+		return false
+	}
+	if resume, ok := arg.(*ResumeCallHandlingArg); ok && !resume.AllInformationSent { // TS 29.002 21.3.1
 		return false
 	}
 	op, _ := arg.Operation()

@@ -16,12 +16,13 @@ type GmscCamelSubscriptionInfo struct {
 	DCSI      *DCSI       `ber:"d-csi,5"`
 }
 
-// VlrCamelSubscriptionInfo is the CSIs of a visited MSC. SS-CSI and M-CSI are not examined.
+// VlrCamelSubscriptionInfo is the CSIs of a visited MSC.
 type VlrCamelSubscriptionInfo struct {
 	OCSI          *CSI            `ber:"o-CSI,0"`
-	SSCSI         []byte          `ber:"ss-CSI,2,opaque,optional"`
+	SSCSI         *SSCSI          `ber:"ss-CSI,2"`
 	OCriteria     []OCriteria     `ber:"o-BcsmCamelTDP-CriteriaList,4,count=1..10,optional"`
-	MCSI          []byte          `ber:"m-CSI,5,opaque,optional"`
+	TIFCSI        bool            `ber:"tif-CSI,3"`
+	MCSI          *MCSI           `ber:"m-CSI,5"`
 	MOSMSCSI      *SMSCSI         `ber:"mo-sms-CSI,6"`
 	VTCSI         *CSI            `ber:"vt-CSI,7"`
 	TCriteria     []TCriteria     `ber:"t-BCSM-CAMEL-TDP-CriteriaList,8,count=1..10,optional"`

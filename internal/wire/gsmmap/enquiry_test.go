@@ -10,10 +10,15 @@ import (
 )
 
 func TestAnyTimeVectors(t *testing.T) {
-	contexts := map[Opcode]Context{
+	checkVectors(t, map[Opcode]Context{
 		OpAnyTimeInterrogation: AnyTimeInfoEnquiry, OpAnyTimeSubscriptionInterrogation: AnyTimeInfoHandling,
 		OpAnyTimeModification: AnyTimeInfoHandling, OpNoteSubscriberDataModified: SubscriberDataModificationNotification,
-	}
+	})
+}
+
+// checkVectors decodes and encodes again every row of these operations.
+func checkVectors(t *testing.T, contexts map[Opcode]Context) {
+	t.Helper()
 	seen := map[string]bool{}
 	for _, v := range testkit.Vectors(t, "map_service_arguments.tsv") {
 		var name, part string

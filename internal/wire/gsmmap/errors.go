@@ -41,8 +41,10 @@ const (
 	NumberChanged               ErrorCode = 44 // numberChanged
 	BusySubscriber              ErrorCode = 45 // busySubscriber
 	NoSubscriberReply           ErrorCode = 46 // noSubscriberReply
+	ForwardingFailed            ErrorCode = 47 // forwardingFailed
 	ORNotAllowed                ErrorCode = 48 // or-NotAllowed
 	ATINotAllowed               ErrorCode = 49 // ati-NotAllowed
+	MMEventNotSupported         ErrorCode = 59 // mm-EventNotSupported
 	ATSINotAllowed              ErrorCode = 60 // atsi-NotAllowed
 	ATMNotAllowed               ErrorCode = 61 // atm-NotAllowed
 	InformationNotAvailable     ErrorCode = 62 // informationNotAvailable

@@ -14,7 +14,7 @@ import (
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
 
-var messagingRow, quoted = regexp.MustCompile(`SM|UnstructuredSS`), regexp.MustCompile(`"([^"]*)"`)
+var messagingRow, quoted = regexp.MustCompile(`SM|UnstructuredSS|\b(SS|M)-CSI`), regexp.MustCompile(`"([^"]*)"`)
 
 func TestSMSAndUSSDVectors(t *testing.T) {
 	seen, texts := map[Opcode]bool{}, 0

@@ -82,7 +82,7 @@ type PurgeMSArg struct {
 	VLRNumber *tel.BCDNumber `ber:"vlr-Number,0"`
 }
 
-// EmptyRes is the result of CancelLocation, PurgeMS, DeleteSubscriberData and ReadyForSM.
+// EmptyRes is the result of the operations that have nothing to say but that they succeeded.
 //
 //ber:root
 type EmptyRes struct {

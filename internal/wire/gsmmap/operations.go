@@ -31,6 +31,10 @@ const (
 	OpNoteSubscriberDataModified       Opcode = 5  // noteSubscriberDataModified
 	OpAnyTimeSubscriptionInterrogation Opcode = 62 // anyTimeSubscriptionInterrogation
 	OpAnyTimeModification              Opcode = 65 // anyTimeModification
+
+	OpResumeCallHandling       Opcode = 6  // resumeCallHandling
+	OpSSInvocationNotification Opcode = 72 // ss-InvocationNotification
+	OpNoteMMEvent              Opcode = 89 // noteMM-Event
 )
 
 // Value is an argument or a result: a pointer to a struct whose name ends in Arg or Res.
@@ -164,6 +168,10 @@ var operations = map[Opcode]struct{ argument, result decoder }{
 	OpAnyTimeSubscriptionInterrogation: {decodes(unmarshalAnyTimeSubscriptionInterrogationArg), decodes(unmarshalAnyTimeSubscriptionInterrogationRes)},
 	OpAnyTimeModification:              {decodes(unmarshalAnyTimeModificationArg), decodes(unmarshalAnyTimeModificationRes)},
 	OpNoteSubscriberDataModified:       {decodes(unmarshalNoteSubscriberDataModifiedArg), decodes(unmarshalEmptyRes).optional},
+
+	OpResumeCallHandling:       {decodes(unmarshalResumeCallHandlingArg), decodes(unmarshalEmptyRes).optional},
+	OpSSInvocationNotification: {decodes(unmarshalSSInvocationNotificationArg), decodes(unmarshalEmptyRes).optional},
+	OpNoteMMEvent:              {decodes(unmarshalNoteMMEventArg), decodes(unmarshalEmptyRes).optional},
 
 	OpMOForwardSM:            {decodes(unmarshalMOForwardSMArg), decodes(unmarshalForwardSMRes).optional},
 	OpMTForwardSM:            {decodes(unmarshalMTForwardSMArg), decodes(unmarshalForwardSMRes).optional},

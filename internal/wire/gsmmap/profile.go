@@ -49,7 +49,7 @@ func Check(sub *tel.Subscriber) error {
 }
 
 // Download returns the insertions that give a VLR a subscriber's data: her
-// services, any CSIs of calls, and any of short messages.
+// services, any CSIs of calls, any of short messages, and any others.
 // What only an HLR applies is not among them.
 func Download(sub *tel.Subscriber) []*InsertSubscriberDataArg {
 	basic := &InsertSubscriberDataArg{
@@ -72,6 +72,11 @@ func Download(sub *tel.Subscriber) []*InsertSubscriberDataArg {
 		parts = append(parts, &InsertSubscriberDataArg{Camel: &VlrCamelSubscriptionInfo{
 			MOSMSCSI: newSMSCSI(sub.MOSMSCSI, SMSCollectedInfo),
 			MTSMSCSI: newSMSCSI(sub.MTSMSCSI, SMSDeliveryRequest), MTSMSCriteria: newMTSMSCriteria(sub.MTSMSCSI),
+		}})
+	}
+	if sub.SSCSI != nil || sub.MCSI != nil || sub.TIFCSI {
+		parts = append(parts, &InsertSubscriberDataArg{Camel: &VlrCamelSubscriptionInfo{
+			SSCSI: newSSCSI(sub.SSCSI), MCSI: newMCSI(sub.MCSI), TIFCSI: sub.TIFCSI,
 		}})
 	}
 	return parts
@@ -129,6 +134,7 @@ func (p *Profile) ApplyTo(sub *tel.Subscriber) {
 	sub.Category, sub.Carrier, sub.CUG, sub.Forwarding = p.sub.Category, p.sub.Carrier, p.sub.CUG, p.sub.Forwarding
 	sub.OCSI, sub.DCSI, sub.TCSI, sub.VTCSI = p.sub.OCSI, p.sub.DCSI, nil, p.sub.VTCSI
 	sub.MOSMSCSI, sub.MTSMSCSI, sub.UCSI = p.sub.MOSMSCSI, p.sub.MTSMSCSI, nil
+	sub.SSCSI, sub.MCSI, sub.TIFCSI = p.sub.SSCSI, p.sub.MCSI, p.sub.TIFCSI
 	sub.Barring = tel.Barring{
 		Outgoing: p.restricted || p.baoc || p.odb&AllOGCallsBarred != 0,
 		// The exception for the home country is none in a network that is in it.
@@ -162,6 +168,8 @@ func (p *Profile) Insert(a *InsertSubscriberDataArg) {
 		p.sub.DCSI = updatedDCSI(p.sub.DCSI, c.DCSI)
 		p.sub.MOSMSCSI = updatedSMSCSI(p.sub.MOSMSCSI, c.MOSMSCSI, SMSCollectedInfo, tel.Phase3)
 		p.sub.MTSMSCSI = withCriteria(updatedSMSCSI(p.sub.MTSMSCSI, c.MTSMSCSI, SMSDeliveryRequest, tel.Phase4), c.MTSMSCriteria)
+		p.sub.SSCSI, p.sub.MCSI = updatedSSCSI(p.sub.SSCSI, c.SSCSI), updatedMCSI(p.sub.MCSI, c.MCSI)
+		p.sub.TIFCSI = p.sub.TIFCSI || c.TIFCSI
 	}
 }
 
@@ -260,10 +268,13 @@ func (p *Profile) Delete(a *DeleteSubscriberDataArg) {
 	withdrawCSI(a, WithdrawVTCSI, &p.sub.VTCSI)
 	withdrawCSI(a, WithdrawMOSMSCSI, &p.sub.MOSMSCSI)
 	withdrawCSI(a, WithdrawMTSMSCSI, &p.sub.MTSMSCSI)
+	withdrawCSI(a, WithdrawSSCSI, &p.sub.SSCSI)
+	withdrawCSI(a, WithdrawMCSI, &p.sub.MCSI)
+	withdrawCSI(a, WithdrawTIFCSI, &p.sub.TIFCSI)
 }
 
-func withdrawCSI[C tel.CSI | *tel.SMSCSI](a *DeleteSubscriberDataArg, member SpecificCSIWithdraw, csi *C) {
+func withdrawCSI[C any](a *DeleteSubscriberDataArg, member SpecificCSIWithdraw, csi *C) {
 	if a.CamelSubscriptionInfoWithdraw || a.SpecificCSIWithdraw&member != 0 {
-		*csi = nil
+		*csi = *new(C)
 	}
 }

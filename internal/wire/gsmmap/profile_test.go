@@ -30,6 +30,8 @@ func fullSubscriber() *tel.Subscriber {
 		DCSI: tel.CSI{dialled("800")}, TCSI: busy, VTCSI: busy,
 		MOSMSCSI: &tel.SMSCSI{Service: tel.Service{SCF: "4999", Key: 200, Phase: 3, DefaultCallHandling: tel.ReleaseCall}},
 		MTSMSCSI: &tel.SMSCSI{Service: tel.Service{SCF: "4999", Key: 201, Phase: 4}, TPDUTypes: []tel.TPDUType{tel.SMSStatusReport}},
+		SSCSI:    &tel.SSCSI{SCF: "4999", Services: []tel.SupplementaryService{tel.CallDeflection}}, TIFCSI: true,
+		MCSI: &tel.MCSI{SCF: "4999", Key: 300, Events: []tel.MobilityEvent{tel.IMSIAttach, tel.LocationUpdateInSameVLR}},
 		Forwarding: tel.Forwarding{
 			Busy: new(tel.International("1")), NoReply: new(tel.International("2")), NotReachable: new(tel.International("3")), NoReplyTime: 15 * time.Second,
 		},
@@ -131,6 +133,7 @@ func TestChangesToAProfile(t *testing.T) {
 		"all CSIs withdrawn": {
 			remove(DeleteSubscriberDataArg{CamelSubscriptionInfoWithdraw: true}), func(s *tel.Subscriber) {
 				s.OCSI, s.DCSI, s.VTCSI, s.MOSMSCSI, s.MTSMSCSI = nil, nil, nil, nil, nil
+			s.SSCSI, s.MCSI, s.TIFCSI = nil, nil, false
 			},
 		},
 		"services withdrawn": {

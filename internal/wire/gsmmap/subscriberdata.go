@@ -172,8 +172,11 @@ const (
 	CFB                    SSCode = 0x29
 	CFNRy                  SSCode = 0x2a
 	CFNRc                  SSCode = 0x2b
+	ECT                    SSCode = 0x31
 	CW                     SSCode = 0x41
 	Hold                   SSCode = 0x42
+	CCBS                   SSCode = 0x44
+	MultiPTY               SSCode = 0x51
 	CUG                    SSCode = 0x61
 	AllBarringSS           SSCode = 0x90
 	BarringOfOutgoingCalls SSCode = 0x91

@@ -71,7 +71,7 @@ func service(scf tel.BCDNumber, key tel.ServiceKey, phase uint8, handling Defaul
 func newOCriteria(csi tel.CSI) (list []OCriteria) {
 	for _, t := range csi {
 		c := t.Criteria
-		o := OCriteria{Point: TriggerDetectionPoint(t.Point), BasicServices: convert(c.BasicServices, serviceCode), Causes: convert(c.Causes, causeOctet)}
+		o := OCriteria{Point: TriggerDetectionPoint(t.Point), BasicServices: convert(c.BasicServices, serviceCode), Causes: convert(c.Causes, octet)}
 		if len(c.Numbers)+len(c.Lengths) > 0 {
 			o.DestinationNumber = &DestinationNumberCriteria{
 				MatchType: Enabling, Lengths: c.Lengths,
@@ -174,8 +174,6 @@ func updatedDCSI(csi tel.CSI, sent *DCSI) tel.CSI {
 	}
 	return csi
 }
-
-func causeOctet(c tel.CauseValue) []byte { return []byte{byte(c)} }
 
 func serviceCode(s tel.BasicService) camel.ExtBasicServiceCode {
 	if s.Bearer {
