@@ -1,4 +1,4 @@
-// Package faulty has prepaid SCPs that speak CAP correctly and charge wrongly. Each is the
+// Package faulty has prepaid SCPs that charge wrongly or, seldom, break the protocol. Each is the
 // reference SCP with one fault planted round it.
 package faulty
 
