@@ -140,6 +140,8 @@ func TestARequestsFailureNamesItsCauseAndNoSecret(t *testing.T) {
 			http.Error(w, "bad key "+r.Header.Get("X-Key"), http.StatusForbidden)
 		case "/echo":
 			fmt.Fprint(w, r.Header.Get("X-Key"))
+		case "/unknown":
+			http.Error(w, "cannot GET "+r.URL.String(), http.StatusNotFound)
 		case "/moved":
 			w.Header().Set("Location", "/echo")
 			w.WriteHeader(http.StatusFound)
@@ -155,6 +157,7 @@ func TestARequestsFailureNamesItsCauseAndNoSecret(t *testing.T) {
 	for _, c := range []struct{ path, timeout, want string }{
 		{"/refuse", "9s", `the hook balance was answered with 403 Forbidden: "bad key (secret)"`},
 		{"/echo", "9s", `the hook balance printed "(secret)", which is not a number such as 9.82`},
+		{"/unknown?id={msisdn}&key=k3y%2Fk3y", "9s", `the hook balance was answered with 404 Not Found: "cannot GET /unknown?id=` + alice.MSISDN + `&key=(secret)"`},
 		{"/moved", "9s", "the hook balance was answered with 302 Found"},
 		{"/flood", "9s", "the hook balance printed more than 1 MiB"},
 		{"/hang", "50ms", "the hook balance did not finish within 50ms"},

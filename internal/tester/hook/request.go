@@ -79,7 +79,7 @@ func escaperFor(contentType string) func(string) string {
 	return escapeJSON
 }
 
-// secretsOf returns the words of the headers and the URL's password, as they are and as a server
+// secretsOf returns the words of the headers, and the password and the query's values in the URL, as they are and as a server
 // would escape them, longest first.
 func secretsOf(c *config.Hook) (secrets []string) {
 	var words []string
@@ -89,6 +89,9 @@ func secretsOf(c *config.Hook) (secrets []string) {
 	u, _ := url.Parse(c.URL) // it was checked when read
 	if password, _ := u.User.Password(); password != "" {
 		words = append(words, password)
+	}
+	for _, values := range u.Query() {
+		words = append(words, values...)
 	}
 	for _, word := range words {
 		secrets = append(secrets, word, escapeJSON(word), escapeURL(word), html.EscapeString(word), strings.ReplaceAll(word, "/", `\/`))
