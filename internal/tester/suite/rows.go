@@ -3,6 +3,7 @@ package suite
 import (
 	"fmt"
 	"os"
+	"path"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -70,6 +71,9 @@ func narrow(all []*scenario.Scenario, rows []string) (kept []*scenario.Scenario,
 }
 
 // Chosen reports whether the user wrote a scenario, or gave its own name among the arguments of [Select].
+// To name the group of accounts is to name each of its scenarios.
 func Chosen(s *scenario.Scenario, args []string) bool {
-	return !slices.Contains(all(), s) || slices.Contains(args, s.Name)
+	return !slices.Contains(all(), s) || slices.ContainsFunc(args, func(arg string) bool {
+		return arg == s.Name || path.Clean(arg) == accountGroup && path.Dir(s.Name) == accountGroup
+	})
 }

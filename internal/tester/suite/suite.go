@@ -25,7 +25,13 @@ var files embed.FS
 const First = "basic/answered-call"
 
 // groups is the order of the suite: what is ordinary first, and what may upset an SCP last.
-var groups = []string{"basic", "data", "phases", "forwarded", "terminating", "visited", "dialled", "trunk", "service", "account", "faults"}
+var groups = []string{"basic", "data", "phases", "forwarded", "terminating", "visited", "dialled", "trunk", "service", accountGroup, "faults"}
+
+// ownFolderFirst has the groups whose names released command lines could give to a folder of their own scenarios.
+var ownFolderFirst = []string{accountGroup}
+
+// accountGroup applies to any service that charges, so a skip in it means that something went untested.
+const accountGroup = "account"
 
 // All returns the built-in scenarios.
 func All() []*scenario.Scenario { return slices.Clone(all()) }
@@ -93,14 +99,15 @@ func gather(selected []*scenario.Scenario, args []string) (_ []*scenario.Scenari
 	return selected, err
 }
 
-// Find is [Select] for one argument. A built-in name wins over a file's, which "./" before it tells apart.
+// Find is [Select] for one argument. A built-in name wins over a file's, which "./" before it tells apart,
+// but for [ownFolderFirst].
 func Find(arg string) ([]*scenario.Scenario, error) {
 	builtIn := slices.DeleteFunc(All(), func(s *scenario.Scenario) bool {
 		return s.Name != arg && path.Dir(s.Name) != strings.TrimSuffix(arg, "/")
 	})
 	info, err := os.Stat(arg)
 	switch {
-	case len(builtIn) > 0:
+	case len(builtIn) > 0 && (!slices.Contains(ownFolderFirst, path.Clean(arg)) || !holdsYAML(arg)):
 		return builtIn, nil
 	case isRow(arg):
 		return findRow(arg)
@@ -114,6 +121,11 @@ func Find(arg string) ([]*scenario.Scenario, error) {
 
 func isYAML(name string) bool {
 	return slices.Contains([]string{".yaml", ".yml"}, strings.ToLower(filepath.Ext(name)))
+}
+
+func holdsYAML(dir string) bool {
+	entries, _ := os.ReadDir(dir) // what is no folder holds none
+	return slices.ContainsFunc(entries, func(entry fs.DirEntry) bool { return isYAML(entry.Name()) })
 }
 
 func loadFolder(dir string) (found []*scenario.Scenario, err error) {

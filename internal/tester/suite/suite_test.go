@@ -24,13 +24,14 @@ func TestSuite(t *testing.T) {
 
 func TestSelect(t *testing.T) {
 	t.Chdir(t.TempDir())
-	for _, name := range []string{"trunk/a.yaml", "trunk/b.YML", "trunk/notes.txt", "other/a.yaml", "empty/notes.txt"} {
+	for _, name := range []string{"trunk/a.yaml", "trunk/b.YML", "trunk/notes.txt", "other/a.yaml", "empty/notes.txt", "account/own.yaml"} {
 		if err := errors.Join(os.MkdirAll(filepath.Dir(name), 0o700), os.WriteFile(name, []byte("steps: dial"), 0o600)); err != nil {
 			t.Fatal(err)
 		}
 	}
 	for args, want := range map[string]string{
 		"basic/busy trunk/ trunk/busy": "basic/busy trunk/answered-call trunk/busy",
+		"account":                      "own",
 		"./trunk":                      "a b",
 		"trunk/a.yaml ./trunk/a.yaml":  "a",
 		"trunk/a.yaml other":           `other/a.yaml: trunk/a.yaml is also named "a"; give one of them another name`,
@@ -48,6 +49,20 @@ func TestSelect(t *testing.T) {
 		}
 		if strings.Join(got, " ") != want {
 			t.Errorf("%s: got %q, want %s", args, got, want)
+		}
+	}
+}
+
+func TestAGroupThatIsNamedInsistsOnlyOnAccounts(t *testing.T) {
+	for args, want := range map[string]bool{"account": true, "account/": true, "trunk": false, "": false} {
+		selected, err := Select(strings.Fields(args))
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, s := range selected {
+			if Chosen(s, strings.Fields(args)) != want {
+				t.Errorf("%q: %s is chosen: %v", args, s.Name, !want)
+			}
 		}
 	}
 }
