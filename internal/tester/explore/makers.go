@@ -123,9 +123,14 @@ func (d *draft) lowerCredit() {
 	if d.price <= 0 || !d.chance(12) {
 		return
 	}
+	// An SCP may keep no more decimal places than the price has.
+	finest := money.Unit
+	for d.price%finest != 0 {
+		finest /= 10
+	}
 	credit, err := d.price.Scale(oneOf[int64](d, 0, 1, 2, 2, 3, 4, 5), 2)
 	if err == nil {
-		d.steps = append(d.steps, setBalance(credit))
+		d.steps = append(d.steps, setBalance(credit-credit%finest))
 	}
 }
 

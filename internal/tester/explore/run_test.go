@@ -115,3 +115,22 @@ func TestARunEndsWhenNothingMoreCanBeJudged(t *testing.T) {
 		}
 	}
 }
+
+func TestLowCreditIsNoFinerThanThePrice(t *testing.T) {
+	t.Parallel()
+	for price, finest := range map[money.Amount]money.Amount{3 * money.Cent: money.Cent, 3 * money.Unit: money.Unit} {
+		known, lowered := &survey{price: price, cases: []callCase{{Case: scenario.MO, phase: 4}}}, 0
+		for n := range 200 {
+			parsed, _ := scenario.Parse("story", newStory(known, 1, n).file("story", "", true))
+			if h := parsed[0].Steps[0].Hook; h != nil {
+				lowered++
+				if *h.Amount%finest != 0 {
+					t.Errorf("an account that pays %v is set to %v", price, h.Amount)
+				}
+			}
+		}
+		if lowered == 0 {
+			t.Error("no story lowers the credit")
+		}
+	}
+}
