@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/camelswitch/camelswitch/internal/node/config"
-	"github.com/camelswitch/camelswitch/internal/platform/money"
 	"github.com/camelswitch/camelswitch/internal/tester/hook"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 )
@@ -58,16 +57,20 @@ func (a *audit) runHook(ctx context.Context, step *scenario.Hook) error {
 	if err != nil {
 		return err
 	}
-	sets, after := step.Name == config.SetBalanceHook, money.Amount(0)
+	sets := step.Name == config.SetBalanceHook
 	a.restores = a.restores || sets
+	if idle {
+		read = accounts.Settled // what a hook orders may take a moment
+	}
 	if sets && idle {
-		after, err = *values.Amount, accounts.Set(ctx, a.of, *values.Amount)
+		read, err = accounts.Opening, accounts.Set(ctx, a.of, *values.Amount)
 	} else {
 		_, err = hooks.Run(ctx, step.Name, values)
-		if err == nil {
-			after, err = read(ctx, a.of)
-		}
 	}
+	if err != nil {
+		return err
+	}
+	after, err := read(ctx, a.of)
 	if a.untouched() {
 		part.Before = after
 	} else {

@@ -18,6 +18,7 @@ import (
 type Watcher struct {
 	hooks            hook.Set
 	settle, patience time.Duration
+	tolerance        money.Amount
 
 	mu sync.Mutex
 	// lag is the longest that a balance has been seen to take, and charges says that one has moved at all.
@@ -31,7 +32,10 @@ type Watcher struct {
 
 // NewWatcher returns a watcher with the times of a configuration.
 func NewWatcher(hooks hook.Set, cfg *config.Tester) *Watcher {
-	return &Watcher{hooks: hooks, settle: cfg.Settle, patience: cfg.Patience, free: map[Kind]bool{}, last: map[hook.Account]money.Amount{}}
+	return &Watcher{
+		hooks: hooks, settle: cfg.Settle, patience: cfg.Patience, tolerance: cfg.Tolerance,
+		free: map[Kind]bool{}, last: map[hook.Account]money.Amount{},
+	}
 }
 
 // Settled returns a balance once it has stood still.
@@ -54,20 +58,21 @@ func (w *Watcher) Opening(ctx context.Context, of hook.Account) (money.Amount, e
 	return w.Settled(ctx, of)
 }
 
-// Set sets a balance, and returns once that shows.
+// Set sets a balance, and returns once that shows, perhaps rounded.
 func (w *Watcher) Set(ctx context.Context, of hook.Account, to money.Amount) error {
 	err := w.hooks.SetBalance(ctx, of, to)
 	if err != nil {
 		return err
 	}
-	balance, err := w.await(ctx, of, w.patience, func(balance money.Amount) bool { return balance == to })
+	shows := func(balance money.Amount) bool { return balance == to || (balance-to).Abs() < w.tolerance }
+	balance, err := w.await(ctx, of, w.patience, shows)
 	switch {
 	case err != nil:
 		return err
-	case balance != to:
+	case !shows(balance):
 		return fmt.Errorf("the hook %s was given %v, but %v later the hook %s printed %v", config.SetBalanceHook, to, w.patience, config.BalanceHook, balance)
 	}
-	w.remember(of, to)
+	w.remember(of, balance)
 	return nil
 }
 
