@@ -15,5 +15,8 @@ limits:
 records:
   dir: /var/lib/camelswitch/records   # the service may write only under /var/lib/camelswitch
 
+state:
+  dir: /var/lib/camelswitch/state
+
 admin:
   listen: 127.0.0.1:8080

@@ -28,3 +28,6 @@ routes:
 
 records:
   dir: records-gateway
+
+state:
+  dir: state-gateway

@@ -34,3 +34,6 @@ subscribers:
 
 records:
   dir: records-mobile
+
+state:
+  dir: state-mobile

@@ -18,4 +18,5 @@ routes:
 
 subscriber_files: subscribers.yaml
 records: {dir: records-1}
+state: {dir: state-1}
 admin: {listen: 127.0.0.1:8081}

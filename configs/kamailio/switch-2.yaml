@@ -18,4 +18,5 @@ routes:
 
 subscriber_files: subscribers.yaml
 records: {dir: records-2}
+state: {dir: state-2}
 admin: {listen: 127.0.0.1:8082}

@@ -31,3 +31,6 @@ hlr:
 
 records:
   dir: records/gmsc
+
+state:
+  dir: state/gmsc

@@ -36,3 +36,6 @@ subscribers:
 
 records:
   dir: records/vmsc
+
+state:
+  dir: state/vmsc
