@@ -19,7 +19,7 @@ var blankLine = regexp.MustCompile(`\n\r?\n`)
 // WithoutSecrets returns a SIP message with the values of its authorization headers
 // replaced, and the body if it is a MESSAGE. It copies only a message that has either.
 func WithoutSecrets(message []byte) []byte {
-	if bytes.HasPrefix(message, []byte("MESSAGE ")) {
+	if method, _, _ := bytes.Cut(message, []byte(" ")); bytes.EqualFold(method, []byte("MESSAGE")) {
 		if at := blankLine.FindIndex(message); at != nil && at[1] < len(message) {
 			message = append(message[:at[1]:at[1]], "(hidden)"...)
 		}

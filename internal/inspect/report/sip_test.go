@@ -74,3 +74,8 @@ func TestATextIsInNoFormat(t *testing.T) {
 		}
 	}
 }
+
+// The SIP server takes a method in any case.
+func TestATextIsHiddenWhateverTheCaseOfItsMethod(t *testing.T) {
+	equal(t, strings.Split(string(report.WithoutSecrets([]byte("Message sip:1@h SIP/2.0\r\n\r\nwords"))), "\r\n"), "Message sip:1@h SIP/2.0", "", "(hidden)")
+}
