@@ -36,14 +36,16 @@ func hlrCommand() *cobra.Command {
 		if !*dial {
 			c.Links, c.Routes = nil, nil
 		}
+		own := hlr.Config{Address: c.GlobalTitle, Directory: cfg.Directory, UGCSI: cfg.USSDServices(), Log: logger()}
+		c.Routes = append(c.Routes, own.SCFRoutes(c.Routes, c.Links)...)
 		c.Links = append(c.Links, ss7.LinkConfig{Name: "hlr", Transport: listen.transport, Listen: listen.hostPort})
-		c.AnswerAny, c.Log = true, logger()
+		c.AnswerAny, c.Log = true, own.Log
 		stack, err := ss7.New(c)
 		if err != nil {
 			return failed(err)
 		}
 		defer stack.Close()
-		if err := hlr.Serve(stack, hlr.Config{Address: c.GlobalTitle, Directory: cfg.Directory, UGCSI: cfg.USSDServices(), Log: c.Log}); err != nil {
+		if err := hlr.Serve(stack, own); err != nil {
 			return failed(err)
 		}
 		c.Log.Info("the HLR is listening", zap.Stringer("address", stack.Links()[len(c.Links)-1].Listening),

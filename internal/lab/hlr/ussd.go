@@ -2,6 +2,8 @@ package hlr
 
 import (
 	"errors"
+	"slices"
+	"strings"
 	"sync/atomic"
 
 	"github.com/camelswitch/camelswitch/internal/engine/mapdialogue"
@@ -11,6 +13,27 @@ import (
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
+
+// SCFRoutes returns routes over links for the gsmSCFs of USSD that have none among routes.
+// Without one, a request could as well go to any switch that has dialled in.
+func (c *Config) SCFRoutes(routes []ss7.Route, links []ss7.LinkConfig) (added []ss7.Route) {
+	seen := map[tel.Digits]bool{}
+	route := func(services []tel.USSDService) {
+		for _, s := range services {
+			if !seen[s.SCF] && !slices.ContainsFunc(routes, func(r ss7.Route) bool { return strings.HasPrefix(string(s.SCF), string(r.Prefix)) }) {
+				for _, l := range links {
+					added = append(added, ss7.Route{Prefix: s.SCF, PointCode: l.PointCode})
+				}
+			}
+			seen[s.SCF] = true
+		}
+	}
+	route(c.UGCSI)
+	for e := range c.Directory.Entries() {
+		route(e.Subscriber.UCSI)
+	}
+	return added
+}
 
 // acceptUSSD joins a VLR's dialogue to one with a gsmSCF, or a gsmSCF's to one with a VLR.
 // Operations pass unchanged, and when either dialogue ends so does the other (TS 23.078 5.4).

@@ -2,11 +2,13 @@ package hlr
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 	"testing/synctest"
 
 	"go.uber.org/zap"
 
+	"github.com/camelswitch/camelswitch/hlrclient"
 	"github.com/camelswitch/camelswitch/internal/engine/mapdialogue"
 	"github.com/camelswitch/camelswitch/internal/service/ussd"
 	"github.com/camelswitch/camelswitch/internal/wire/alphabet"
@@ -88,4 +90,16 @@ func TestUSSDPassesBetweenAVLRAndAGsmSCF(t *testing.T) {
 		process.Answer(&gsmmap.USSDRes{DCS: 15, String: []byte{50}})
 		expect("&{15 [50]} <nil>;")
 	})
+}
+
+func TestAGsmSCFWithNoRouteIsSoughtOnlyOnTheLinksThatTheHLROpens(t *testing.T) {
+	c := Config{Directory: &hlrclient.Directory{}, UGCSI: []tel.USSDService{{ServiceCode: "101", SCF: "4999"}, {ServiceCode: "102", SCF: "3399"}}}
+	own := []tel.USSDService{{ServiceCode: "100", SCF: "4998"}, {ServiceCode: "103", SCF: "4999"}}
+	if err := c.Directory.Add(hlrclient.Entry{Subscriber: tel.Subscriber{MSISDN: alice, UCSI: own}, Count: 1}); err != nil {
+		t.Fatal(err)
+	}
+	got := c.SCFRoutes([]ss7.Route{{Prefix: "33", PointCode: 9}}, []ss7.LinkConfig{{PointCode: 2}})
+	if want := []ss7.Route{{Prefix: "4999", PointCode: 2}, {Prefix: "4998", PointCode: 2}}; !slices.Equal(got, want) {
+		t.Errorf("the routes are %v, want %v", got, want)
+	}
 }
