@@ -31,7 +31,7 @@ func (n *Node) openSMS() error {
 		c.Gateways = append(c.Gateways, tel.Digits(prefix))
 	}
 	if visited := n.opts.Visited; visited != nil {
-		c.Visited = visited.Address
+		c.Visited = *visited
 	}
 	if !n.opts.NoFiles {
 		c.Store.Path = filepath.Join(string(n.cfg.State.Dir), "sms.db")

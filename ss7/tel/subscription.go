@@ -29,6 +29,8 @@ type Subscriber struct {
 
 	Forwarding Forwarding
 	Barring    Barring
+	// SMSBarring, if not nil, holds in place of Barring for the short messages that she sends.
+	SMSBarring *Barring
 }
 
 // Location is where a subscriber is (TS 23.018 8.3.5). Any field may be absent.

@@ -45,7 +45,9 @@ func (v *VLR) Visitor(msisdn tel.Digits) (Visitor, bool) {
 	}
 	if !a.attached() {
 		// Until the HLR has sent her CSIs, her calls would escape her services.
-		sub.Barring.Outgoing = sub.Barring.Outgoing || visitor.Detached && v.cfg.Provisioning.HeldByMAP(msisdn)
+		if visitor.Detached && v.cfg.Provisioning.HeldByMAP(msisdn) {
+			sub.Barring.Outgoing, sub.SMSBarring = true, nil
+		}
 		return visitor, true
 	}
 	visitor.Detached, visitor.Trunk, visitor.Contact = false, a.phone.Trunk, a.phone.Contact

@@ -86,7 +86,7 @@ func (r *request) report(result sms.Result) {
 	}
 	o.Headers = append(o.Headers, sip.Header{Name: "In-Reply-To", Value: r.message.Header("Call-ID")})
 	undelivered := func(why string) {
-		g.cfg.Log.Warn("a phone has not had the report on its short message", zap.Uint64("message", uint64(r.session)), zap.String("reason", why))
+		g.cfg.Log.Warn("a phone has not had the report on its short message", zap.Uint64("call", uint64(r.session)), zap.String("reason", why))
 	}
 	if err == nil {
 		_, err = g.send(o, func(status int) {

@@ -26,6 +26,7 @@ const gatewayTimeout = 30 * time.Second
 type gateway struct {
 	service  *Service
 	dialogue *mapdialogue.Dialogue
+	opened   time.Time
 
 	mu sync.Mutex
 	// next waits for a message, and current has one. At most one is set.
@@ -46,7 +47,7 @@ func (s *Service) acceptGateway(d *mapdialogue.Dialogue) mapdialogue.User {
 		d.Abort()
 		return mapdialogue.User{}
 	}
-	g := &gateway{service: s, dialogue: d}
+	g := &gateway{service: s, dialogue: d, opened: time.Now()}
 	if m := g.await(); m != nil {
 		d.TraceAs(m.ID)
 	}
@@ -144,14 +145,15 @@ func (g *gateway) answer(r *mapdialogue.Request, in Terminating, e ending) {
 	g.current = nil
 	g.mu.Unlock()
 	if e.Absent {
-		g.service.set(g.service.awaited, in.To, true)
+		g.service.alerts.owe(alert{in.To, gsmmap.MSPresent})
 	}
 	if !e.OK() {
 		r.Fail(errorOf(e))
 		return
 	}
 	var next *message
-	if in.More {
+	// Its lifetime must not run out under a message, which the centre would send again.
+	if in.More && time.Since(g.opened) < gsmmap.Contexts[gsmmap.ShortMsgMTRelay].Lifetime/2 {
 		next = g.await()
 	}
 	r.Answer(&gsmmap.ForwardSMRes{TPDU: fitting(e.Report)})

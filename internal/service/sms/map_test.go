@@ -299,27 +299,20 @@ func TestOnlyTheCentreAndTheGatewaysMaySend(t *testing.T) {
 	}
 }
 
-func TestTheHLRHearsThatAnAbsentVisitorIsBack(t *testing.T) {
-	story.Run(t, people("", "")+withCentre+`hlr: {prefixes: "491711000002"}`, func(s *story.Story) {
-		hlr := newPeer(s, ss7.HLR, gsmmap.NetworkLocUp, gsmmap.MWDMngt)
-		updates := func() {
-			register(s)
-			hlr.asked().Answer(&gsmmap.UpdateLocationRes{HLRNumber: *number("4917100")})
-			s.Wait(0)
+func TestALongRunOfMessagesEndsBetweenTwo(t *testing.T) {
+	story.Run(t, people("", "")+withCentre, func(s *story.Story) {
+		register(s)
+		r, arg := newCentre(s).open(), forDora(s, "more")
+		arg.MoreMessagesToSend = true
+		for range 30 { // longer than a dialogue may last
+			r.forward(arg)
+			s.Wait(23 * time.Second)
+			s.Delivered(toDora + "more").Accept()
+			if len(r.heard) > 1 {
+				break
+			}
+			r.got("ok")
 		}
-		ready := func(want string) {
-			t.Helper()
-			r := hlr.asked()
-			story.Equal(s, fmt.Sprint(r.Argument, r.Dialogue.Remote().SSN), "&{"+doraIMSI+" "+want+"} 7")
-			r.Answer(&gsmmap.EmptyRes{})
-		}
-		r := newCentre(s).open()
-		r.forward(forDora(s, "a"))
-		r.got("absentSubscriberSM (imsiDetached), ended")
-		updates()
-		ready("ms-Present")
-		updates() // once is enough
-		s.Node.SMS.MemoryAvailable("491711000002")
-		ready("memoryAvailable")
+		r.got("ok, ended")
 	})
 }

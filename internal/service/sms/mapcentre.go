@@ -98,23 +98,3 @@ func receiptOf(result gsmmap.Value, err error) Receipt {
 	}
 	return r
 }
-
-// readyForSM has a MAP HLR alert the centres that wait for a subscriber (TS 29.002 23.4.2).
-func (s *Service) readyForSM(msisdn tel.Digits, reason gsmmap.AlertReason) {
-	visitor, known := s.cfg.Register.Visitor(msisdn)
-	if !known || s.stopListening == nil {
-		return
-	}
-	home, byMAP := s.cfg.Register.Home(msisdn)
-	if !byMAP {
-		return
-	}
-	vlr := s.msc()
-	vlr.SSN = mapdialogue.VLR
-	vlr.Ask(mapdialogue.Question{To: home, Argument: &gsmmap.ReadyForSMArg{IMSI: visitor.IMSI, Reason: reason}}, func(_ gsmmap.Value, err error) {
-		if err != nil {
-			s.cfg.Sessions.Log.Warn("the HLR did not accept ReadyForSM", zap.String("msisdn", string(msisdn)), zap.Error(err))
-			s.set(s.awaited, msisdn, true) // for her next registration
-		}
-	})
-}

@@ -1,6 +1,7 @@
 package sms
 
 import (
+	"cmp"
 	"errors"
 	"time"
 
@@ -41,7 +42,7 @@ func (o *originating) start(done func(Result)) {
 		e := failed(Malformed, rp.InvalidMandatoryInformation, err.Error())
 		e.Report = tpdu.SubmitReport(failureCause(err), tpdu.TimestampOf(time.Now()))
 		o.conclude(e)
-	case o.sender.Barring.Outgoing:
+	case o.barring().Outgoing:
 		o.conclude(failed(Barred, rp.CallBarred, "all outgoing calls are barred"))
 	case o.sender.MOSMSCSI != nil:
 		o.trigger(o.sender.MOSMSCSI.Service, tel.MO, o.sender, o.complete(idp))
@@ -66,6 +67,8 @@ func (o *originating) identify() bool {
 	o.record.setSubscriber(o.sender)
 	return true
 }
+
+func (o *originating) barring() *tel.Barring { return cmp.Or(o.sender.SMSBarring, &o.sender.Barring) }
 
 // read decodes the TPDU, and returns what InitialDPSMS takes from it (TS 29.078 table B.5).
 func (o *originating) read() (idp *capsms.InitialDPSMS, err error) {
@@ -139,7 +142,7 @@ func (o *originating) transfer() {
 		address = s.cfg.DialPlan.Normalise(o.Centre)
 	}
 	// Barring goes by the centre's address, which is all that the VLR is given (TS 29.002 12.8).
-	if o.sender.Barring.OutgoingInternational && o.Centre.Digits != s.cfg.Sessions.Node && s.cfg.DialPlan.Foreign(o.Centre) {
+	if o.barring().OutgoingInternational && o.Centre.Digits != s.cfg.Sessions.Node && s.cfg.DialPlan.Foreign(o.Centre) {
 		e := failed(Barred, rp.CallBarred, "international calls are barred, and the centre is abroad")
 		e.failure = capsms.SMDeliveryFailure
 		o.conclude(e)

@@ -14,6 +14,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/internal/wire/rp"
 	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/ssf"
 	"github.com/camelswitch/camelswitch/trace"
 )
 
@@ -28,8 +29,8 @@ type Config struct {
 	CAP      capdialogue.Config
 	Register *hlrclient.Client
 	DialPlan tel.DialPlan
-	// Visited, if set, is the address that a gsmSCF is to know the MSC by.
-	Visited tel.Digits
+	// Visited has what a gsmSCF is to be told in place of the switch's own address and time zone.
+	Visited ssf.MSC
 
 	// Centre is the title of a MAP service centre. Without one, the built-in centre serves.
 	Centre tel.Digits
@@ -49,19 +50,19 @@ type Service struct {
 	builtIn *builtIn
 	// stopListening is nil where nobody may send MT-ForwardSM.
 	stopListening func()
+	alerts        alerts
 
 	mu     sync.Mutex
 	phones Phones
 	// receiving has the subscribers for whom a message is in progress.
 	receiving map[tel.Digits]bool
-	// awaited has those of whom a MAP centre was told that they are absent: the flag MNRF of TS 23.040 3.2.6.
-	awaited map[tel.Digits]bool
 }
 
 // New starts the service, with any messages that an earlier run has left. Everybody is absent until [Service.SetPhones].
 func New(cfg Config) (s *Service, err error) {
 	cfg.CAP.Contract, cfg.CAP.Release, cfg.CAP.BareEnd = contract.SMS, capsms.OpReleaseSMS, true
-	s = &Service{Table: session.NewTable[*message](cfg.Sessions), cfg: cfg, receiving: map[tel.Digits]bool{}, awaited: map[tel.Digits]bool{}}
+	s = &Service{Table: session.NewTable[*message](cfg.Sessions), cfg: cfg, receiving: map[tel.Digits]bool{}}
+	s.alerts.owed, s.alerts.underway = map[alert]bool{}, map[alert]bool{}
 	if cfg.Centre != "" || len(cfg.Gateways) > 0 {
 		s.stopListening, err = s.msc().Accept(s.acceptGateway, gsmmap.ShortMsgMTRelay)
 		if err != nil {
@@ -113,34 +114,6 @@ func (a admission) orAnswer(done func(Result)) trace.CallID {
 		done(Result{Cause: rp.Congestion, Reason: "too many messages are in progress"})
 	}
 	return a.id
-}
-
-// Alert says that a subscriber has registered. What waits for her is delivered.
-func (s *Service) Alert(msisdn tel.Digits) {
-	s.builtIn.alert(msisdn)
-	if s.set(s.awaited, msisdn, false) {
-		s.readyForSM(msisdn, gsmmap.MSPresent)
-	}
-}
-
-// MemoryAvailable is [Service.Alert] for a phone that has room for messages again.
-func (s *Service) MemoryAvailable(msisdn tel.Digits) {
-	s.builtIn.alert(msisdn)
-	s.set(s.awaited, msisdn, false)
-	s.readyForSM(msisdn, gsmmap.MemoryAvailable)
-}
-
-// set puts a subscriber into one of the service's sets or takes her out, and reports whether she was in it.
-func (s *Service) set(subscribers map[tel.Digits]bool, msisdn tel.Digits, in bool) (was bool) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	was = subscribers[msisdn]
-	if in {
-		subscribers[msisdn] = true
-	} else {
-		delete(subscribers, msisdn)
-	}
-	return was
 }
 
 // ownCentre returns the address of the centre that serves unless a gsmSCF names another.

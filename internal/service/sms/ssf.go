@@ -33,14 +33,14 @@ type relationship struct {
 func (m *message) trigger(service tel.Service, callCase tel.CallCase, sub *tel.Subscriber, idp *capsms.InitialDPSMS) {
 	cfg := &m.service.cfg
 	idp.ServiceKey, idp.EventTypeSMS, idp.IMSI = service.Key, rules.SMSModels[callCase].Trigger, sub.IMSI
-	idp.TimeAndTimezone = &camel.TimeAndTimezone{Time: time.Now()}
-	idp.SMSReferenceNumber, idp.MSCAddress = m.Reference(), &tel.BCDNumber{Number: tel.International(cmp.Or(cfg.Visited, cfg.Sessions.Node))}
+	idp.TimeAndTimezone = &camel.TimeAndTimezone{Time: time.Now().In(cmp.Or(cfg.Visited.Zone, time.Local))}
+	idp.SMSReferenceNumber, idp.MSCAddress = m.Reference(), &tel.BCDNumber{Number: tel.International(cmp.Or(cfg.Visited.Address, cfg.Sessions.Node))}
 
 	r := &relationship{
 		message: m, callCase: callCase, state: rules.WaitingForInstructions, armed: map[capsms.EventTypeSMS]camel.MonitorMode{},
 	}
 	r.dialogue = cfg.CAP.New(r, service, m.ID)
-	r.dialogue.Title = cfg.Visited
+	r.dialogue.Title = cfg.Visited.Address
 	r.tssf, m.ssf = r.dialogue.Tssf(r.dialogue), r
 	m.record.CAMEL = RelationshipRecord{SCF: service.SCF, ServiceKey: service.Key, Phase: uint8(service.Phase), Outcome: ssf.Undecided}
 	m.note()

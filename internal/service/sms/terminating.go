@@ -70,11 +70,16 @@ var notRegistered = ending{Result: Result{Absent: true, Reason: "she is not regi
 // engage keeps other messages from the recipient until this one is answered, unless one is there first.
 func (t *terminating) engage() bool {
 	s, answer := t.service, t.answer
-	if s.set(s.receiving, t.To, true) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.receiving[t.To] {
 		return false
 	}
+	s.receiving[t.To] = true
 	t.answer = func(e ending) {
-		s.set(s.receiving, t.To, false)
+		s.mu.Lock()
+		delete(s.receiving, t.To)
+		s.mu.Unlock()
 		answer(e)
 	}
 	return true

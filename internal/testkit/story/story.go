@@ -29,6 +29,7 @@ import (
 	"github.com/camelswitch/camelswitch/media"
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/ssf"
 	"github.com/camelswitch/camelswitch/trace"
 	"github.com/camelswitch/camelswitch/trunks"
 )
@@ -121,16 +122,22 @@ func must(t testing.TB, err error) {
 // Start starts a story in the caller's bubble. It stops when the test ends.
 func Start(t testing.TB, cfg *config.Config) *Story {
 	t.Helper()
-	return start(t, cfg, false)
+	return start(t, cfg, false, nil)
+}
+
+// StartAbroad is [Start] for a switch that its subscribers visit.
+func StartAbroad(t testing.TB, cfg *config.Config, visited ssf.MSC) *Story {
+	t.Helper()
+	return start(t, cfg, false, &visited)
 }
 
 // StartWithFiles is [Start] for a switch that also writes its records to records.dir.
 func StartWithFiles(t testing.TB, cfg *config.Config) *Story {
 	t.Helper()
-	return start(t, cfg, true)
+	return start(t, cfg, true, nil)
 }
 
-func start(t testing.TB, cfg *config.Config, files bool) *Story {
+func start(t testing.TB, cfg *config.Config, files bool, visited *ssf.MSC) *Story {
 	t.Helper()
 	core, logs := observer.New(zap.WarnLevel)
 	s := &Story{T: t, Network: &ss7test.Network{}, Logs: logs, phones: map[string]*phone.Phones{}, timers: inbox.Timers()}
@@ -147,7 +154,7 @@ func start(t testing.TB, cfg *config.Config, files bool) *Story {
 	must(t, err)
 	s.Node, err = node.Start(cfg, node.Options{
 		Log: zap.New(core), Trace: s.trace, Record: s.record, NoFiles: !files, Prompts: prompts.New(Clips),
-		Network: s.Network, ListenPacket: udp.ListenPacket, Sessions: recorder{s}, SMSPhones: textPhones{s},
+		Network: s.Network, ListenPacket: udp.ListenPacket, Sessions: recorder{s}, SMSPhones: textPhones{s}, Visited: visited,
 		Wire: func(name string, accept trunks.Acceptor, audio *media.Pool) trunks.Trunk {
 			p := &phone.Phones{Ears: ears, Incoming: func(c *phone.Call) { s.arrive(name, c) }}
 			s.phones[name] = p

@@ -10,7 +10,7 @@ import (
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
 
-// This file converts what a VLR holds about a subscriber. Services are those of telephony.
+// This file converts what a VLR holds about a subscriber. Services are those of telephony, and barring that of short messages too.
 
 // The bits of Ext-SS-Status (TS 23.011).
 const (
@@ -21,7 +21,7 @@ const (
 )
 
 // Teleservices (TS 29.002 17.7.9).
-const shortMessageMT, shortMessageMO = 0x21, 0x22
+const shortMessageMT, shortMessageMO, allDataTeleservices, allTeleservicesExceptSMS = 0x21, 0x22, 0x70, 0x80
 
 const cugOutgoingAccess = 1 // in InterCUG-Restrictions
 
@@ -122,23 +122,33 @@ func noReplyTime(d time.Duration) time.Duration { return min(max(d, 5*time.Secon
 
 // Profile is what an HLR has told a VLR about a subscriber. The zero value has no services.
 type Profile struct {
-	sub                  tel.Subscriber
-	odb                  ODBGeneralData
-	baoc, boic, boicExHC bool
+	sub          tel.Subscriber
+	odb          ODBGeneralData
+	calls, texts outgoingBarring
 	// restricted says that the HLR does not let her roam where some of her services are missing.
 	restricted bool
 }
 
-// ApplyTo replaces the subscription in sub, and leaves her numbers, phone and location.
+// outgoingBarring is the barring services that are active for one basic service.
+type outgoingBarring struct{ baoc, boic, boicExHC bool }
+
+// ApplyTo replaces the subscription in sub. It leaves her numbers, phone and location, and the U-CSI, of which no HLR tells.
 func (p *Profile) ApplyTo(sub *tel.Subscriber) {
 	sub.Category, sub.Carrier, sub.CUG, sub.Forwarding = p.sub.Category, p.sub.Carrier, p.sub.CUG, p.sub.Forwarding
 	sub.OCSI, sub.DCSI, sub.TCSI, sub.VTCSI = p.sub.OCSI, p.sub.DCSI, nil, p.sub.VTCSI
-	sub.MOSMSCSI, sub.MTSMSCSI, sub.UCSI = p.sub.MOSMSCSI, p.sub.MTSMSCSI, nil
+	sub.MOSMSCSI, sub.MTSMSCSI = p.sub.MOSMSCSI, p.sub.MTSMSCSI
 	sub.SSCSI, sub.MCSI, sub.TIFCSI = p.sub.SSCSI, p.sub.MCSI, p.sub.TIFCSI
-	sub.Barring = tel.Barring{
-		Outgoing: p.restricted || p.baoc || p.odb&AllOGCallsBarred != 0,
+	sub.Barring, sub.SMSBarring = p.barring(p.calls), nil
+	if texts := p.barring(p.texts); texts != sub.Barring {
+		sub.SMSBarring = new(texts)
+	}
+}
+
+func (p *Profile) barring(b outgoingBarring) tel.Barring {
+	return tel.Barring{
+		Outgoing: p.restricted || b.baoc || p.odb&AllOGCallsBarred != 0,
 		// The exception for the home country is none in a network that is in it.
-		OutgoingInternational: p.boic || p.boicExHC || p.odb&InternationalOGCallsBarred != 0,
+		OutgoingInternational: b.boic || b.boicExHC || p.odb&InternationalOGCallsBarred != 0,
 	}
 }
 
@@ -184,7 +194,10 @@ func (p *Profile) provision(ss ExtSSInfo) {
 	case ss.CallBarringInfo != nil:
 		for _, f := range ss.CallBarringInfo.Features {
 			if coversTelephony(f.BasicService) {
-				p.bar(ss.CallBarringInfo.SSCode, operative(f.SSStatus))
+				p.calls.set(ss.CallBarringInfo.SSCode, operative(f.SSStatus))
+			}
+			if covers(f.BasicService, shortMessageMO, allDataTeleservices) {
+				p.texts.set(ss.CallBarringInfo.SSCode, operative(f.SSStatus))
 			}
 		}
 	case ss.CUGInfo != nil:
@@ -195,12 +208,16 @@ func (p *Profile) provision(ss ExtSSInfo) {
 }
 
 func coversTelephony(c *camel.ExtBasicServiceCode) bool {
-	const allTeleservicesExceptSMS = 0x80
+	return covers(c, tel.Telephony, allTeleservicesExceptSMS)
+}
+
+// covers reports whether a feature's basic service is a teleservice, a group that has it, or the compound group given.
+func covers(c *camel.ExtBasicServiceCode, teleservice, compound byte) bool {
 	if c == nil {
 		return true
 	}
 	s := basicService(*c)
-	return s.Includes(tel.BasicService{Code: tel.Telephony}) || s == tel.BasicService{Code: allTeleservicesExceptSMS}
+	return s.Includes(tel.BasicService{Code: teleservice}) || s == tel.BasicService{Code: compound}
 }
 
 func operative(status []byte) bool { return status[0]&(ssActive|ssQuiescent) == ssActive }
@@ -229,8 +246,8 @@ func (p *Profile) forward(code SSCode, f ExtForwFeature) {
 	}
 }
 
-func (p *Profile) bar(code SSCode, active bool) {
-	for service, barred := range map[SSCode]*bool{BAOC: &p.baoc, BOIC: &p.boic, BOICExHC: &p.boicExHC} {
+func (b *outgoingBarring) set(code SSCode, active bool) {
+	for service, barred := range map[SSCode]*bool{BAOC: &b.baoc, BOIC: &b.boic, BOICExHC: &b.boicExHC} {
 		if code.includes(service, BarringOfOutgoingCalls, AllBarringSS) {
 			*barred = active
 		}
@@ -251,7 +268,8 @@ func (c *CUGInfo) preferential() *tel.CUGMembership {
 
 func (p *Profile) withdraw(code SSCode) {
 	p.forward(code, ExtForwFeature{})
-	p.bar(code, false)
+	p.calls.set(code, false)
+	p.texts.set(code, false)
 	if code.includes(CUG) {
 		p.sub.CUG = nil
 	}
