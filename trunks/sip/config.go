@@ -87,6 +87,8 @@ type TrunkConfig struct {
 	NAT bool
 	// Codecs are those allowed, the preferred one first. None means all.
 	Codecs []media.Codec
+	// Supplementary says that the owner of a leg takes [trunks.Transfer] and [trunks.Hold]. Without it, REFER is refused.
+	Supplementary bool
 	// InfoDTMF sends keys as INFO requests, not in RTP.
 	InfoDTMF bool
 

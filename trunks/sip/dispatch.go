@@ -209,5 +209,8 @@ func (l *leg) vet(m *message) (body, error) {
 	if l.info != nil {
 		return m.partsWith(l.info.pkg.Type)
 	}
+	if m.method == methodNotify && l.referring != nil {
+		return m.partsWith(typeFragment)
+	}
 	return m.parts()
 }

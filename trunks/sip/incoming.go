@@ -183,7 +183,7 @@ func (l *leg) advance(event trunks.Event) {
 		l.progress(e)
 	case trunks.Answered:
 		c := content{body: body{sdp: l.firstSDP(true), isup: l.answerISUP(e)}}
-		c.headers.add("Allow", allowed)
+		c.headers.add("Allow", l.trunk.allowed())
 		l.trunk.assert(&c.headers, e.Connected, "")
 		l.enter(established)
 		l.grantSession(i.message, &c.headers)

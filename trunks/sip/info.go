@@ -100,13 +100,17 @@ func adviceIn(text []byte) (advice tel.ChargeAdvice) {
 	return advice
 }
 
-// inform sends an INFO request in the call's dialog, or in the latest early one.
+// inform sends an INFO request in the latest dialog.
 func (l *leg) inform(c content) {
-	d := l.dialog
-	if l.dialling != nil && len(l.dialling.early) > 0 {
-		d = l.dialling.early[len(l.dialling.early)-1]
-	}
-	if d != nil && len(l.pending)+len(l.deferred) < maxRequests {
+	if d := l.latestDialog(); d != nil && len(l.pending)+len(l.deferred) < maxRequests {
 		l.whenConfirmed(func() { l.ask(d, methodInfo, c, ignore) })
 	}
+}
+
+// latestDialog returns the call's, or the latest early one, or nil.
+func (l *leg) latestDialog() *dialog {
+	if l.dialling != nil && len(l.dialling.early) > 0 {
+		return l.dialling.early[len(l.dialling.early)-1]
+	}
+	return l.dialog
 }

@@ -43,6 +43,10 @@ type leg struct {
 	// deferred waits for the ACK: a request may not overtake it (RFC 3261 15).
 	deferred []func()
 
+	// referral is the peer's REFER, and referring waits for the outcome of the leg's own.
+	referral  *referral
+	referring trunks.Handler
+
 	restricted tel.Treatment
 	cell       tel.CellGlobalID
 }
@@ -132,6 +136,8 @@ func (l *leg) fail(cause tel.CauseValue, why string) {
 func (l *leg) end() {
 	l.over, l.handle, l.deferred = true, nil, nil
 	l.liveness.stop()
+	l.dropReferral()
+	l.stopReferring(trunks.Released{Cause: tel.LocalCause(tel.NormalUnspecified)})
 	if l.audio != nil {
 		l.audio.Close()
 	}

@@ -24,6 +24,8 @@ const (
 	methodOptions  method = "OPTIONS"
 	methodRegister method = "REGISTER"
 	methodMessage  method = "MESSAGE"
+	methodRefer    method = "REFER"
+	methodNotify   method = "NOTIFY"
 )
 
 const (
@@ -37,8 +39,8 @@ const (
 var parser = sip.NewParser(sip.WithHeadersParsers(func() map[string]sip.HeaderParser {
 	length := sip.DefaultHeadersParser()["content-length"]
 	parsers := map[string]sip.HeaderParser{"content-length": length, "l": length}
-	for compact, name := range map[string]string{ // RFC 3261 7.3.3, RFC 4028 4
-		"c": "Content-Type", "f": "From", "i": "Call-ID", "k": "Supported", "m": "Contact", "t": "To", "v": "Via", "x": "Session-Expires",
+	for compact, name := range map[string]string{ // RFC 3261 7.3.3, RFC 3515 2.1, RFC 4028 4
+		"c": "Content-Type", "f": "From", "i": "Call-ID", "k": "Supported", "m": "Contact", "r": "Refer-To", "t": "To", "v": "Via", "x": "Session-Expires",
 	} {
 		parsers[compact] = func(_ []byte, value string) (sip.Header, error) { return sip.NewHeader(name, value), nil }
 		parsers[strings.ToLower(name)] = parsers[compact] // sipgo looks most compact forms up by this

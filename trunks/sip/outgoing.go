@@ -61,7 +61,7 @@ func (t *trunk) Dial(setup trunks.Setup, owner trunks.Owner) trunks.Leg {
 	d.content.body.sdp = l.offer(setup.Codec)
 	l.addContact(&d.content.headers, hop.transport)
 	d.content.headers.addInstance(setup.Access.IMEI)
-	d.content.headers.add("Allow", allowed)
+	d.content.headers.add("Allow", t.allowed())
 	d.content.headers.add("Supported", supported)
 	if !t.server.agents.add(&l.agent) {
 		return refuse(tel.TemporaryFailure, "the server is closing")

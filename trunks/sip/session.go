@@ -30,6 +30,8 @@ type session struct {
 	// offered says that an offer of the switch's waits for its answer, and events is its type for RFC 4733.
 	offered bool
 	events  uint8
+	// held is what the owner was last told of hold.
+	held bool
 }
 
 func (l *leg) audioAddr() netip.AddrPort {
@@ -77,6 +79,14 @@ func (l *leg) answer(offer *description) []byte {
 	return l.describe(offer.before + audio + offer.after)
 }
 
+// noteHold tells the owner when the peer puts an answered call on hold, or takes it back (RFC 3264 8.4).
+func (l *leg) noteHold(peer *description) {
+	if s := &l.session; l.trunk.Supplementary && l.state == established && peer.held() != s.held {
+		s.held = peer.held()
+		l.tell(trunks.Hold{Held: s.held})
+	}
+}
+
 // reoffered takes an offer in a dialog, and returns the answer.
 func (l *leg) reoffered(raw []byte) ([]byte, error) {
 	if l.info != nil {
@@ -115,6 +125,7 @@ func (l *leg) takeAnswer(raw []byte) {
 
 func (l *leg) apply(peer *description) {
 	l.session.peer = peer
+	l.noteHold(peer)
 	if l.audio == nil {
 		return
 	}

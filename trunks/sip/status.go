@@ -16,6 +16,7 @@ const (
 	statusRinging              status = 180
 	statusSessionProgress      status = 183
 	statusOK                   status = 200
+	statusAccepted             status = 202
 	statusRedirection          status = 300
 	statusMovedTemporarily     status = 302
 	statusBadRequest           status = 400
@@ -38,6 +39,7 @@ const (
 	statusNotAcceptableHere    status = 488
 	statusRequestPending       status = 491
 	statusServerError          status = 500
+	statusNotImplemented       status = 501
 	statusServiceUnavailable   status = 503
 	statusVersionNotSupported  status = 505
 	statusGlobalFailure        status = 600

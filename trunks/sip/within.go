@@ -54,6 +54,7 @@ func (l *leg) take(m *message) {
 		l.send(i.latest, i.back)
 	case m.toTag == "":
 		l.invitedAgain(m)
+	case m.method == methodRefer && l.referral != nil && !l.referral.accepted && l.referral.cseq == m.cseq: // its response is on its way
 	case !l.repeated(m):
 		l.takeRequest(m, d)
 	}
@@ -179,9 +180,21 @@ func (l *leg) takeRequest(m *message, d *dialog) {
 	case methodInfo:
 		l.informed(m, b)
 	case methodOptions:
-		l.reply(m, statusOK, capabilities(allowed))
+		l.reply(m, statusOK, capabilities(l.trunk.allowed()))
 	default:
-		l.reply(m, statusMethodNotAllowed, capabilities(allowed))
+		l.takeOptional(m, b)
+	}
+}
+
+// takeOptional takes a request of a method that not every leg allows.
+func (l *leg) takeOptional(m *message, b body) {
+	switch {
+	case m.method == methodRefer && l.trunk.Supplementary && l.info == nil:
+		l.referred(m)
+	case m.method == methodNotify && l.referring != nil:
+		l.notified(m, b)
+	default:
+		l.reply(m, statusMethodNotAllowed, capabilities(l.trunk.allowed()))
 	}
 }
 
