@@ -29,7 +29,7 @@ func ssfConfig(cfg *config.Config) ssf.Config {
 func OpenPrompts(cfg *config.Config, log *zap.Logger) (*prompts.Store, error) {
 	a := &cfg.Announcements
 	c := prompts.Config{
-		Messages: map[camel.ElementaryMessageID]string{}, Dir: string(a.Dir), Words: string(a.Words), Help: string(a.Help),
+		Messages: map[camel.ElementaryMessageID]string{}, Dir: string(a.Dir), Words: string(a.Words), Help: string(a.Help), Hold: string(a.Hold),
 		Currency: string(a.Currency), CurrencySingular: string(a.CurrencySingular),
 		Subunit: string(a.Subunit), SubunitSingular: string(a.SubunitSingular), Speech: a.Speech, Log: log,
 	}
@@ -51,6 +51,9 @@ func (n *Node) plan() *ccf.Plan {
 		Announcer: n.prompts,
 		NoAnswer:  cfg.Node.NoAnswer,
 		Limits:    ccf.Limits{Calls: int(cfg.Limits.Calls), Rate: int(cfg.Limits.CallRate)},
+
+		Conference: tel.Digits(cfg.Node.ConferenceNumber),
+		Hold:       n.prompts.Hold(cfg.Announcements.HoldTone),
 	}
 	for _, t := range cfg.Trunks {
 		p.Trunks[t.Name] = &ccf.Trunk{
@@ -58,7 +61,7 @@ func (n *Node) plan() *ccf.Plan {
 			In:  ccf.Rewriting{Called: config.Rules(t.Rewrite.CalledIn), Calling: config.Rules(t.Rewrite.CallingIn)},
 			Out: ccf.Rewriting{Called: config.Rules(t.Rewrite.CalledOut), Calling: config.Rules(t.Rewrite.CallingOut)},
 
-			BothwayEarlyMedia: t.EarlyMedia == config.Bothway,
+			BothwayEarlyMedia: t.EarlyMedia == config.Bothway, Transfers: t.Transfers,
 		}
 	}
 	for _, r := range cfg.Routes {

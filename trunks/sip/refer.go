@@ -111,7 +111,7 @@ func (s *Server) ownerOf(replaces, trunk string, found func(trunks.Handler)) {
 	// The peer names the dialog as the other party would see it, and that is the switch.
 	m := &message{callID: callID, fromTag: params(rest).get("to-tag"), toTag: params(rest).get("from-tag")}
 	a, _ := s.agents.find(m)
-	if a == nil {
+	if a == nil || m.fromTag == "" {
 		found(nil)
 		return
 	}

@@ -66,7 +66,7 @@ func TestReplacesNamesTheOwnerOfAnotherLeg(t *testing.T) {
 		outgoing.told("Answered")
 		tag := func(header string) string { return parseAddress(header).params.get("tag") }
 		refer := func(callID, own, peers string) {
-			d.request("REFER", "Refer-To: <sip:bob@switch?Replaces="+url.QueryEscape(callID+";to-tag="+own+";from-tag="+peers)+">")
+			d.request("REFER", "Refer-To: <sip:bob@switch?Replaces="+url.PathEscape(callID+";to-tag="+own+";from-tag="+peers)+">")
 		}
 		for other, ids := range map[*party][2]string{incoming: {made.callID, tag(made.to)}, outgoing: {invite.header("Call-ID"), tag(invite.header("From"))}} {
 			for _, wrong := range [][3]string{{"x", ids[1], "theirs"}, {ids[0], "x", "theirs"}, {ids[0], ids[1], "x"}, {ids[0], "", "theirs"}, {ids[0], "theirs", ids[1]}} {
@@ -88,7 +88,7 @@ func TestFaultyRefersLeaveTheCallAlone(t *testing.T) {
 	inLab(t, supplementary, func(l *lab) {
 		p, d := l.talking()
 		for headers, want := range map[string]string{
-			"Subject: none": "400", "Refer-To: <tel:1>|Refer-To: <tel:2>": "400", "Refer-To: <sip:1@x?Replaces=%zz>": "400",
+			"Subject: none": "400", "Refer-To: <tel:1>|r: <tel:2>": "400", "Refer-To: <sip:1@x?Replaces=%zz>": "400",
 			"Refer-To: <sip:bob@x>": "404", "Refer-To: <http://example.net>": "404", "Refer-To: <sip:1@x;method=BYE>": "501",
 		} {
 			d.request("REFER", strings.Split(headers, "|")...)

@@ -68,6 +68,7 @@ type Node struct {
 	InternationalPrefix Prefix           `yaml:"international_prefix"`
 	NationalPrefix      Prefix           `yaml:"national_prefix"`
 	EmergencyNumbers    []Prefix         `yaml:"emergency_numbers"`
+	ConferenceNumber    Prefix           `yaml:"conference_number"`
 	NoAnswer            time.Duration    `yaml:"no_answer"`
 }
 
@@ -86,6 +87,8 @@ type Announcements struct {
 	Messages         map[int32]Path `yaml:"messages"`
 	Words            Path           `yaml:"words"`
 	Help             Path           `yaml:"help"`
+	Hold             Path           `yaml:"hold"`
+	HoldTone         bool           `yaml:"hold_tone"`
 	Currency         Path           `yaml:"currency"`
 	Subunit          Path           `yaml:"subunit"`
 	CurrencySingular Path           `yaml:"currency_singular"`

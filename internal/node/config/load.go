@@ -161,7 +161,7 @@ func (l *loader) checkMedia() {
 
 func (l *loader) checkAnnouncements() {
 	a := &l.cfg.Announcements
-	for _, path := range []*Path{&a.Dir, &a.Words, &a.Help, &a.Currency, &a.Subunit, &a.CurrencySingular, &a.SubunitSingular} {
+	for _, path := range []*Path{&a.Dir, &a.Words, &a.Help, &a.Hold, &a.Currency, &a.Subunit, &a.CurrencySingular, &a.SubunitSingular} {
 		*path = l.resolve(*path)
 	}
 	for id, path := range a.Messages {

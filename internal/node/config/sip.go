@@ -44,6 +44,7 @@ type SIPPeer struct {
 	FromDomain      Peer          `yaml:"from_domain"`
 	CA              Path          `yaml:"ca"`
 	SubscribersOnly bool          `yaml:"subscribers_only"`
+	Transfers       bool          `yaml:"transfers"`
 	IMS             bool          `yaml:"ims"`
 	NAT             bool          `yaml:"nat"`
 	Codecs          []Codec       `yaml:"codecs"`
@@ -100,7 +101,7 @@ func (t *Trunk) SIPConfig() sip.TrunkConfig {
 		Name: t.Name, Peer: string(t.Peer), Transport: k.Transport.value,
 		Proxy: string(k.Proxy), FromUser: k.FromUser, FromDomain: k.FromDomain.inURI(),
 		Trusted: t.isTrusted(), Access: t.Role == Access, ISUP: t.Type == SIPITrunk, NAT: k.NAT, InfoDTMF: k.DTMF.info,
-		SubscribersOnly: k.SubscribersOnly, CallingIn: Rules(t.Rewrite.CallingIn),
+		SubscribersOnly: k.SubscribersOnly, CallingIn: Rules(t.Rewrite.CallingIn), Supplementary: t.Role == Access || k.Transfers,
 		Challenge: k.Challenge.reveal(), Credentials: k.Credentials.reveal(), Register: k.Register, KeepAlive: k.KeepAlive,
 	}
 	if k.roots != nil {

@@ -29,6 +29,8 @@ type Config struct {
 	Words string
 	// Help is the file of the network's help message.
 	Help string
+	// Hold is the file that is played to a party on hold.
+	Hold string
 	// Currency and Subunit are the files of words such as "euros" and "cents".
 	Currency, Subunit string
 	// CurrencySingular and SubunitSingular are those of "euro" and "cent".
@@ -54,6 +56,9 @@ func Open(c Config) (*Store, error) {
 	}
 	if c.Help != "" {
 		s.clips.Help = l.load("help", c.Help)
+	}
+	if c.Hold != "" {
+		s.clips.Hold = l.load("hold", c.Hold)
 	}
 	units := map[Word]string{
 		Currency: c.Currency, CurrencySingular: c.CurrencySingular,

@@ -20,8 +20,8 @@ var ErrNotProvisioned = errors.New("not provisioned")
 type Clips struct {
 	Messages map[camel.ElementaryMessageID]media.Clip
 	// Words has those of [Vocabulary], and of [Currency] and the like.
-	Words map[Word]media.Clip
-	Help  media.Clip
+	Words      map[Word]media.Clip
+	Help, Hold media.Clip
 }
 
 // Store makes the audio for sounds. It is safe for concurrent use.
@@ -34,6 +34,23 @@ type Store struct {
 
 // New returns a store that has the built-in tones and clips, which must not be changed afterwards.
 func New(clips Clips) *Store { return &Store{clips: clips} }
+
+// holdTone is two short notes every few seconds, which nobody takes for ringing.
+var holdTone = media.Cadence{
+	{Frequency: 425, On: 200 * time.Millisecond, Off: 200 * time.Millisecond},
+	{Frequency: 425, On: 200 * time.Millisecond, Off: 3400 * time.Millisecond},
+}
+
+// Hold returns what a party on hold hears: the recording if there is one, or else a tone if that is wanted, or nil.
+func (s *Store) Hold(tone bool) media.Source {
+	switch {
+	case len(s.clips.Hold) > 0:
+		return media.Loop(s.clips.Hold)
+	case tone:
+		return holdTone
+	}
+	return nil
+}
 
 // Capabilities returns what the gsmSSF may tell the gsmSCF about this store.
 func (s *Store) Capabilities() ssf.SRF {
