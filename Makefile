@@ -35,6 +35,7 @@ interop:
 
 random:
 	go test ./ssf -count=1 -timeout 30m -run RandomSequences -sequences 100000
+	go test ./ccf -count=1 -timeout 30m -run RandomSequences -sequences 2000
 	go test ./internal/service/sms -count=1 -timeout 30m -run RandomSequences -sequences 20000
 	go test ./internal/service/ussd -count=1 -run RandomSequences -sequences 100000
 	go test ./internal/testkit/lawful -count=1 -timeout 30m -dialogues 100000
