@@ -22,7 +22,7 @@ func (n *Node) openMNCC() {
 	emergency := append(config.Prefixes(n.cfg.Node.EmergencyNumbers), "112")[0]
 	for name, keys := range mnccTrunks(n.cfg) {
 		trunk := mncc.Open(mncc.Config{
-			Name: name, Socket: string(keys.Socket), GuardTimeout: keys.GuardTimeout, Emergency: emergency,
+			Name: name, Socket: string(keys.Socket), GuardTimeout: keys.GuardTimeout, MediaTimeout: n.cfg.Media.Timeout, Emergency: emergency,
 			Identify: func(imsi tel.IMSI, number tel.Digits) (tel.Digits, bool) { return n.identify(name, imsi, number) },
 			Media:    n.Media, Accept: n.Switch.Accept, Rank: n.Switch.Rank, Log: n.opts.Log, Trace: n.opts.Trace,
 		})
@@ -34,7 +34,7 @@ func (n *Node) openMNCC() {
 // switch's. It reports whether she may call: where everybody is to have a profile, nobody may do without.
 func (n *Node) identify(trunk string, imsi tel.IMSI, number tel.Digits) (msisdn tel.Digits, allowed bool) {
 	if n.GSUP != nil {
-		n.GSUP.Identify(n.GSUP.MSC(trunk), imsi, number)
+		n.GSUP.Calls(trunk, imsi, number)
 	}
 	msisdn, _ = n.Register.Account(tel.Digits(imsi))
 	if msisdn == "" {

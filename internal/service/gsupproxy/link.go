@@ -23,6 +23,9 @@ import (
 // backlog is how many messages of the services may wait for an MSC that does not read.
 const backlog = 1 << 16
 
+// parting is how long a peer may take over the last messages.
+const parting = time.Second
+
 var errStalled = errors.New("the peer has stopped reading")
 
 // link is one peer's connection, and the one to osmo-hlr that stands for it.
@@ -39,9 +42,9 @@ type link struct {
 	circuit bool
 
 	mu sync.Mutex
-	// deliveries and dialogues are nil once the link is lost.
+	// deliveries and dialogues are nil once the link is lost. The services have one of each for a subscriber.
 	deliveries map[tel.IMSI]*delivery
-	dialogues  map[dialogueID]*dialogue
+	dialogues  map[tel.IMSI]*dialogue
 }
 
 func newLink(p *Proxy, peer net.Conn) *link {
@@ -63,11 +66,12 @@ func (l *link) serve(ctx context.Context) {
 	stopping := ctx
 	ctx, l.fail = context.WithCancelCause(ctx)
 	context.AfterFunc(ctx, func() {
-		l.peer.Close()
+		time.AfterFunc(parting, func() { l.peer.Close() })
+		_ = l.peer.SetReadDeadline(time.Now()) // or else it is closed
 		hlr.Close()
 	})
 	l.mu.Lock()
-	l.out, l.deliveries, l.dialogues = make(chan ipa.Frame, backlog), map[tel.IMSI]*delivery{}, map[dialogueID]*dialogue{}
+	l.out, l.deliveries, l.dialogues = make(chan ipa.Frame, backlog), map[tel.IMSI]*delivery{}, map[tel.IMSI]*dialogue{}
 	l.mu.Unlock()
 
 	var all sync.WaitGroup
@@ -82,6 +86,7 @@ func (l *link) serve(ctx context.Context) {
 	run("the peer", func() error { return l.write(ctx) })
 	all.Wait()
 	l.abandon()
+	l.flush()
 	if stopping.Err() == nil {
 		l.proxy.complain("GSUP connection lost", l.remote.Addr().String(), context.Cause(ctx))
 	}
@@ -177,6 +182,15 @@ func (l *link) write(ctx context.Context) error {
 	}
 }
 
+// flush gives a peer that is still there the last messages, such as that a text was accepted, or that a dialogue is over.
+func (l *link) flush() {
+	for len(l.out) > 0 {
+		if write(l.peer, <-l.out) != nil {
+			return
+		}
+	}
+}
+
 func write(to net.Conn, f ipa.Frame) error {
 	const patience = 30 * time.Second
 	b, err := f.Append(nil)
@@ -204,13 +218,6 @@ func (l *link) send(id trace.CallID, m *gsup.Message) {
 
 func (l *link) trace(id trace.CallID, direction trace.Direction, b []byte) {
 	l.proxy.cfg.Trace.Emit(trace.Event{Kind: trace.GSUP, Direction: direction, Call: id, Peer: "gsup", Local: l.local, Remote: l.remote, Bytes: b})
-}
-
-func (l *link) msc() string {
-	l.proxy.mu.Lock()
-	defer l.proxy.mu.Unlock()
-	l.circuit = true
-	return l.name
 }
 
 func (l *link) source() session.Source { return session.Source{Trunk: "gsup", Host: l.remote.Addr()} }

@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/netip"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -93,15 +94,19 @@ type Status struct {
 	// Peers names those who are connected.
 	Peers                 []string
 	Subscribers, Attached int
+	// Trouble is why a peer was last lost or turned away, unless one has connected since.
+	Trouble string
 }
 
 // Status returns how the proxy fares.
 func (p *Proxy) Status() Status {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	s := Status{Peers: []string{}, Subscribers: len(p.subscribers), Attached: p.attached}
+	s := Status{Peers: []string{}, Subscribers: len(p.subscribers), Attached: p.attached, Trouble: p.complaint}
 	for _, l := range p.links {
-		s.Peers = append(s.Peers, l.name)
+		if l.name != "" {
+			s.Peers = append(s.Peers, l.name)
+		}
 	}
 	return s
 }
@@ -148,7 +153,7 @@ func (p *Proxy) admit(l *link) error {
 func (p *Proxy) complain(what, peer string, err error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if complaint := peer + err.Error(); complaint != p.complaint {
+	if complaint := strings.TrimSpace(what+" "+peer) + ": " + err.Error(); complaint != p.complaint {
 		p.complaint = complaint
 		p.cfg.Log.Warn(what, zap.String("peer", peer), zap.Error(err))
 	}
@@ -168,8 +173,12 @@ func (p *Proxy) locate(msisdn tel.Digits) (tel.IMSI, *link) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	imsi := p.imsis[msisdn]
+	s := p.subscribers[imsi]
+	if s.MSC == "" { // she called while her MSC had no HLR
+		s.MSC = p.mscOf(p.cfg.Trunk("").Name)
+	}
 	for _, l := range slices.Backward(p.links) { // an MSC that has restarted may not have closed the last
-		if s := p.subscribers[imsi]; s.Attached && s.MSC == l.name {
+		if s.Attached && s.MSC == l.name {
 			return imsi, l
 		}
 	}

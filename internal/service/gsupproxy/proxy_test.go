@@ -69,7 +69,7 @@ func tell(t *testing.T, story func(*lab)) {
 		defer l.listener.Close()
 		l.start("127.0.0.1")
 		defer func() { l.node.Close() }()
-		l.connect()
+		l.connect("MSC")
 		story(l)
 		l.msc.expect()
 		l.hlr.expect()
@@ -103,10 +103,11 @@ func (l *lab) play(conn net.Conn, err error) *end {
 	return e
 }
 
-func (l *lab) connect() {
+// connect takes a name of three letters.
+func (l *lab) connect(name string) {
 	l.msc = l.play(l.network.Dial(l.Context(), "127.0.0.1:4223"))
 	l.hlr = l.play(l.listener.Accept())
-	const identity = "05 0005 00 4d534300"
+	identity := fmt.Sprintf("05 0005 00 %x00", name)
 	l.msc.send(ipa.Management, identity)
 	l.hlr.expect(identity)
 }
@@ -212,8 +213,38 @@ func TestAUSSDMenuIsOursAndAnyOtherCodeTheHLRs(t *testing.T) {
 		l.msc.expect()
 		l.msc.say("20" + alice + session + "310101" + menu)
 		l.msc.expect("20.*")
+		// She has lost the radio, and dials again.
+		l.msc.say("20" + alice + "3004 20000002 310101" + menu)
+		l.msc.expect("20" + alice + "0a0103 3004 20000002 310102 .*")
+		l.hlr.conn.Close()
+		l.msc.expect("22" + alice + "0a0103 3004 20000002 310103 3508 a306 020105 020122")
+		l.msc.expectClosed()
+	})
+}
+
+func TestACallerGetsTextsAtHerMSCWhoeverElseIsConnected(t *testing.T) {
+	tell(t, func(l *lab) {
+		l.attach(bob, bobNumber)
+		time.Sleep(2 * time.Second)
+		l.msc.conn.Close()
+		l.connect("SGS")
+		l.node.GSUP.Calls("msc", "001010000000002", "15550002")
+		l.connect("MSC")
+		l.text()
+		l.msc.expect("(" + accepted + "," + delivered + "|" + delivered + "," + accepted + ")")
+		l.msc.say("2a" + bob + "400100")
+	})
+}
+
+func TestOneWhoFirstCallsWhileTheHLRIsDownGetsTexts(t *testing.T) {
+	tell(t, func(l *lab) {
 		l.hlr.conn.Close()
 		l.msc.expectClosed()
+		l.node.GSUP.Calls("msc", "001010000000002", "15550002")
+		l.connect("MSC")
+		l.text()
+		l.msc.expect("(" + accepted + "," + delivered + "|" + delivered + "," + accepted + ")")
+		l.msc.say("2a" + bob + "400100")
 	})
 }
 
@@ -230,7 +261,7 @@ func TestWhatIsLearntOutlastsARestartAndOnlyPeersMayConnect(t *testing.T) {
 		l.start("192.0.2.0/24")
 		v, _ := l.node.Register.Visitor("15550001")
 		got := fmt.Sprint(v.IMSI, " ", v.Trunk, " ", v.Contact, " ", v.MOSMSCSI != nil, " ", l.node.GSUP.Status())
-		if want := "001010000000002 msc 001010000000002 true {[] 1 1}"; got != want {
+		if want := "001010000000002 msc 001010000000002 true {[] 1 1 }"; got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 		if _, password := l.node.Register.Account("15550001"); password == "" {

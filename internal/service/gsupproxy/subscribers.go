@@ -68,15 +68,31 @@ func (p *Proxy) observe(l *link, m *gsup.Message) {
 	p.change(m.IMSI, s)
 }
 
-// Identify returns the MSISDN of a phone that has sent something through an MSC, which has this number for her.
-// So one that attached before the proxy was there is known from her first call or text.
-func (p *Proxy) Identify(msc string, imsi tel.IMSI, number tel.Digits) tel.Digits {
+// Calls learns from a phone's call on a trunk, whose MSC has this number for her.
+// So one that attached before the proxy was there is known from her first call.
+func (p *Proxy) Calls(trunk string, imsi tel.IMSI, number tel.Digits) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if msisdn := p.normalise(number); imsi != "" && msisdn != "" {
-		p.change(imsi, subscriber{MSISDN: msisdn, Attached: true, MSC: cmp.Or(msc, p.subscribers[imsi].MSC)})
+	msc := p.subscribers[imsi].MSC
+	if msc == "" || p.cfg.Trunk(msc).Name != trunk { // else her location update knows best
+		msc = cmp.Or(p.mscOf(trunk), msc)
 	}
+	p.present(msc, imsi, number)
+}
+
+// sender learns likewise from a text, and returns her MSISDN.
+func (p *Proxy) sender(l *link, imsi tel.IMSI, number tel.Digits) tel.Digits {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	l.circuit = true
+	p.present(l.name, imsi, number)
 	return p.subscribers[imsi].MSISDN
+}
+
+func (p *Proxy) present(msc string, imsi tel.IMSI, number tel.Digits) {
+	if msisdn := p.normalise(number); imsi != "" && msisdn != "" {
+		p.change(imsi, subscriber{MSISDN: msisdn, Attached: true, MSC: msc})
+	}
 }
 
 func (p *Proxy) msisdnOf(imsi tel.IMSI) tel.Digits {
@@ -85,10 +101,8 @@ func (p *Proxy) msisdnOf(imsi tel.IMSI) tel.Digits {
 	return p.subscribers[imsi].MSISDN
 }
 
-// MSC returns the name of the connected MSC that a trunk leads to, or nothing.
-func (p *Proxy) MSC(trunk string) string {
-	p.mu.Lock()
-	defer p.mu.Unlock()
+// mscOf returns the name of the connected MSC that a trunk leads to, or nothing. A peer may be an SGSN until it shows otherwise.
+func (p *Proxy) mscOf(trunk string) string {
 	name := ""
 	for _, l := range p.links {
 		if l.name != "" && p.cfg.Trunk(l.name).Name == trunk && (name == "" || l.circuit) {

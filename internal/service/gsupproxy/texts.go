@@ -24,7 +24,7 @@ func (l *link) submit(m *gsup.Message, raw []byte) {
 	p, answer := l.proxy, answerTo(m)
 	var session atomic.Uint64
 	id := p.cfg.SMS.Submit(sms.Submission{
-		Sender: p.Identify(l.msc(), m.IMSI, m.Address(gsup.Originator).Digits), Access: trunks.Access{IMSI: m.IMSI},
+		Sender: p.sender(l, m.IMSI, m.Address(gsup.Originator).Digits), Access: trunks.Access{IMSI: m.IMSI},
 		Centre: m.Address(gsup.Destination), TPDU: m.Value(gsup.TPDU), From: l.source(),
 		Began: func(id trace.CallID) {
 			session.Store(uint64(id))

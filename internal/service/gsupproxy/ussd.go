@@ -36,6 +36,9 @@ type dialogue struct {
 	// open says that the MSC has the dialogue.
 	open    bool
 	invoked tcap.Component
+	// ended says that the service has let it go, and next is the dialogue that waits for that.
+	ended bool
+	next  func()
 }
 
 // takeUSSD reports whether a message is of a dialogue of ours, or begins one. Any other is osmo-hlr's.
@@ -43,10 +46,10 @@ func (l *link) takeUSSD(m *gsup.Message, raw []byte) bool {
 	id := dialogueID{m.IMSI, m.Session()}
 	c, _ := tcap.DecodeComponent(m.Value(gsup.Component)) // one that cannot be read has no type
 	l.mu.Lock()
-	d := l.dialogues[id]
+	last := l.dialogues[m.IMSI]
 	l.mu.Unlock()
-	if d != nil {
-		d.receive(m, &c, raw)
+	if last != nil && last.id == id {
+		last.receive(m, &c, raw)
 		return true
 	}
 	if m.Octet(gsup.SessionState) != gsup.Begin || c.Type != tcap.Invoke || gsmmap.Opcode(c.Code.Local) != gsmmap.OpProcessUnstructuredSSRequest {
@@ -62,18 +65,36 @@ func (l *link) takeUSSD(m *gsup.Message, raw []byte) bool {
 	if !l.proxy.cfg.USSD.Serves(msisdn, text) {
 		return false
 	}
-	d = &dialogue{link: l, id: id, request: &c.InvokeID, open: true, invoked: c}
-	d.begin(ussd.Request{MSISDN: msisdn, Text: text, From: l.source()}, raw)
+	d := &dialogue{link: l, id: id, request: &c.InvokeID, open: true, invoked: c}
+	begin := func() { d.begin(ussd.Request{MSISDN: msisdn, Text: text, From: l.source()}, raw) }
+	if last == nil || !last.giveWay(begin) {
+		begin()
+	}
+	return true
+}
+
+// giveWay ends a dialogue that the subscriber began and has lost, since she begins another: osmo-msc says
+// nothing when her radio connection fails. It reports whether next will run, once the service has let her go.
+func (d *dialogue) giveWay(next func()) bool {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.request == nil || d.ended || d.next != nil {
+		return false
+	}
+	d.open, d.next = false, next
+	d.session.Release()
 	return true
 }
 
 func (d *dialogue) begin(r ussd.Request, raw []byte) {
 	r.Began = func(id trace.CallID) { d.link.trace(id, trace.Received, raw) }
-	d.link.keep(d)
 	d.mu.Lock()
 	session, err := d.link.proxy.cfg.USSD.Begin(r, d)
 	if err == nil {
 		d.session, d.traced = session, session.ID
+		if !d.link.keep(d) {
+			session.Fail(ussd.Absent)
+		}
 	}
 	d.mu.Unlock()
 	if failure, refused := errors.AsType[ussd.Failure](err); refused {
@@ -94,7 +115,7 @@ func (l *link) keep(d *dialogue) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.dialogues != nil {
-		l.dialogues[d.id] = d
+		l.dialogues[d.id.imsi] = d
 	}
 	return l.dialogues != nil
 }
@@ -130,11 +151,26 @@ func (d *dialogue) invoke(arg gsmmap.Argument) {
 
 // End implements [ussd.Phone].
 func (d *dialogue) End(e ussd.Ending) {
-	d.link.mu.Lock()
-	delete(d.link.dialogues, d.id)
-	d.link.mu.Unlock()
 	d.mu.Lock()
-	defer d.mu.Unlock()
+	d.link.forget(d)
+	d.close(e)
+	next := d.next
+	d.ended, d.next = true, nil
+	d.mu.Unlock()
+	if next != nil {
+		next()
+	}
+}
+
+func (l *link) forget(d *dialogue) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.dialogues[d.id.imsi] == d {
+		delete(l.dialogues, d.id.imsi)
+	}
+}
+
+func (d *dialogue) close(e ussd.Ending) {
 	if d.open {
 		d.send(gsup.ProcessSS+gsup.Result, gsup.End, d.outcome(e))
 	}
@@ -215,6 +251,6 @@ func (d *dialogue) answer(c *tcap.Component) {
 func (d *dialogue) lose() {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.open = false
+	d.close(ussd.Ending{Failure: ussd.Unavailable}) // the MSC is still there if it was osmo-hlr that went
 	d.session.Fail(ussd.Absent)
 }

@@ -55,6 +55,8 @@ type leg struct {
 	ringing  *media.Playback
 	// timer keeps osmo-msc's guard timer from expiring, or else bounds the clearing.
 	timer inbox.Timer
+	// silence runs while the leg has its phone's stream.
+	silence inbox.Timer
 }
 
 // Audio implements [trunks.Leg].
@@ -165,6 +167,12 @@ func (l *leg) refuse(t wire.Type, cause tel.CauseValue) {
 func (l *leg) send(m *wire.Message) {
 	m.Reference = l.reference
 	l.trunk.send(l.owner.Call, m)
+	if l.state != present { // any message ends a call whose phone is being paged
+		l.keepAlive()
+	}
+}
+
+func (l *leg) keepAlive() {
 	l.timer.Start(&l.trunk.owner, l.trunk.cfg.GuardTimeout/3, func() {
 		// The phone hears of this only while the call is proceeding.
 		l.send(&wire.Message{Type: wire.ProgressReq, Progress: cmp.Or(l.progress, wire.EndToEnd)})
@@ -208,6 +216,7 @@ func (l *leg) tellReleased(cause tel.Cause) {
 // close ends the leg for its owner. Its clearing may go on.
 func (l *leg) close() {
 	l.released = true
+	l.silence.Stop()
 	if l.audio != nil {
 		l.audio.Close()
 	}

@@ -46,7 +46,10 @@ func (l *leg) receiveBackward(m *wire.Message) {
 	if l.state != present && l.state != confirmed {
 		return
 	}
-	l.state = confirmed
+	if l.state == present {
+		l.state = confirmed
+		l.keepAlive()
+	}
 	switch m.Type {
 	case wire.AlertInd:
 		l.tell(trunks.Progress{Alerting: true})

@@ -2,6 +2,7 @@ package mncc
 
 import (
 	"net/netip"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -46,12 +47,10 @@ func (l *leg) leavePhone() {
 	}
 }
 
-// codecOf returns the switch's codec for osmo-msc's, or none.
+// codecOf returns the switch's codec for osmo-msc's, or none. osmo-msc says full rate of any frames
+// that it has no name for, G.711's too, so the payload type decides.
 func codecOf(c wire.Codec) media.Codec {
-	switch {
-	case c.Frame == wire.FullRate:
-		return media.GSM
-	case c.Frame > wire.FullRate && c.Frame <= wire.AMR, c.PayloadType > 0x7f:
+	if c.Frame > wire.FullRate && c.Frame <= wire.AMR || c.PayloadType > 0x7f {
 		return 0
 	}
 	return media.CodecOf(uint8(c.PayloadType))
@@ -72,8 +71,12 @@ func (l *leg) receiveStream(m *wire.Message) {
 			l.phone = &phone{legs: 1}
 		}
 		l.phone.gateway, l.phone.codec = m.RTP, m.Codec
+		user := l.phone.connected
+		if user == nil || user.released || l.state != confirmed { // a call that only waits leaves her in the one that she has
+			user = l
+		}
 		l.disconnectStream()
-		l.takeStream()
+		user.takeStream()
 	}
 }
 
@@ -92,12 +95,31 @@ func (l *leg) takeStream() {
 	p.connected = l
 	l.audio.SetRemote(media.Remote{Addr: p.gateway, Codec: codecOf(p.codec), Send: true})
 	l.trunk.send(l.owner.Call, &wire.Message{Type: wire.RTPConnect, Reference: l.reference, RTP: l.audio.LocalAddr(), Codec: p.codec})
+	if timeout := l.trunk.cfg.MediaTimeout; timeout > 0 {
+		l.silence.Start(&l.trunk.owner, timeout, l.checkAudio)
+	}
+}
+
+// checkAudio ends a call whose phone has been heard, and has fallen silent. osmo-msc
+// does not notice a dead osmo-mgw or BSC for many minutes, which would be charged.
+func (l *leg) checkAudio() {
+	left, last := l.trunk.cfg.MediaTimeout, l.audio.Stats().LastReceived
+	if !last.IsZero() && l.state == active {
+		left -= time.Since(last)
+	}
+	if left > 0 {
+		l.silence.Start(&l.trunk.owner, left, l.checkAudio)
+		return
+	}
+	l.trunk.cfg.Log.Warn("call released: the phone's audio has stopped", zap.Uint64("call", uint64(l.owner.Call)))
+	l.fail(tel.RecoveryOnTimerExpiry)
 }
 
 // disconnectStream silences whichever call has the phone's stream, in both directions. osmo-mgw goes on relaying.
 func (l *leg) disconnectStream() {
 	if p := l.phone; p != nil && p.connected != nil {
 		p.connected.audio.SetRemote(media.Remote{})
+		p.connected.silence.Stop()
 		p.connected = nil
 	}
 }

@@ -30,6 +30,8 @@ type Config struct {
 	Name, Socket string
 	// GuardTimeout is osmo-msc's mncc guard-timeout.
 	GuardTimeout time.Duration
+	// MediaTimeout, unless zero, ends a call whose phone has been silent for that long.
+	MediaTimeout time.Duration
 	// Emergency is what an emergency call, which has no number, is taken to dial.
 	Emergency tel.Digits
 	// Identify returns a caller's MSISDN, given her IMSI and the number that osmo-msc has for her, or nothing if she is unknown.

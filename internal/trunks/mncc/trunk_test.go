@@ -53,7 +53,7 @@ func tell(t *testing.T, story func(*msc)) {
 		core, logs := observer.New(zap.WarnLevel)
 		m.logs = logs
 		m.trunk = mncc.Open(mncc.Config{
-			Name: "msc", GuardTimeout: 180 * time.Second, Emergency: "112", Media: m.pool, Accept: m.accept, Log: zap.New(core), Dial: m.dial,
+			Name: "msc", GuardTimeout: 180 * time.Second, MediaTimeout: time.Minute, Emergency: "112", Media: m.pool, Accept: m.accept, Log: zap.New(core), Dial: m.dial,
 			Identify: func(i tel.IMSI, _ tel.Digits) (tel.Digits, bool) {
 				return map[tel.IMSI]tel.Digits{imsi: "4917"}[i], i == imsi
 			},
@@ -285,7 +285,7 @@ func TestALostSocketEndsItsCallsAndIsDialledAgain(t *testing.T) {
 		withheld := setup(first)
 		withheld.Withheld = true
 		m.say(withheld, "call to +4930 from true, "+imsi, "CALL_PROC_REQ 1 bearer=speech")
-		m.say(m.stream(first, wire.Codec{PayloadType: 8}), "RTP_CONNECT 1 rtp=127.0.0.1:20000 codec=payload type 8")
+		m.say(m.stream(first, wire.Codec{PayloadType: 8, Frame: wire.FullRate}), "RTP_CONNECT 1 rtp=127.0.0.1:20000 codec=payload type 8")
 		m.hangUp(first)
 	})
 }

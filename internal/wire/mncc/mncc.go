@@ -109,7 +109,8 @@ const (
 
 // String returns the codec's name in osmo-bsc's codec-list, or else its payload type.
 func (c Codec) String() string {
-	if c.Frame >= FullRate && c.Frame <= AMR {
+	const payloadGSM = 3
+	if c.Frame > FullRate && c.Frame <= AMR || c == (Codec{payloadGSM, FullRate}) {
 		return [...]string{"fr1", "fr2 (EFR)", "hr1", "fr3 or hr3 (AMR)"}[c.Frame-FullRate]
 	}
 	return fmt.Sprint("payload type ", c.PayloadType)
