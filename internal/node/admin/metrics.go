@@ -11,6 +11,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/engine/session"
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor"
 	"github.com/camelswitch/camelswitch/internal/node"
+	"github.com/camelswitch/camelswitch/internal/service/gsupproxy"
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ssf"
 )
@@ -131,11 +132,12 @@ func (r readings) Collect(out chan<- prometheus.Metric) {
 	stored := r.node.SMS.Stored()
 	gauge("sms_stored", "Messages that wait in the built-in centre.", stored.Messages)
 	gauge("sms_store_failing", "1 while the built-in centre's file cannot be used.", oneIf(stored.Failure != nil))
+	var osmocom gsupproxy.Status
 	if r.node.GSUP != nil {
-		osmocom := r.node.GSUP.Status()
-		gauge("gsup_peers", "Connections to the GSUP proxy.", len(osmocom.Peers))
-		gauge("gsup_subscribers_attached", "Osmocom subscribers who count as attached.", osmocom.Attached)
+		osmocom = r.node.GSUP.Status()
 	}
+	gauge("gsup_peers", "Connections to the GSUP proxy.", len(osmocom.Peers))
+	gauge("gsup_subscribers_attached", "Osmocom subscribers who count as attached.", osmocom.Attached)
 	for _, s := range r.node.Services() {
 		service, counts := prometheus.Labels{"service": s.Name()}, s.Counts()
 		emit(prometheus.GaugeValue, "sessions_active", "Sessions other than calls in progress.", float64(counts.Active), service)

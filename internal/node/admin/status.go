@@ -34,14 +34,22 @@ func (a *api) ready(w http.ResponseWriter, _ *http.Request) {
 }
 
 type statusJSON struct {
-	Address   string `json:"address"`
-	Ready     bool   `json:"ready"`
-	Reason    string `json:"reason,omitempty"`
-	Active    int    `json:"calls_active"`
-	Started   uint64 `json:"calls_started"`
-	Refused   uint64 `json:"calls_refused"`
-	Sessions  uint64 `json:"sessions_started"`
-	Dialogues int    `json:"dialogues_active"`
+	Address   string    `json:"address"`
+	Ready     bool      `json:"ready"`
+	Reason    string    `json:"reason,omitempty"`
+	Active    int       `json:"calls_active"`
+	Started   uint64    `json:"calls_started"`
+	Refused   uint64    `json:"calls_refused"`
+	Sessions  uint64    `json:"sessions_started"`
+	Dialogues int       `json:"dialogues_active"`
+	GSUP      *gsupJSON `json:"gsup,omitempty"`
+}
+
+type gsupJSON struct {
+	Peers       []string `json:"peers"`
+	Subscribers int      `json:"subscribers"`
+	Attached    int      `json:"attached"`
+	Trouble     string   `json:"error,omitempty"`
 }
 
 func (a *api) status(w http.ResponseWriter, _ *http.Request) *jsonapi.Problem {
@@ -50,9 +58,14 @@ func (a *api) status(w http.ResponseWriter, _ *http.Request) *jsonapi.Problem {
 	for _, s := range a.node.Services() {
 		sessions += s.Counts().Admitted
 	}
+	var gsup *gsupJSON
+	if a.node.GSUP != nil {
+		gsup = new(gsupJSON(a.node.GSUP.Status()))
+	}
 	return jsonapi.Respond(w, statusJSON{
 		Address: string(a.node.Config().Node.Address), Ready: why == "", Reason: why,
 		Active: counts.Active, Started: counts.Admitted, Refused: counts.Refused, Sessions: sessions, Dialogues: a.node.Stack.Dialogues(),
+		GSUP: gsup,
 	})
 }
 

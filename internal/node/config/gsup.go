@@ -51,19 +51,24 @@ func (g *GSUP) Networks() []netip.Prefix {
 
 // TrunkTo returns the trunk that leads to an MSC's phones: the one that mscs gives, or else the only MNCC trunk, or nil.
 func (c *Config) TrunkTo(msc string) *Trunk {
-	var mncc []*Trunk
 	for i := range c.Trunks {
-		switch t := &c.Trunks[i]; {
-		case t.Name == c.GSUP.MSCs[msc]:
+		if t := &c.Trunks[i]; t.Name == c.GSUP.MSCs[msc] {
 			return t
-		case t.Type == MNCCTrunk:
-			mncc = append(mncc, t)
 		}
 	}
-	if len(mncc) == 1 {
+	if mncc := c.mnccTrunks(); len(mncc) == 1 {
 		return mncc[0]
 	}
 	return nil
+}
+
+func (c *Config) mnccTrunks() (all []*Trunk) {
+	for i := range c.Trunks {
+		if t := &c.Trunks[i]; t.Type == MNCCTrunk {
+			all = append(all, t)
+		}
+	}
+	return all
 }
 
 // checkGSUP follows the provisioning, which reads the profiles.
@@ -85,6 +90,9 @@ func (l *loader) checkGSUP(trunks *userfile.Choices[string]) {
 		g.Complain(errors.New("delivery_timeout is from 1s to 40s"))
 	}
 	chooseTrunks(g.Place, g.MSCs, trunks)
+	if len(g.MSCs) == 0 && len(l.cfg.mnccTrunks()) > 1 {
+		g.Complain(errors.New("gsup: there are several MNCC trunks, so mscs must give each MSC its trunk"))
+	}
 	if g.Profile != "" {
 		var err error
 		l.cfg.Osmocom, err = l.profiles.Choose(g.Profile)

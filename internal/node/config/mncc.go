@@ -13,7 +13,7 @@ type MNCC struct {
 }
 
 func (t *Trunk) checkMNCC() error {
-	const usualGuardTimeout, longestPath = 180 * time.Second, 107
+	const usualGuardTimeout, longestGuardTimeout, longestPath = 180 * time.Second, 255 * time.Second, 107
 	switch {
 	case t.Type != MNCCTrunk && t.MNCC != MNCC{}:
 		return errors.New("it has keys that go with type: mncc")
@@ -26,8 +26,8 @@ func (t *Trunk) checkMNCC() error {
 		return errors.New("an MNCC trunk leads to phones, so it needs role: access")
 	case t.GuardTimeout == 0:
 		t.GuardTimeout = usualGuardTimeout
-	case t.GuardTimeout < time.Second:
-		return errors.New("guard_timeout is at least 1s, as osmo-msc's is")
+	case t.GuardTimeout < time.Second || t.GuardTimeout > longestGuardTimeout:
+		return errors.New("guard_timeout is from 1s to 255s, as osmo-msc's is")
 	}
 	return nil
 }

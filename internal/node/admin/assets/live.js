@@ -61,6 +61,11 @@ function linkItem(l) {
   return item(colour, l.state, l.name, l.error ?? (l.since ? "since " + time(l.since) : ""));
 }
 
+function gsupItem(g) {
+  if (g.peers.length === 0) return item("red", "down", "GSUP", g.error ?? "osmo-msc has not connected");
+  return item("green", "active", "GSUP", `${g.peers.join(", ")} · ${g.attached.toLocaleString()} attached`);
+}
+
 function trunkItem(t) {
   const room = t.circuits ? `${t.circuits.idle} circuits idle` : t.peer;
   const remark = t.reason ?? [room, count(t.legs, "leg")].filter(Boolean).join(" · ");
@@ -189,7 +194,7 @@ async function refresh() {
   $("#address").textContent = "+" + status.address;
   for (const figure of document.querySelectorAll(".figures dd")) figure.textContent = status[figure.id].toLocaleString();
   $("#more").textContent = status.calls_active > shownCalls ? `the newest ${shownCalls}` : "";
-  fill($("#links"), links.map(linkItem));
+  fill($("#links"), [...links.map(linkItem), ...(status.gsup ? [gsupItem(status.gsup)] : [])]);
   fill($("#trunks"), trunks.map(trunkItem));
   fill($("#gaps"), gaps.map(gapItem));
 
