@@ -59,12 +59,7 @@ func (h *osmoHLR) dial(port string) (conn net.Conn) {
 // vty returns once osmo-hlr has carried out the commands.
 func (h *osmoHLR) vty(commands ...string) {
 	h.t.Helper()
-	conn := h.dial("4258")
-	defer conn.Close()
-	fmt.Fprintf(conn, "enable\n%s\nexit\n", strings.Join(commands, "\n"))
-	if out, err := io.ReadAll(conn); err != nil {
-		h.t.Fatalf("%v after %q", err, out)
-	}
+	osmoVTY(h.t, net.JoinHostPort(h.host, hlrVTY), "enable\n"+strings.Join(commands, "\n"))
 }
 
 // The GSUP requests that an MSC makes here. A result's type is its request's plus two.
