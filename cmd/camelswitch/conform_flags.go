@@ -32,6 +32,7 @@ type scpFlags struct {
 	aspID, trafficMode, appearance, bind         string
 	routeOn, translationType                     string
 	address, msisdn, imsi                        string
+	serviceCode                                  string
 	triggers                                     []string
 }
 
@@ -54,6 +55,7 @@ func newSCPFlags() *scpFlags {
 		{&f.bind, "bind", "", "the `host:port` to dial from"},
 		{&f.routeOn, "route-on", "title", "`what` the SCP's address is routed on: title or ssn"},
 		{&f.translationType, "translation-type", "0", "the translation `type` of the SCP's title"},
+		{&f.serviceCode, "service-code", "100", "the USSD service `code` of the trigger u_csi"},
 		{&f.net, "network-indicator", "national", "the SS7 `network`"},
 		{&f.address, "address", "999000000001", "the switch's global `title`"},
 		{&f.msisdn, "msisdn", "999001000001", "the subscriber's `number`"},
@@ -61,7 +63,7 @@ func newSCPFlags() *scpFlags {
 	} {
 		f.set.StringVar(flag.into, flag.name, flag.preset, "without -c: "+flag.usage)
 	}
-	f.set.StringSliceVar(&f.triggers, "trigger", []string{"o_csi"}, "without -c: the subscriber's `triggers`, of o_csi, t_csi and vt_csi")
+	f.set.StringSliceVar(&f.triggers, "trigger", []string{"o_csi"}, "without -c: the subscriber's `triggers`, of o_csi, t_csi, vt_csi, mo_sms_csi, mt_sms_csi and u_csi")
 	return f
 }
 
@@ -90,11 +92,17 @@ func (f *scpFlags) config() (*config.Config, error) {
 	route := fmt.Sprintf("point_code: %q, route_on: %q, translation_type: %q", f.scfPointCode, f.routeOn, f.translationType)
 	subscriber := []string{fmt.Sprintf("msisdn: %q, imsi: %q", f.msisdn, f.imsi)}
 	for _, trigger := range f.triggers {
-		key, err := userfile.Choose(trigger, map[string]string{"o_csi": "o_csi", "t_csi": "t_csi", "vt_csi": "vt_csi"})
+		key, err := userfile.Choose(trigger, map[string]string{
+			"o_csi": "o_csi", "t_csi": "t_csi", "vt_csi": "vt_csi", "mo_sms_csi": "mo_sms_csi", "mt_sms_csi": "mt_sms_csi", "u_csi": "u_csi",
+		})
 		if err != nil {
 			return nil, fmt.Errorf("--trigger: %w", err)
 		}
-		subscriber = append(subscriber, fmt.Sprintf("%s: {scf: %q, service_key: %q, phase: %q}", key, f.scf, f.key, f.phase))
+		selector := fmt.Sprintf("service_key: %q, phase: %q", f.key, f.phase)
+		if key == "u_csi" {
+			selector = fmt.Sprintf("service_code: %q", f.serviceCode)
+		}
+		subscriber = append(subscriber, fmt.Sprintf("%s: {scf: %q, %s}", key, f.scf, selector))
 	}
 	cfg, err := config.Parse("flags", fmt.Appendf(nil, "{node: {address: %q, point_code: %q, network_indicator: %q}, links: {%s}, title_routes: {%s}, subscribers: {%s}}",
 		f.address, f.pointCode, f.net, strings.Join(link, ", "), route, strings.Join(subscriber, ", ")))

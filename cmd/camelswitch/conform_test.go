@@ -140,7 +140,7 @@ func TestTestUsage(t *testing.T) {
 	expectRun(t, "test --show basic/busy", 0, "  - busy\n")
 	for line, want := range map[string]string{
 		"test":                               "name the SCP with -c FILE",
-		"test --list " + wrong:               `wrong.yaml:2: steps: "dail" is not one of`,
+		"test --list " + wrong:               `wrong.yaml:2: steps: "dail" is unknown; the nearest is "dial"`,
 		"test --show basic/bussy":            `the nearest is "basic/busy"`,
 		"test -c " + bare:                    "4917, has no CAMEL service",
 		"test --phase 2 -c " + bare:          "--phase stands in for a configuration file",

@@ -38,10 +38,8 @@ type audit struct {
 
 // accountOf returns what hooks are told of a subscriber.
 func (t *Tester) accountOf(subscriber tel.Number) hook.Account {
-	cfg := t.target.cfg
-	msisdn := cfg.Node.DialPlan().Normalise(subscriber).Digits
-	data := cmp.Or(cfg.Directory.Subscriber(msisdn), t.target.directory.Subscriber(msisdn), cfg.First)
-	return hook.Account{MSISDN: string(msisdn), IMSI: string(data.IMSI)}
+	data := t.target.dataOf(&subscriber)
+	return hook.Account{MSISDN: string(data.MSISDN), IMSI: string(data.IMSI)}
 }
 
 // beginAudit reads the balance before the steps. It returns nil for a scenario that uses no account.
@@ -50,8 +48,8 @@ func (p *player) beginAudit(ctx context.Context) *audit {
 		return nil
 	}
 	var payer *tel.Number
-	for _, part := range p.parts {
-		payer = cmp.Or(payer, part.payer())
+	if first := slices.IndexFunc(p.Steps, func(s scenario.Step) bool { return s.Begins() && s.Incoming == nil }); first >= 0 {
+		payer = p.partOfStep[first].named(&p.Steps[first])
 	}
 	a := &audit{player: p, of: p.tester.accountOf(*cmp.Or(payer, &p.subscriber))}
 	a.statement = account.Statement{Scenario: p.Scenario, Tolerance: p.target.cfg.Tester.Tolerance}

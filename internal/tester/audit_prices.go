@@ -61,7 +61,11 @@ func (a *audit) price(ctx context.Context, plays []plainPlay) error {
 		}
 		s := *a.Scenario
 		s.Faults, s.Needs, s.Expect = nil, scenario.Needs{}, scenario.Expect{}
-		s.Steps = append([]scenario.Step{{Part: scenario.PartName(fmt.Sprint("a plain one of ", play.Length))}}, play.steps...)
+		name := "a plain text"
+		if play.Length > 0 {
+			name = fmt.Sprint("a plain one of ", play.Length)
+		}
+		s.Steps = append([]scenario.Step{{Part: scenario.PartName(name)}}, play.steps...)
 		p := a.tester.newPlayer(a.target.testCase(&s), 0)
 		p.subscriber = a.subscriber
 		a.leaveRoster()                           // or the plain play would wait for this one, which is of the same subscriber

@@ -23,7 +23,7 @@ func TestAScenarioWithNoPartsIsComparedWithPlainCalls(t *testing.T) {
 		{billing{phase: 1}, "steps: [dial, answer, wait: 1500ms]", "passed: [ 0.02 a plain one of 2.05s 0.02]"},
 		{billing{}, "steps: [dial, busy]", "passed: [ 0.00]"},
 		{billing{}, "steps: [dial, answer, move: 001-01-1-2, wait: 1500ms]", "passed: [ 0.02]"},
-		{billing{service: faulty.ChargesEachAnswer}, twice, "failed: s.yaml:3: expected no more taken than for plain calls as long, got 0.17 for 1.5s against 0.02 [ 0.17 a plain one of 1.75s 0.02]"},
+		{billing{service: faulty.ChargesEachAnswer}, twice, "failed: s.yaml:3: expected no more taken than for the same use made plainly, got 0.17 for 1.5s against 0.02 [ 0.17 a plain one of 1.75s 0.02]"},
 	} {
 		l, _ := c.lab(t)
 		s := l.play(t, c.text+sound)

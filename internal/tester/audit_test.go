@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -67,13 +68,14 @@ func (b billing) lab(t *testing.T) (lab, *scf.Accounts) {
 	return l, accounts
 }
 
-// run plays built-in scenarios.
+// run plays built-in scenarios, but for those with texts.
 func (b billing) run(t *testing.T, names ...string) []report.Scenario {
 	t.Helper()
 	selected, err := suite.Select(names)
 	if err != nil {
 		t.Fatal(err)
 	}
+	selected = slices.DeleteFunc(selected, func(s *scenario.Scenario) bool { return s.Has(scenario.Texts) })
 	l, _ := b.lab(t)
 	run, _ := l.run(t, Plan{Scenarios: selected, Parallel: 8})
 	return run.Scenarios
@@ -163,7 +165,7 @@ func TestEachAccountScenarioCatchesItsFaultySCP(t *testing.T) {
 		{abortedScenario, faulty.KeepsReservationOnAbort, all, `expected part "ringing" to cost 0.00`},
 		{"account/longer-call-costs-no-less", faulty.OverflowsItsCounter, []string{perSecond, withFee}, `expected part "long" to cost no less than part "short"`},
 		{overdrawScenario, faulty.Overdraws, all, "expected no overdraft"},
-		{overdrawScenario, faulty.OverdrawsAndClamps, append(all, perTick), "expected no more calls than the credit pays for"},
+		{overdrawScenario, faulty.OverdrawsAndClamps, append(all, perTick), "expected no more use than the credit pays for"},
 	} {
 		for _, rates := range c.rates {
 			s := billing{rates: rates, service: c.service}.run(t, c.scenario)[0]

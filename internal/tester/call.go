@@ -11,11 +11,12 @@ import (
 	"github.com/camelswitch/camelswitch/ccf"
 	"github.com/camelswitch/camelswitch/internal/engine/rules"
 	"github.com/camelswitch/camelswitch/internal/lab/phone"
+	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/trunks"
 )
 
-var callService = service{facts: callFacts, configure: configureCalls, newTerminals: newPhones, takes: isCallStep, newPart: newCallPart}
+var callService = service{facts: callFacts, configure: configureCalls, newTerminals: newPhones, of: scenario.Calls, newPart: newCallPart}
 
 // call is one call of the switch's, as the phones see it.
 type call struct {

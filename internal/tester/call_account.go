@@ -8,20 +8,11 @@ import (
 
 	"github.com/camelswitch/camelswitch/ccf"
 	"github.com/camelswitch/camelswitch/internal/tester/account"
-	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
 
 // ownClock is how far an SCP that times a call by its events may differ from the switch.
 const ownClock = 150 * time.Millisecond
-
-func (c *callPart) payer() *tel.Number {
-	first := slices.IndexFunc(c.Steps, func(s scenario.Step) bool { return s.Dial != nil })
-	if first < 0 {
-		return nil
-	}
-	return c.named(c.Steps[first].Dial)
-}
 
 // use reads the call's records.
 func (c *call) use(p *player, payer tel.Digits) (u account.Use, hers bool) {

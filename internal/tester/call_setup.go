@@ -57,8 +57,7 @@ func (t *target) usualCase() scenario.Case {
 func callFacts(t *target) (facts []report.Fact) {
 	for _, c := range callCases {
 		if csi, name := t.csi(c); len(csi) > 0 {
-			s := csi[0].Service
-			facts = append(facts, report.Fact{Name: name, Value: fmt.Sprintf("SCP %s, service key %d, phase %d", s.SCF, s.Key, s.Phase)})
+			facts = append(facts, serviceFact(name, csi[0].Service))
 		}
 	}
 	return facts
@@ -85,10 +84,12 @@ func newCallPart(of *testCase) (_ part, inapplicable string) {
 	c := &callPart{Scenario: s, target: t, callCase: cmp.Or(s.Case, t.usualCase())}
 	csi, name := t.csi(c.callCase)
 	switch {
+	case c.callCase == "":
+		return nil, "the configuration gives no CSI for calls"
 	case len(csi) == 0:
 		return nil, "the configuration gives no " + name
 	case csi[0].Service.Phase < tel.Phase(s.Needs.Phase):
-		return nil, fmt.Sprintf("it needs phase %d, and the service has phase %d", s.Needs.Phase, csi[0].Service.Phase)
+		return nil, tooEarly(s, csi[0].Service)
 	case !c.inPhase(csi[0]):
 		return nil, fmt.Sprintf("phase %d has no such trigger as the %s has", s.Phase, name)
 	}
@@ -136,8 +137,10 @@ func (c *callPart) terminates() bool {
 	return c.callCase == scenario.MT || c.callCase == scenario.VT || c.callCase == scenario.MF
 }
 
-// named returns the subscriber's number where a step gives it, or gives the IMSI that the configuration has for it.
-func (c *callPart) named(d *scenario.Dial) *tel.Number {
+func (c *callPart) named(s *scenario.Step) *tel.Number { return c.namedBy(s.Dial) }
+
+// namedBy returns the subscriber's number where a step gives it, or gives the IMSI that the configuration has for it.
+func (c *callPart) namedBy(d *scenario.Dial) *tel.Number {
 	switch {
 	case d == nil || c.callCase == scenario.TO:
 		return nil
@@ -165,19 +168,7 @@ func (c *callPart) changesSubscriber(s scenario.Step) bool {
 	if c.terminates() {
 		return s.Dial.Cell != nil
 	}
-	return s.Dial.Category != tel.CategoryUnknown && c.callCase != scenario.TO && c.data(s.Dial).Category != tel.CategoryUnknown
-}
-
-// data returns the data of the subscriber whom a step names, or else the first subscriber's.
-func (c *callPart) data(d *scenario.Dial) tel.Subscriber {
-	t, n := c.target, c.named(d)
-	if n == nil {
-		return *t.cfg.First
-	}
-	msisdn := t.cfg.Node.DialPlan().Normalise(*n).Digits
-	sub := *cmp.Or(t.cfg.Directory.Subscriber(msisdn), t.directory.Subscriber(msisdn), t.cfg.First)
-	sub.MSISDN = msisdn
-	return sub
+	return s.Dial.Category != tel.CategoryUnknown && c.callCase != scenario.TO && c.target.dataOf(c.namedBy(s.Dial)).Category != tel.CategoryUnknown
 }
 
 func (c *callPart) configure(cfg *config.Config) {
@@ -185,14 +176,7 @@ func (c *callPart) configure(cfg *config.Config) {
 	cfg.NCSI, cfg.Trunks[1].TOCSI = c.networkCSI(cfg.NCSI, config.NCSI), c.networkCSI(cfg.Trunks[1].TOCSI, config.TOCSI)
 }
 
-func (c *callPart) subscribers() (named []tel.Subscriber) {
-	for i := range c.Steps {
-		if dial := c.Steps[i].Dial; c.named(dial) != nil {
-			named = append(named, c.data(dial))
-		}
-	}
-	return named
-}
+func (c *callPart) subscribers() []tel.Subscriber { return c.target.namedIn(c.Steps, c.named) }
 
 func (c *callPart) provision(sub *tel.Subscriber) {
 	sub.OCSI, sub.DCSI, sub.TCSI = c.adjust(sub.OCSI), c.adjust(sub.DCSI), c.adjust(sub.TCSI)
@@ -227,20 +211,14 @@ func (c *callPart) provisionFor(sub *tel.Subscriber, d *scenario.Dial) {
 	}
 }
 
-func (c *callPart) adjust(csi tel.CSI) (adjusted tel.CSI) {
+func (c *callPart) adjust(csi tel.CSI) (kept tel.CSI) {
 	for _, t := range csi {
-		t.Service.Phase = cmp.Or(tel.Phase(c.Phase), t.Service.Phase)
-		switch c.Switch.DefaultCallHandling {
-		case scenario.ContinueCall:
-			t.Service.DefaultCallHandling = tel.ContinueCall
-		case scenario.ReleaseCall:
-			t.Service.DefaultCallHandling = tel.ReleaseCall
-		}
+		t.Service = adjusted(c.Scenario, t.Service)
 		if c.inPhase(t) {
-			adjusted = append(adjusted, t)
+			kept = append(kept, t)
 		}
 	}
-	return adjusted
+	return kept
 }
 
 func (c *callPart) networkCSI(csi config.CSI, kind config.Kind) (adjusted config.CSI) {

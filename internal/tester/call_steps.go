@@ -22,11 +22,6 @@ const (
 
 const callEnded = "the call had ended"
 
-func isCallStep(s *scenario.Step) bool {
-	return s.Dial != nil || s.Incoming != nil || s.Ring != nil || s.Answer != nil || s.Reject != nil || s.Deflect != nil ||
-		s.Press != nil || s.Move != nil || s.Hold != nil || s.Resume != nil || s.HangUp != nil
-}
-
 func (part *callPart) do(ctx context.Context, p *player, s *scenario.Step) string {
 	c, open := p.subject().(*call)
 	if s.Begins() {
@@ -74,14 +69,11 @@ func (part *callPart) makeWay(ctx context.Context, p *player, s *scenario.Step) 
 
 // underWay reports whether the switch has asked the SCP about the call, or has had no need to.
 func (c *call) underWay() bool {
-	id := c.number()
-	return len(c.phones()) > 0 || !c.going() || c.seen.holds(func() bool {
-		return slices.ContainsFunc(c.seen.dialogues, func(d dialogue) bool { return d.call == id })
-	})
+	return len(c.phones()) > 0 || !c.going() || c.seen.hasDialogue(c.number())
 }
 
 func (part *callPart) dial(p *player, d *scenario.Dial) {
-	subscriber := *cmp.Or(part.named(d), &p.subscriber)
+	subscriber := *cmp.Or(part.namedBy(d), &p.subscriber)
 	from, to, trunk := subscriber, part.other, accessTrunk
 	if part.terminates() {
 		from, to = to, from

@@ -1,8 +1,10 @@
 package tester
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
@@ -35,12 +37,13 @@ func latency(of report.Percentiles, d time.Duration) string {
 // EndLoad sums a load up.
 func (c *Console) EndLoad(run *report.Run) {
 	load, l := run.Load, run.Load.Latency
+	sessions, openings := wordsFor(load.Endings)
 	c.advise(run)
 	c.operations(load)
 	c.endings(load.Endings)
 	c.accounts(load.Accounts)
 	c.line("")
-	c.line("%d calls in %.1fs: %d completed, %d failed, %d gapped", load.Attempted, run.Duration.Seconds(), load.Completed, load.Failed, load.Gapped)
+	c.line("%d %s in %.1fs: %d completed, %d failed, %d gapped", load.Attempted, sessions, run.Duration.Seconds(), load.Completed, load.Failed, load.Gapped)
 	for _, e := range load.Errors {
 		c.line("  %d: %s", e.Count, e.Name)
 	}
@@ -56,14 +59,25 @@ func (c *Console) EndLoad(run *report.Run) {
 	if load.StrayErrors > 0 {
 		c.line("The SCP broke a rule %d× outside these calls", load.StrayErrors)
 	}
-	c.line("The SCP answered %d InitialDPs: p50 %s, p90 %s, p99 %s, max %s", l.Count, latency(l, l.P50), latency(l, l.P90), latency(l, l.P99), latency(l, l.Max))
+	c.line("The SCP answered %d %s: p50 %s, p90 %s, p99 %s, max %s", l.Count, openings, latency(l, l.P50), latency(l, l.P90), latency(l, l.P99), latency(l, l.Max))
 	if i := slices.IndexFunc(run.Facts, func(f report.Fact) bool { return f.Name == lagFact }); i >= 0 {
 		c.line("This machine fell behind by up to %s, which the latencies and failures may owe more to than to the SCP", run.Facts[i].Value)
 	}
 }
 
+// wordsFor returns the words for a load's turns, and for what opened their dialogues.
+func wordsFor(endings []report.Ending) (turns, openings string) {
+	var sessions, first []string
+	for _, row := range services {
+		if slices.ContainsFunc(endings, func(e report.Ending) bool { return e.Service == row.of.String() }) {
+			sessions, first = append(sessions, row.of.String()+"s"), append(first, row.of.Opening()+"s")
+		}
+	}
+	return cmp.Or(strings.Join(sessions, " or "), "calls"), cmp.Or(strings.Join(first, " and "), "InitialDPs")
+}
+
 func (c *Console) operations(load *report.Load) {
-	const columns = "%-24v %8v %11v %9v %9v %9v %9v"
+	const columns = "%-29v %8v %11v %9v %9v %9v %9v"
 	if load.Operations == nil {
 		return
 	}
@@ -76,14 +90,14 @@ func (c *Console) operations(load *report.Load) {
 }
 
 func (c *Console) endings(all []report.Ending) {
-	const columns = "%8v  %-11v %-9v %-12v %v"
+	const columns = "%8v  %-12v %-11v %-9v %-12v %v"
 	if all == nil {
 		return
 	}
 	c.line("")
-	c.line(columns, "calls", "outcome", "answered", "released by", "cause")
+	c.line(columns, "count", "of", "outcome", "answered", "released by", "cause")
 	for _, e := range all {
-		c.line(columns, e.Count, e.Outcome, yesOrNo(e.Answered), e.ReleasedBy, e.Cause)
+		c.line(columns, e.Count, e.Service, e.Outcome, yesOrNo(e.Answered), e.ReleasedBy, e.Cause)
 	}
 }
 

@@ -62,10 +62,7 @@ func (p *player) unmet() []report.Expectation {
 
 // checkNamed checks the session that the step at an index was to begin.
 func (l *checklist) checkNamed(p *player, e *scenario.Outcome, step int) {
-	var own []session
-	if s := p.begunBy(step); s != nil {
-		own = append(own, s)
-	}
+	own := p.allBegunBy(step)
 	l.checkSessions(p, e, own)
 	p.partOfStep[step].check(l, e, &p.seen, own)
 }
@@ -74,11 +71,15 @@ func (l *checklist) checkNamed(p *player, e *scenario.Outcome, step int) {
 func (l *checklist) checkSessions(p *player, e *scenario.Outcome, sessions []session) {
 	onWire, concerns := p.seen.decode, func(trace.CallID) bool { return true }
 	if l.about != "" {
-		var id trace.CallID
-		for _, s := range sessions {
-			id = s.progress().number()
+		onWire = func() (all []scenario.Occurrence) {
+			for _, s := range sessions {
+				all = append(all, p.seen.decodeOf(s.progress().number())...)
+			}
+			return all
 		}
-		onWire, concerns = func() []scenario.Occurrence { return p.seen.decodeOf(id) }, func(other trace.CallID) bool { return id != 0 && other == id }
+		concerns = func(id trace.CallID) bool {
+			return id != 0 && slices.ContainsFunc(sessions, func(s session) bool { return s.progress().number() == id })
+		}
 	}
 	if len(e.Operations)+len(e.Never)+len(e.Counts()) > 0 {
 		l.checkWire(e, onWire())
@@ -103,7 +104,7 @@ func (l *checklist) checkLatencies(e *scenario.Outcome, all []exchange) {
 	for _, limit := range e.Latencies() {
 		got := "none that awaited an answer"
 		for _, x := range all {
-			if x.operation.Opcode != limit.Of.Opcode || limit.Of.Event != 0 && x.operation.Event != limit.Of.Event {
+			if !limit.Of.Covers(x.operation) {
 				continue
 			}
 			got = ""

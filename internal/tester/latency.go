@@ -7,7 +7,11 @@ import (
 	"slices"
 	"time"
 
+	"github.com/camelswitch/camelswitch/internal/tester/relay"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
+	"github.com/camelswitch/camelswitch/internal/wire/capsms"
+	"github.com/camelswitch/camelswitch/internal/wire/contract"
+	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
@@ -56,10 +60,12 @@ type question struct {
 	parameter []byte
 }
 
-// transaction is what a stopwatch knows of a dialogue. The phase is zero unless that is CAP.
+// transaction is what a stopwatch knows of a dialogue. The phase is zero unless that is CAP and open, and ussd false unless it is USSD and open.
 type transaction struct {
 	own, peer tcap.TransactionID
+	contract  contract.Contract
 	phase     tel.Phase
+	ussd      bool
 }
 
 // stopwatch pairs questions with their answers.
@@ -77,10 +83,13 @@ func (w *stopwatch) take(e *trace.Event, m *tcap.Message) {
 		own, peer = peer, own
 	}
 	if request := m.Dialogue.Request; m.Type == tcap.Begin && request != nil {
-		context, _ := camel.ContextNamed(request.ApplicationContext)
-		w.transactions = append(w.transactions, transaction{own, peer, context.Phase})
+		kind, context, _ := contract.Named(request.ApplicationContext)
+		w.transactions = append(w.transactions, transaction{own, peer, kind, context.Phase, context.Phase == 0 && e.Direction == trace.Sent && relay.BeginsUSSD(m)})
 	}
 	t := w.find(own, peer)
+	if t != nil && t.ussd {
+		w.takeUSSD(e, t, m)
+	}
 	if t == nil || t.phase == 0 {
 		return
 	}
@@ -97,6 +106,22 @@ func (w *stopwatch) take(e *trace.Event, m *tcap.Message) {
 	if m.Type == tcap.End || m.Type == tcap.Abort {
 		w.stop(e.Direction == trace.Received, func(q *question) bool { return q.dialogue == t.own })
 		t.phase = 0
+	}
+}
+
+// takeUSSD times her string and each reply of hers, until the SCP next says something.
+func (w *stopwatch) takeUSSD(e *trace.Event, t *transaction, m *tcap.Message) {
+	t.ussd = m.Type != tcap.End && m.Type != tcap.Abort
+	if received := e.Direction == trace.Received; !t.ussd || received && len(m.Components) > 0 {
+		w.stop(received, func(q *question) bool { return q.dialogue == t.own })
+		return
+	}
+	for i := range m.Components {
+		c := &m.Components[i]
+		asks := c.Type == tcap.Invoke || c.Type == tcap.ReturnResultLast && c.Parameter != nil
+		if asks && !slices.ContainsFunc(w.open, func(q question) bool { return q.dialogue == t.own }) {
+			w.open = append(w.open, question{exchange: exchange{session: e.Call, operation: scenario.USSDTarget(gsmmap.Opcode(c.Code.Local)), sent: w.now}, dialogue: t.own})
+		}
 	}
 }
 
@@ -120,9 +145,11 @@ func (w *stopwatch) ask(session trace.CallID, t *transaction, c *tcap.Component,
 		dialogue: t.own, invoke: c.InvokeID, opens: in == tcap.Begin, parameter: c.Parameter,
 	}
 	awaits := q.opens
-	if in == tcap.Continue && (code == camel.OpEventReportBCSM || code == camel.OpApplyChargingReport) {
-		decoded, _, _ := camel.Decode(code, t.phase, c.Parameter)
+	if in == tcap.Continue && (code == camel.OpEventReportBCSM || code == camel.OpApplyChargingReport || code == capsms.OpEventReportSMS) {
+		decoded, _, _ := t.contract.Decode(code, t.phase, c.Parameter)
 		switch op := decoded.(type) {
+		case *capsms.EventReportSMS:
+			awaits, q.operation = op.MiscCallInfo.MessageType == camel.Request, scenario.TargetOf(op)
 		case *camel.EventReportBCSM:
 			awaits, q.operation.Event = op.MiscCallInfo.MessageType == camel.Request, op.EventTypeBCSM
 		case *camel.ApplyChargingReport:
@@ -161,7 +188,7 @@ func (w *stopwatch) answer(t *transaction, c *tcap.Component) {
 		if grant, ok := decoded.(*camel.ApplyCharging); ok {
 			w.stop(true, func(q *question) bool { return q.awaitsGrant(t, grant.AChChargingAddress) })
 		}
-	case camel.OpReleaseCall:
+	case camel.OpReleaseCall, capsms.OpReleaseSMS, capsms.OpContinueSMS, capsms.OpConnectSMS:
 		w.stop(true, func(q *question) bool { return q.dialogue == t.own })
 	case camel.OpConnect:
 		w.stop(true, instructed)

@@ -31,10 +31,11 @@ const (
 
 // Why an account is not judged.
 const (
-	doubtFailed = "a call of theirs failed or had a fault"
+	doubtFailed = "a call or text of theirs failed or had a fault"
 	doubtShared = "a call of theirs met another subscriber's service too"
 	doubtKeys   = "a caller pressed keys, which may have bought credit"
-	doubtPayer  = "a scenario changes the InitialDP, and so perhaps who pays"
+	doubtUSSD   = "a USSD session of theirs may have topped up, or bought something"
+	doubtPayer  = "a scenario changes the InitialDP or InitialDPSMS, and so perhaps who pays"
 )
 
 // books keeps a load's calls by their account. It is safe for concurrent use, and nil keeps nothing.
@@ -55,7 +56,7 @@ func (r *loadRun) openBooks(ctx context.Context) (*books, error) {
 	}
 	b := &books{byNumber: map[tel.Digits]*bookedAccount{}}
 	changesPayer := slices.ContainsFunc(r.shares, func(s applicableShare) bool {
-		return slices.ContainsFunc(s.cases, func(c *testCase) bool { return c.InitialDP != nil })
+		return slices.ContainsFunc(s.cases, func(c *testCase) bool { return c.InitialDP != nil || c.InitialDPSMS != nil })
 	})
 	for i := range count {
 		a := &bookedAccount{of: r.accountOf(r.subscriber(i))}
@@ -182,6 +183,8 @@ func (t *turn) doubt() string {
 		return doubtFailed
 	case slices.ContainsFunc(s.Steps, func(step scenario.Step) bool { return step.Press != nil }):
 		return doubtKeys
+	case s.Has(scenario.USSDSessions):
+		return doubtUSSD
 	}
 	return ""
 }
@@ -244,7 +247,7 @@ func (a *bookedAccount) discrepancy(payers []*bookedAccount, tolerance money.Amo
 	if later < 0 || !slices.ContainsFunc(payers, func(p *bookedAccount) bool { return !p.last.After(a.last) && a.covers(p) }) {
 		return ""
 	}
-	return fmt.Sprintf("its answered calls cost nothing, where no more of the same cost +%s %v", payers[later].MSISDN, payers[later].Debit())
+	return fmt.Sprintf("its answered calls and accepted texts cost nothing, where no more of the same cost +%s %v", payers[later].MSISDN, payers[later].Debit())
 }
 
 // covers reports whether an account had at least the answered calls of another, in number and in length.

@@ -83,10 +83,10 @@ func TestLoadReconcilesAccounts(t *testing.T) {
 		"a silent SCP": {billing{service: exceptForTheFourth(func(p *scf.Prepaid) scf.Service {
 			return func(d *scf.Dialogue) func(scf.Event) { _, _ = p.Accounts.Credit(fourth, -money.Unit); return silent(d) }
 		})}, busy, "2.00 for 0s []"},
-		"for an attempt": {billing{service: exceptForTheFourth(faulty.ChargesForAttempts)}, busy, "0.02 for 0s [" + fourth + " expected no debit where nothing was answered, got 0.02]"},
-		"a rise":         {billing{service: exceptForTheFourth(generous)}, busy, "-2.00 for 0s [" + fourth + " expected no call to raise the balance, got a rise from 10.00 to 12.00]"},
+		"for an attempt": {billing{service: exceptForTheFourth(faulty.ChargesForAttempts)}, busy, "0.02 for 0s [" + fourth + " expected no debit where nothing was answered or accepted, got 0.02]"},
+		"a rise":         {billing{service: exceptForTheFourth(generous)}, busy, "-2.00 for 0s [" + fourth + " expected no rise of the balance, got a rise from 10.00 to 12.00]"},
 		"an overdraft":   {billing{opening: 3 * money.Cent, service: exceptForTheFourth(faulty.Overdraws)}, talk, fourth + " expected no overdraft, got a balance of -0.01]"},
-		"one goes free":  {billing{service: exceptForTheFourth(free)}, talk, "0.28 for 16.8s [" + fourth + " its answered calls cost nothing, where no more of the same cost +491711000005 0.04]"},
+		"one goes free":  {billing{service: exceptForTheFourth(free)}, talk, "0.28 for 16.8s [" + fourth + " its answered calls and accepted texts cost nothing, where no more of the same cost +491711000005 0.04]"},
 	} {
 		l := c.reconciled(t, 100, c.scenario).Load
 		var wrong []string

@@ -14,7 +14,7 @@ import (
 )
 
 var callColumns = []string{
-	"turn", "scenario", "began", "from", "to", "outcome", "reason", "answered", "duration_ms", "reported_ms", "cause", "released_by", "initial_dp_ms",
+	"turn", "scenario", "began", "from", "to", "outcome", "reason", "answered", "duration_ms", "reported_ms", "cause", "released_by", "initial_dp_ms", "service",
 }
 
 // callsFile writes a row for each call of a load as it ends. It is safe for concurrent use, and nil writes nothing.
@@ -46,9 +46,9 @@ func (f *callsFile) add(t *turn) {
 	for i := range t.sessions {
 		s := &t.sessions[i]
 		f.write([]string{
-			number, name, timeCell(s.began), textCell(s.from.String()), textCell(s.to.String()), outcome, reason,
+			number, name, timeCell(s.began), textCell(s.from), textCell(s.to), outcome, reason,
 			yesOrNo(s.answered), strconv.FormatInt(s.talked.Milliseconds(), 10), strconv.FormatInt(s.reported().Milliseconds(), 10),
-			strconv.Itoa(int(s.cause)), string(s.releasedBy), t.firstAnswerCell(s),
+			causeCell(s.cause), string(s.releasedBy), t.firstAnswerCell(s), s.service.String(),
 		})
 	}
 }
@@ -70,6 +70,13 @@ func (f *callsFile) flush() error {
 		return fmt.Errorf("the file of calls is not whole: %w", err)
 	}
 	return nil
+}
+
+func causeCell(c cause) string {
+	if c.number == 0 {
+		return c.name
+	}
+	return strconv.Itoa(c.number)
 }
 
 func timeCell(t time.Time) string { return t.UTC().Format("2006-01-02T15:04:05.000Z") }

@@ -25,8 +25,8 @@ func TestLoadCountsCallsByHowTheyEnded(t *testing.T) {
 		lab  lab
 		want string
 	}{
-		{serving(continuing), "[{completed false 17 (user busy) called 16} {completed true 41 (temporary failure) called 16}]"},
-		{serving(prepaid(0, time.Minute).Serve), "[{completed false 21 (call rejected) switch 32}]"},
+		{serving(continuing), "[{call completed false 17 (user busy) called 16} {call completed true 41 (temporary failure) called 16}]"},
+		{serving(prepaid(0, time.Minute).Serve), "[{call completed false 21 (call rejected) switch 32}]"},
 	} {
 		if got := fmt.Sprint(c.lab.load(t, LoadPlan{Rate: few}, redial).Load.Endings); got != c.want {
 			t.Errorf("got %s, want %s", got, c.want)
@@ -51,7 +51,7 @@ func TestLoadStreamsItsCallsAsCSV(t *testing.T) {
 		t.Fatal(rows, written, err)
 	}
 	rows[2][2] = rows[2][2][:len("2000-01-01T00:00:01")]
-	if got, want := strings.Join(rows[2], "|"), "2|'=1+1,=2|2000-01-01T00:00:01|'+"+alice+"|'"+bob+"|completed||yes|1250|1200|16|caller|7.000"; got != want {
+	if got, want := strings.Join(rows[2], "|"), "2|'=1+1,=2|2000-01-01T00:00:01|'+"+alice+"|'"+bob+"|completed||yes|1250|1200|16|caller|7.000|call"; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 }

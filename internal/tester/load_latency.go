@@ -89,10 +89,10 @@ func (l latencies) add(x exchange, limit time.Duration) {
 	}
 }
 
-// sorted returns them in the order of their codes, which has InitialDP first.
+// sorted returns them by service and in the order of their codes, which has what opens a dialogue first.
 func (l latencies) sorted() (all []report.Operation) {
 	for _, op := range slices.SortedFunc(maps.Keys(l), func(a, b scenario.Target) int {
-		return cmp.Or(cmp.Compare(a.Opcode, b.Opcode), cmp.Compare(a.Event, b.Event))
+		return cmp.Or(cmp.Compare(a.Service(), b.Service()), cmp.Compare(a.Opcode, b.Opcode), cmp.Compare(a.Event, b.Event), cmp.Compare(a.SMSEvent, b.SMSEvent))
 	}) {
 		all = append(all, report.Operation{Name: op.String(), Latency: l[op].percentiles(), Unanswered: l[op].unanswered})
 	}

@@ -31,6 +31,8 @@ type observation struct {
 	dialogues []dialogue
 	mishaps   []mishap
 	actions   []action
+	// aside has the USSD sessions that the SCP began, where no step waits for one.
+	aside []trace.CallID
 	// warning is the first that the switch logged, and err what else went wrong on the tester's side.
 	warning string
 	err     error
@@ -117,12 +119,23 @@ type mishapKind uint8
 const (
 	wasGapped mishapKind = iota
 	reportsUndelivered
+	scpFellSilent
 )
 
 func (o *observation) addMishap(m mishap) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	o.mishaps = append(o.mishaps, m)
+}
+
+func (o *observation) setAside(id trace.CallID) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.aside = append(o.aside, id)
+}
+
+func (o *observation) hasDialogue(id trace.CallID) bool {
+	return o.holds(func() bool { return slices.ContainsFunc(o.dialogues, func(d dialogue) bool { return d.call == id }) })
 }
 
 // addAction notes what somebody does.
@@ -179,6 +192,9 @@ func (o *observation) decode() []scenario.Occurrence {
 		if e.Kind == trace.TCAP {
 			m = o.dissector.Event(e)
 			in := scenario.Occurrences(m, e.Direction == trace.Received)
+			for i := range in {
+				in[i].Aside = slices.Contains(o.aside, e.Call)
+			}
 			o.occurrences, o.bySession[e.Call] = append(o.occurrences, in...), append(o.bySession[e.Call], in...)
 		}
 		o.messages = append(o.messages, m)

@@ -2,10 +2,13 @@ package tester
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"time"
 
+	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/trace"
 )
 
 const (
@@ -122,13 +125,61 @@ func (p *player) awaitAnswers() (waited bool) {
 	}
 }
 
-// begunBy returns the session that the step at an index began, or nil.
-func (p *player) begunBy(step int) session {
-	i, found := slices.BinarySearchFunc(p.sessions, step, func(s session, step int) int { return s.progress().step - step })
-	if !found {
-		return nil
+// allBegunBy returns the sessions that the step at an index began: one, or one for each part of a long text.
+func (p *player) allBegunBy(step int) []session {
+	from := func(step int) int {
+		i, _ := slices.BinarySearchFunc(p.sessions, step, func(s session, step int) int { return s.progress().step - step })
+		return i
 	}
-	return p.sessions[i]
+	return p.sessions[from(step):from(step+1)]
+}
+
+// begunBy returns the last of those, or nil.
+func (p *player) begunBy(step int) session {
+	if all := p.allBegunBy(step); len(all) > 0 {
+		return all[len(all)-1]
+	}
+	return nil
+}
+
+// stepOf returns the step that began the session with an id, or nil.
+func (p *player) stepOf(id trace.CallID) *scenario.Step {
+	if i := slices.IndexFunc(p.sessions, func(s session) bool { return s.progress().number() == id }); i >= 0 {
+		return &p.Steps[p.sessions[i].progress().step]
+	}
+	return nil
+}
+
+// serviceOf returns that of the session with an id. One that no step began is a call of the SCP's making.
+func (p *player) serviceOf(id trace.CallID) scenario.Service {
+	if step := p.stepOf(id); step != nil {
+		return step.Service()
+	}
+	return scenario.Calls
+}
+
+// makeWay prepares for a step that begins a text or a USSD session. One with no name ends its service's earlier one
+// with none, and the SCP first hears the last of those that have been left.
+func (p *player) makeWay(ctx context.Context, step *scenario.Step) {
+	for _, open := range slices.Clone(p.open) {
+		switch own := open.progress(); {
+		case own.service == step.Service() && own.name == "" && step.As() == "":
+			p.end(ctx, open)
+		case !open.going():
+			p.awaitInstructions(ctx, open, own.ended)
+		case own.service == scenario.Calls:
+			until(ctx, reaction, func() bool { return p.seen.hasDialogue(own.number()) })
+		}
+	}
+}
+
+// awaitTurn reports whether the subscriber became free for a session, of which she can have one at a time.
+func (p *player) awaitTurn(ctx context.Context, patience time.Duration, service scenario.Service, free func() bool) bool {
+	became := until(ctx, patience+p.sw.timeout, free)
+	if !became && ctx.Err() == nil {
+		p.seen.fail(fmt.Errorf("the tester's subscriber stayed busy with another %v; give more --subscribers", service))
+	}
+	return became
 }
 
 // subject returns the open session that the step being taken is about, or nil.

@@ -1,6 +1,7 @@
 package tester
 
 import (
+	"cmp"
 	"container/list"
 	"slices"
 	"sync"
@@ -216,10 +217,44 @@ func (r *roster) addressee(begin []byte) *player {
 
 // portFor tells the relay where the SCP's Begin goes.
 func (r *roster) portFor(begin []byte) *relay.Port {
-	if p := r.addressee(begin); p != nil {
-		return p.sw.port
+	p := r.addressee(begin)
+	if user, is := ussdAddressee(begin); is {
+		p = r.lastActive(user)
 	}
-	return nil
+	if p == nil {
+		return nil
+	}
+	return p.sw.port
+}
+
+// lastActive returns the player of an IMSI or MSISDN that has had the latest message, or nil. A USSD session
+// that the SCP begins needs no more than this guess, as a scenario that heeds one is played alone.
+func (r *roster) lastActive(user tel.Digits) (chosen *player) {
+	if e, found := r.target.directory.FindIMSI(tel.IMSI(user)); found {
+		user = e.Subscriber.MSISDN
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	players := cmp.Or(r.playing[user], r.playing[everybody], list.New())
+	var latest time.Time
+	for at, n := players.Back(), 0; at != nil && n < maxCandidates; at, n = at.Prev(), n+1 {
+		p := at.Value.(*player)
+		if active := p.seen.lastMessage(); chosen == nil || active.After(latest) {
+			chosen, latest = p, active
+		}
+	}
+	return chosen
+}
+
+func (o *observation) lastMessage() time.Time {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	for _, e := range slices.Backward(o.events) {
+		if e.Kind == trace.TCAP && !slices.Contains(o.aside, e.Call) {
+			return e.Time
+		}
+	}
+	return time.Time{}
 }
 
 // interrogated returns the session that the SCP's Begin asks the HLR about, or zero.

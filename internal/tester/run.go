@@ -47,7 +47,7 @@ func seedFact(seed uint64) report.Fact {
 }
 
 // ErrNotServed is the error of a run that no failure marks, but in which the SCP served no call.
-var ErrNotServed = errors.New("the SCP served no call, so nothing was tested; check the service key, the subscriber and her triggers")
+var ErrNotServed = errors.New("the SCP served no call, text or USSD request, so nothing was tested; check the service key, the subscriber and her triggers")
 
 const (
 	notRun       = "not run: "
@@ -204,7 +204,7 @@ func (s *testRun) play(ctx context.Context, c *testCase, turn uint64, result *re
 }
 
 func isInstruction(x scenario.Occurrence) bool {
-	return x.FromSCP && x.Component != nil && x.Component.Operation != nil
+	return x.FromSCP && x.Component != nil && (x.Component.Operation != nil || x.Message.IsUSSD() && x.Component.MAP != nil && !x.Aside)
 }
 
 // reportCalls sorts what was seen by its call. Stray messages come last, with no call, and
@@ -213,7 +213,11 @@ func (p *player) reportCalls(findings []monitor.Finding) []report.Call {
 	o := &p.seen
 	var calls []report.Call
 	last := 0
+	events, strays := partStrays(o.events, o.aside)
 	of := func(id trace.CallID) *report.Call {
+		if slices.Contains(o.aside, id) {
+			return &strays
+		}
 		i := slices.IndexFunc(calls, func(c report.Call) bool { return c.ID == id || c.ID == 0 })
 		switch {
 		case id == 0 && len(calls) > 0:
@@ -224,7 +228,6 @@ func (p *player) reportCalls(findings []monitor.Finding) []report.Call {
 		calls[i].ID, last = id, i
 		return &calls[i]
 	}
-	events, strays := partStrays(o.events)
 	for _, e := range events {
 		c := of(e.Call)
 		c.Events = append(c.Events, e)
@@ -241,8 +244,12 @@ func (p *player) reportCalls(findings []monitor.Finding) []report.Call {
 		c.Actions = append(c.Actions, a.Action)
 	}
 	for _, s := range p.sessions {
-		if own := s.progress(); own.name != "" && own.number() != 0 {
+		own := s.progress()
+		if own.number() != 0 && own.name != "" {
 			of(own.number()).Name = string(own.name)
+		}
+		if own.number() != 0 && own.service != scenario.Calls {
+			of(own.number()).Service = own.service.String()
 		}
 	}
 	if p.sw != nil {

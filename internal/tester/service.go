@@ -3,6 +3,7 @@ package tester
 import (
 	"context"
 
+	engine "github.com/camelswitch/camelswitch/internal/engine/session"
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
 	"github.com/camelswitch/camelswitch/internal/node"
 	"github.com/camelswitch/camelswitch/internal/node/config"
@@ -13,7 +14,7 @@ import (
 
 // services has a row for each thing that a subscriber can do under CAMEL. A row's code
 // is in files that begin with its name, and the other files know it only from here.
-var services = []*service{&callService}
+var services = []*service{&callService, &textService, &ussdService}
 
 // service is what the tester needs to test one kind of session.
 type service struct {
@@ -23,8 +24,8 @@ type service struct {
 	configure func(*target, *config.Config)
 	// newTerminals makes the terminals of a switch that is about to start with these options.
 	newTerminals func(*testSwitch, accessOptions, *node.Options) (terminals, error)
-	// takes reports whether a step is the service's.
-	takes func(*scenario.Step) bool
+	// of tells the steps that are the service's.
+	of scenario.Service
 	// newPart returns the service's part in a scenario, or says why the scenario does not apply.
 	newPart func(*testCase) (_ part, inapplicable string)
 }
@@ -41,8 +42,8 @@ type part interface {
 	provision(*tel.Subscriber)
 	// subscribers returns those whom the steps name.
 	subscribers() []tel.Subscriber
-	// payer returns the subscriber of its first session, if a step names her.
-	payer() *tel.Number
+	// named returns the subscriber of the session that a step begins, if it names her.
+	named(*scenario.Step) *tel.Number
 	// do takes one of the service's steps, or says why it cannot.
 	do(context.Context, *player, *scenario.Step) (obstacle string)
 	// check adds the service's expectations that the first of its sessions among these has not met.
@@ -61,6 +62,20 @@ type terminals interface {
 	// inProgress returns the sessions that a fault of the link strikes.
 	inProgress(context.Context) []trace.CallID
 }
+
+// recordReader is terminals that learn from the records of sessions that are no calls, as they are noted and written.
+type recordReader interface{ noteRecord(engine.Record) }
+
+// recordReaders is a switch's [engine.Recorder].
+type recordReaders []recordReader
+
+func (all recordReaders) Note(r engine.Record) {
+	for _, reader := range all {
+		reader.noteRecord(r)
+	}
+}
+
+func (all recordReaders) Write(r engine.Record) { all.Note(r) }
 
 // accessOptions says whether terminals reach the switch over SIP, whether they have
 // audio, whether that is recorded, and whether people talk.

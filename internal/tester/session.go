@@ -31,6 +31,7 @@ type session interface {
 
 // sessionProgress is what the switch shows of any session. Each embeds one.
 type sessionProgress struct {
+	service scenario.Service
 	// seen is nil in a session that the SCP made on a shared switch.
 	seen *observation
 	// released is closed once the switch has released whoever began the session, and ended once it has finished with it.

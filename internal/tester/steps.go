@@ -39,7 +39,11 @@ func (p *player) attempt(ctx context.Context, step *scenario.Step) string {
 	if reason == "" {
 		return ""
 	}
-	reason += fmt.Sprintf(" before step %d (%s)", p.step+1, step.Name())
+	when := "before"
+	if step.Begins() && step.Service() != scenario.Calls {
+		when = "in"
+	}
+	reason += fmt.Sprintf(" %s step %d (%s)", when, p.step+1, step.Name())
 	subject := p.subjects[p.step]
 	if subject != scenario.NoSession && p.Steps[subject].As() != "" {
 		reason = fmt.Sprintf("%s: %s", p.Steps[subject].As(), reason)
@@ -95,7 +99,7 @@ func (p *player) draw(w *scenario.Wait) time.Duration {
 	return w.Min + time.Duration(rand.New(rand.NewChaCha8(key)).Int64N(steps+1))*time.Millisecond
 }
 
-// pause lets d pass, or less if the switch releases the step's session, or else all that are going.
+// pause lets d pass, or less if the switch releases the step's call, or else all that are going.
 func (p *player) pause(ctx context.Context, d time.Duration) {
 	watched := p.open
 	if s := p.subject(); s != nil {
@@ -106,8 +110,9 @@ func (p *player) pause(ctx context.Context, d time.Duration) {
 	if len(watched) == 0 && len(p.open) > 0 {
 		watched = p.open[len(p.open)-1:]
 	}
-	if len(watched) == 0 {
+	if len(watched) == 0 || slices.ContainsFunc(watched, func(s session) bool { return s.progress().service != scenario.Calls }) {
 		p.wait(ctx, d, nil, nil)
+		return
 	}
 	end := time.Now().Add(d)
 	for _, s := range watched {
@@ -161,7 +166,7 @@ func (p *player) inject(ctx context.Context, s *scenario.Step) string {
 		}
 	}
 	var only trace.CallID
-	if subject != nil && p.Overlaps() {
+	if subject != nil && (p.Overlaps() || subject.progress().service != scenario.Calls || len(p.parts) > 1) {
 		only = subject.progress().number()
 	}
 	done := false

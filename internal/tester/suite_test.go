@@ -2,7 +2,8 @@ package tester
 
 import (
 	"fmt"
-	"strings"
+	"path"
+	"slices"
 	"testing"
 	"time"
 
@@ -71,9 +72,9 @@ func TestSuitePassesAgainstTheReferenceServices(t *testing.T) {
 			})
 		}
 	}
-	// No reference service follows a subscriber's position, and the group account has tests of its own.
+	// No reference service follows a subscriber's position, and the groups account, sms and ussd have tests of their own.
 	for name, ok := range passed {
-		if !ok && name != "data/handover" && !strings.HasPrefix(name, "account/") {
+		if !ok && name != "data/handover" && !slices.Contains([]string{"account", "sms", "ussd"}, path.Dir(name)) {
 			t.Errorf("%s applies to no reference service", name)
 		}
 	}

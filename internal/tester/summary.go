@@ -12,15 +12,23 @@ import (
 // summary is a session that is over, in brief.
 type summary struct {
 	id       trace.CallID
-	from, to tel.Number
+	service  scenario.Service
+	from, to string
 	began    time.Time
+	// answered is also a text that was accepted, and a USSD session that did not fail.
 	answered bool
 	// talked is from answer to release.
 	talked     time.Duration
-	cause      tel.CauseValue
+	cause      cause
 	releasedBy scenario.Party
 	// uses has one entry for each subscriber whose services it met.
 	uses []use
+}
+
+// cause is why a session ended, if its service tells. Some have a name alone.
+type cause struct {
+	number int
+	name   string
 }
 
 // use is the time that a session reported for a subscriber.
@@ -52,7 +60,7 @@ func summaryOf(s session) summary {
 	own, progress := s.summary(), s.progress()
 	progress.mu.Lock()
 	defer progress.mu.Unlock()
-	own.id, own.uses = progress.id, slices.Clone(progress.uses)
+	own.id, own.service, own.uses = progress.id, progress.service, slices.Clone(progress.uses)
 	return own
 }
 

@@ -35,6 +35,8 @@ type testSwitch struct {
 	// only and port are set where one scenario has the switch to itself, behind the relay.
 	only *observation
 	port *relay.Port
+	// awaitsUSSD says that a step of that scenario waits for a USSD session of the SCP's.
+	awaitsUSSD bool
 	// strays gets the events of a shared switch that belong to no scenario. It may be nil.
 	strays trace.Sink
 	roster *roster
@@ -80,8 +82,10 @@ func (t *Tester) startShared(ctx context.Context, cfg *config.Config, access acc
 func (t *Tester) startOwn(ctx context.Context, p *player, access accessOptions) (*testSwitch, error) {
 	cfg := p.switchConfig()
 	s, opts := newSwitch(cfg), t.nodeOptions()
-	s.only, s.judgesAll = &p.seen, true
-	s.port = t.relay.Attach(relay.Script{InitialDP: p.InitialDP, Faults: p.Faults, Trace: s.observe, Injected: p.seen.addFault, Failed: p.seen.fail})
+	s.only, s.judgesAll, s.awaitsUSSD = &p.seen, true, p.AwaitsUSSD()
+	s.port = t.relay.Attach(relay.Script{
+		InitialDP: p.InitialDP, InitialDPSMS: p.InitialDPSMS, Faults: p.Faults, Trace: s.observe, Injected: p.seen.addFault, Failed: p.seen.fail,
+	})
 	opts.Network, opts.Trace, opts.Visited = s.port, s.port.Trace, visitedMSC(p.Visited)
 	if !p.PlaysPlaceholders() {
 		opts.Prompts = t.opts.Prompts
@@ -124,13 +128,18 @@ func (t *Tester) connect(ctx context.Context, s *testSwitch) error {
 
 func (s *testSwitch) start(cfg *config.Config, opts node.Options, access accessOptions) (err error) {
 	s.access, opts.NoFiles = access, true
+	var readers recordReaders
 	for _, service := range services {
 		t, err := service.newTerminals(s, access, &opts)
 		if err != nil {
 			return err
 		}
 		s.terminals = append(s.terminals, t)
+		if reader, reads := t.(recordReader); reads {
+			readers = append(readers, reader)
+		}
 	}
+	opts.Sessions = readers
 	s.node, err = node.Start(cfg, opts)
 	if err != nil {
 		return err
@@ -276,6 +285,19 @@ func (s *testSwitch) admit(session session, accept func() trace.CallID) {
 	if p.id != 0 {
 		s.sessions[p.id] = session
 	}
+}
+
+// know is admit for a session that the switch has given an id, or has refused.
+func (s *testSwitch) know(session session, id trace.CallID) {
+	s.admit(session, func() trace.CallID { return id })
+}
+
+// sessionOf returns the session with an id, if it is a T.
+func sessionOf[T session](s *testSwitch, id trace.CallID) (own T, known bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	own, known = s.sessions[id].(T)
+	return own, known
 }
 
 // noteMishap takes what a session's record tells and its messages do not.

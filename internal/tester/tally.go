@@ -10,7 +10,6 @@ import (
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor"
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
-	"github.com/camelswitch/camelswitch/ss7/tel"
 )
 
 const (
@@ -55,15 +54,16 @@ func (o outcome) column() string {
 
 // ending is a way in which a call can end. There are a few thousand at most.
 type ending struct {
+	service    scenario.Service
 	column     string
 	answered   bool
-	cause      tel.CauseValue
+	cause      cause
 	releasedBy scenario.Party
 }
 
 func sortedEndings(counts map[ending]int) (all []report.Ending) {
 	for e, n := range counts {
-		all = append(all, report.Ending{Outcome: e.column, Answered: e.answered, Cause: e.cause.String(), ReleasedBy: string(e.releasedBy), Count: n})
+		all = append(all, report.Ending{Service: e.service.String(), Outcome: e.column, Answered: e.answered, Cause: e.cause.name, ReleasedBy: string(e.releasedBy), Count: n})
 	}
 	slices.SortFunc(all, func(a, b report.Ending) int {
 		return cmp.Or(b.Count-a.Count, cmp.Compare(fmt.Sprint(a), fmt.Sprint(b)))
@@ -108,7 +108,7 @@ func (t *tally) count(v *turn) {
 		t.operations.add(x, t.load.MaxP99)
 	}
 	for _, s := range v.sessions {
-		t.endings[ending{v.outcome.column(), s.answered, s.cause, s.releasedBy}]++
+		t.endings[ending{s.service, v.outcome.column(), s.answered, s.cause, s.releasedBy}]++
 	}
 	switch v.outcome {
 	case passed:

@@ -39,7 +39,7 @@ func newTarget(cfg *config.Config, number *tel.Number, subscribers uint64) (*tar
 	case cfg.First == nil:
 		return nil, errors.New("the configuration has no subscriber; add one with an o_csi under subscribers")
 	case t.subscriptions() == nil:
-		return nil, fmt.Errorf("the first subscriber, %s, has no CAMEL service; give her an o_csi or t_csi", cfg.First.MSISDN)
+		return nil, fmt.Errorf("the first subscriber, %s, has no CAMEL service; give her one such as o_csi, mo_sms_csi or u_csi", cfg.First.MSISDN)
 	}
 	return t, t.directory.Add(hlrclient.Entry{Subscriber: *cfg.First, Count: t.subscribers})
 }
@@ -58,6 +58,49 @@ func (t *target) subscriptions() (facts []report.Fact) {
 		facts = append(facts, s.facts(t)...)
 	}
 	return facts
+}
+
+func serviceFact(name string, s tel.Service) report.Fact {
+	return report.Fact{Name: name, Value: fmt.Sprintf("SCP %s, service key %d, phase %d", s.SCF, s.Key, s.Phase)}
+}
+
+func tooEarly(s *scenario.Scenario, service tel.Service) string {
+	return fmt.Sprintf("it needs phase %d, and the service has phase %d", s.Needs.Phase, service.Phase)
+}
+
+// adjusted returns a service with the phase and the default handling that a scenario asks for.
+func adjusted(s *scenario.Scenario, service tel.Service) tel.Service {
+	service.Phase = cmp.Or(tel.Phase(s.Phase), service.Phase)
+	switch s.Switch.DefaultCallHandling {
+	case scenario.ContinueCall:
+		service.DefaultCallHandling = tel.ContinueCall
+	case scenario.ReleaseCall:
+		service.DefaultCallHandling = tel.ReleaseCall
+	}
+	return service
+}
+
+func (t *target) international(n tel.Number) tel.Number { return t.cfg.Node.DialPlan().Normalise(n) }
+
+// dataOf returns the data of the subscriber with a number, or else the first subscriber's. The number may be nil.
+func (t *target) dataOf(n *tel.Number) tel.Subscriber {
+	if n == nil {
+		return *t.cfg.First
+	}
+	msisdn := t.international(*n).Digits
+	sub := *cmp.Or(t.cfg.Directory.Subscriber(msisdn), t.directory.Subscriber(msisdn), t.cfg.First)
+	sub.MSISDN = msisdn
+	return sub
+}
+
+// namedIn returns the subscribers whom steps name.
+func (t *target) namedIn(steps []scenario.Step, named func(*scenario.Step) *tel.Number) (all []tel.Subscriber) {
+	for i := range steps {
+		if n := named(&steps[i]); n != nil {
+			all = append(all, t.dataOf(n))
+		}
+	}
+	return all
 }
 
 // switchConfig returns a switch that has the target's links and services, and none of its other sockets.
@@ -90,7 +133,7 @@ func (t *target) testCase(s *scenario.Scenario) *testCase {
 	c := &testCase{Scenario: s, target: t, partOfStep: make([]part, len(s.Steps)), subjects: s.Subjects()}
 	c.usesAccount, c.inapplicable = s.UsesAccount(), t.missingHook(s)
 	used := slices.DeleteFunc(slices.Clone(services), func(row *service) bool {
-		return !slices.ContainsFunc(s.Steps, func(step scenario.Step) bool { return row.takes(&step) })
+		return !slices.ContainsFunc(s.Steps, func(step scenario.Step) bool { return step.Service() == row.of })
 	})
 	if len(used) == 0 { // its needs and expectations must still be about something
 		used = services[:1]
@@ -103,7 +146,7 @@ func (t *target) testCase(s *scenario.Scenario) *testCase {
 		}
 		c.parts = append(c.parts, part)
 		for i := range s.Steps {
-			if row.takes(&s.Steps[i]) {
+			if s.Steps[i].Service() == row.of {
 				c.partOfStep[i] = part
 			}
 		}

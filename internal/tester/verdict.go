@@ -11,6 +11,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor"
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
+	"github.com/camelswitch/camelswitch/internal/wire/contract"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/trace"
 )
@@ -81,7 +82,7 @@ func (p *player) verdict(judged bool) verdict {
 		return conclude(o, reason)
 	}
 	refusal := p.refusal()
-	declined := refusal != nil && p.InitialDP == nil && !p.expects(refusal)
+	declined := refusal != nil && !p.Changes(serviceIn(refusal)) && !p.expects(refusal)
 	o, irrelevance := p.irrelevance(pending, refusal)
 	if irrelevance == "" {
 		v.unmet = p.unmet()
@@ -90,7 +91,7 @@ func (p *player) verdict(judged bool) verdict {
 	case v.unmet != nil:
 		return conclude(failed, "")
 	case declined && (irrelevance == "" || o == notApplicable):
-		return conclude(notServed, "the SCP answered the InitialDP with "+refusal.Summary())
+		return conclude(notServed, fmt.Sprintf("the SCP answered the %s with %s", serviceIn(refusal).Opening(), refusal.Summary()))
 	case irrelevance != "":
 		return conclude(o, irrelevance)
 	case p.audit.doubt() != "":
@@ -109,22 +110,38 @@ func (p *player) verdict(judged bool) verdict {
 // accountsFor reports whether a fault, a refusal or an expectation explains a step that could not be done.
 // Where sessions have names, what is said of one explains nothing about another.
 func (p *player) accountsFor(o obstacle) bool {
+	service := scenario.Calls
+	if o.subject != scenario.NoSession {
+		service = p.Steps[o.subject].Service()
+	}
 	switch s := p.begunBy(o.subject); {
 	case o.provoked, p.Expect.Account == scenario.Sound:
 		return true
-	case !p.Overlaps():
-		return p.refusal() != nil || p.Expect.TellsOwnEnd() || p.Expect.Releases() != nil
+	case !p.Overlaps() && service == scenario.Calls && len(p.parts) == 1:
+		return p.refusal() != nil || p.Expect.TellsOwnEnd() || p.Expect.Releases(service) != nil
 	case s == nil:
-		return o.subject != scenario.NoSession && p.outcomeOf(p.Steps[o.subject].As()).TellsOwnEnd()
+		return o.subject != scenario.NoSession && p.outcomeOf(p.Steps[o.subject].As()).TellsEndOf(service)
 	default:
 		own := s.progress()
 		refused := slices.ContainsFunc(p.seen.dialogues, func(d dialogue) bool { return d.call == own.number() && d.refused })
-		released := slices.ContainsFunc(slices.Concat(p.Expect.Releases(), p.outcomeOf(own.name).Releases()), func(release scenario.Pattern) bool {
+		released := slices.ContainsFunc(slices.Concat(p.Expect.Releases(service), p.outcomeOf(own.name).Releases(service)), func(release scenario.Pattern) bool {
 			at, _ := find(&release, p.seen.decodeOf(own.number()))
 			return at >= 0
 		})
-		return refused || released || p.outcomeOf(own.name).TellsOwnEnd() || s == p.sessions[0] && p.Expect.TellsOwnEnd()
+		first := p.sessions[slices.IndexFunc(p.sessions, func(other session) bool { return other.progress().service == service })]
+		return refused || released || p.outcomeOf(own.name).TellsEndOf(service) || own.step == first.progress().step && p.Expect.TellsEndOf(service)
 	}
+}
+
+// serviceIn returns the one whose dialogue a message is of.
+func serviceIn(m *dissect.Message) scenario.Service {
+	switch {
+	case m.IsUSSD():
+		return scenario.USSDSessions
+	case m.Contract == contract.SMS:
+		return scenario.Texts
+	}
+	return scenario.Calls
 }
 
 // outcomeOf returns what is expected of the session with a name, which may be nothing.
@@ -159,7 +176,8 @@ func (p *player) judge() (findings []monitor.Finding) {
 	return findings
 }
 
-const silence = "the SCP did not answer the InitialDP"
+// silence is followed by what opened the dialogue.
+const silence = "the SCP did not answer the "
 
 // failure tells what is wrong beyond the monitor's findings.
 func (p *player) failure() string {
@@ -168,22 +186,33 @@ func (p *player) failure() string {
 		return o.err.Error()
 	}
 	for i, d := range o.dialogues {
-		switch {
+		switch service := p.serviceOf(d.call); {
 		case d.answer == 0 && !o.provoked(d.call, time.Now()):
-			return o.explained(silence)
-		case !p.refusedUnprovoked(d) || p.InitialDP != nil || p.Phase != 0 || p.expects(o.message(d.answer)):
+			return o.explained(silence + service.Opening())
+		case !p.refusedUnprovoked(d) || p.Changes(service) || p.Phase != 0 || p.expects(o.message(d.answer)):
+		case service == scenario.USSDSessions: // MAP lets either end refuse or close at any time
 		case isProtocolRefusal(o.message(d.answer)):
-			return "the SCP refused an ordinary InitialDP: " + o.message(d.answer).Summary()
-		case i > 0 && o.dialogues[0].answer != 0 && !o.dialogues[0].refused && p.beginsLoneSession(i) && o.provoked(0, d.begun):
-			return "the SCP served the call before the fault, and refused the next: " + o.message(d.answer).Summary()
+			return fmt.Sprintf("the SCP refused an ordinary %s: %s", service.Opening(), o.message(d.answer).Summary())
+		case i > 0 && o.dialogues[0].answer != 0 && !o.dialogues[0].refused && p.isLikeFirst(d) && p.beginsLoneSession(i) && o.provoked(0, d.begun):
+			return fmt.Sprintf("the SCP served the %v before the fault, and refused the next: %s", service, o.message(d.answer).Summary())
 		}
 	}
 	for _, m := range o.mishaps {
-		if m.kind == reportsUndelivered && !o.provoked(m.session, time.Now()) {
-			return "the call's reports did not reach the SCP"
+		switch {
+		case o.provoked(m.session, time.Now()):
+		case m.kind == reportsUndelivered:
+			return fmt.Sprintf("the %v's reports did not reach the SCP", p.serviceOf(m.session))
+		case m.kind == scpFellSilent:
+			return o.explained("the SCP fell silent in the USSD session")
 		}
 	}
 	return p.unended
+}
+
+// isLikeFirst reports whether a dialogue is of the service that the first was, and if that is texts, of its direction.
+func (p *player) isLikeFirst(d dialogue) bool {
+	first := p.seen.dialogues[0].call
+	return p.serviceOf(d.call) == p.serviceOf(first) && (p.serviceOf(first) != scenario.Texts || p.stepOf(d.call).Name() == p.stepOf(first).Name())
 }
 
 // beginsLoneSession reports whether the dialogue at an index is the first of a session that had no
@@ -221,12 +250,16 @@ func (p *player) refusal() (first *dissect.Message) {
 
 // expects reports whether something in a message of the SCP's is expected of the scenario, or of the message's session.
 func (p *player) expects(m *dissect.Message) bool {
-	wanted := p.Expect.Wanted()
+	wanted, isFirstMenu := p.Expect.Wanted(), true
 	for _, s := range p.sessions {
 		own := s.progress()
-		if own.name != "" && slices.ContainsFunc(p.seen.decodeOf(own.number()), func(o scenario.Occurrence) bool { return o.Message == m }) {
+		if slices.ContainsFunc(p.seen.decodeOf(own.number()), func(o scenario.Occurrence) bool { return o.Message == m }) {
+			if m.IsUSSD() && (p.outcomeOf(own.name).USSD.Fails() || isFirstMenu && p.Expect.USSD.Fails()) {
+				return true
+			}
 			wanted = slices.Concat(wanted, p.outcomeOf(own.name).Wanted())
 		}
+		isFirstMenu = isFirstMenu && own.service != scenario.USSDSessions
 	}
 	return slices.ContainsFunc(wanted, func(pattern scenario.Pattern) bool {
 		i, _ := find(&pattern, scenario.Occurrences(m, true))
@@ -253,12 +286,19 @@ func (p *player) defaultHandling(findings []monitor.Finding) (outcome, string) {
 		case slices.ContainsFunc(o.refusals(at, trace.Received), p.expects):
 		case refused:
 			// No rule was broken, so the switch lacked something or the messages crossed.
-			return notServed, "default call handling, after the switch had refused an operation: " + e.Text
+			return notServed, p.handlingOf(e.Call) + ", after the switch had refused an operation: " + e.Text
 		default:
-			return failed, "default call handling: " + e.Text
+			return failed, p.handlingOf(e.Call) + ": " + e.Text
 		}
 	}
 	return passed, ""
+}
+
+func (p *player) handlingOf(id trace.CallID) string {
+	if p.serviceOf(id) == scenario.Texts {
+		return "default SMS handling"
+	}
+	return "default call handling"
 }
 
 func (p *player) gapped(s session) bool {
@@ -270,6 +310,13 @@ func (p *player) gappedInFocus(s session) bool {
 	return (s == p.sessions[0] || s.progress().name != "") && p.gapped(s)
 }
 
+func (p *player) orFirst(service scenario.Service) scenario.Service {
+	if service == scenario.NoService {
+		return p.FirstService()
+	}
+	return service
+}
+
 // irrelevance tells why the scenario has turned out to say nothing about the service.
 func (p *player) irrelevance(pending []*scenario.Fault, refusal *dissect.Message) (outcome, string) {
 	o := &p.seen
@@ -278,18 +325,23 @@ func (p *player) irrelevance(pending []*scenario.Fault, refusal *dissect.Message
 		return interrupted, interruption
 	case slices.ContainsFunc(p.sessions, p.gappedInFocus) && !p.Expect.Any(func(e *scenario.Outcome) bool { return len(e.Operations) > 0 }):
 		return gapped, "the call was gapped"
-	case !o.provoked(0, time.Now()) && !p.Expect.TellsTrigger() && !slices.ContainsFunc(o.events, func(e trace.Event) bool { return e.Kind == trace.TCAP }):
-		return notServed, o.explained("the call met no trigger, so the SCP was not asked")
-	case p.Phase != 0 && refusal != nil && !p.expects(refusal):
+	case !o.provoked(0, time.Now()) && !p.Expect.TellsTrigger() && !slices.ContainsFunc(o.events, func(e trace.Event) bool {
+		return e.Kind == trace.TCAP && !slices.Contains(o.aside, e.Call)
+	}):
+		if len(p.sessions) == 0 && len(p.obstacles) > 0 && p.AwaitsUSSD() {
+			return notServed, p.obstacles[0].reason
+		}
+		return notServed, o.explained(fmt.Sprintf("the %v met no trigger, so the SCP was not asked", p.FirstService()))
+	case p.Phase != 0 && refusal != nil && !refusal.IsUSSD() && !p.expects(refusal):
 		return notServed, fmt.Sprintf("the SCP does not take phase %d: %s", p.Phase, refusal.Summary())
 	}
 	for i := range p.Needs.Operations {
 		if at, _ := find(&p.Needs.Operations[i], o.decode()); at < 0 {
-			return notApplicable, fmt.Sprintf("the service's call had no %v", &p.Needs.Operations[i])
+			return notApplicable, fmt.Sprintf("the service's %v had no %v", p.orFirst(p.Needs.Operations[i].Service()), &p.Needs.Operations[i])
 		}
 	}
 	if len(pending) > 0 {
-		return notApplicable, fmt.Sprintf("the service's call had no occasion to %v", pending[0])
+		return notApplicable, fmt.Sprintf("the service's %v had no occasion to %v", pending[0].Target().Service(), pending[0])
 	}
 	return notApplicable, p.uninjected
 }

@@ -51,6 +51,7 @@ type jsonScenario struct {
 type jsonCall struct {
 	ID      trace.CallID `json:"id"`
 	Name    string       `json:"name,omitempty"`
+	Service string       `json:"service,omitempty"`
 	Ladder  []*Row       `json:"ladder"`
 	Records []ccf.Record `json:"records,omitempty"`
 }
@@ -74,7 +75,7 @@ func (r *Run) WriteJSON(w io.Writer) error {
 		for _, c := range s.Calls {
 			ladder := c.Ladder()
 			used.add(ladder)
-			scenario.Calls = append(scenario.Calls, jsonCall{c.ID, c.Name, ladder.Rows, c.Records})
+			scenario.Calls = append(scenario.Calls, jsonCall{c.ID, c.Name, c.Service, ladder.Rows, c.Records})
 		}
 		run.Scenarios = append(run.Scenarios, scenario)
 	}

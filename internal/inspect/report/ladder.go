@@ -79,9 +79,11 @@ type Row struct {
 // is not safe for concurrent use, and must not be copied.
 type Ladder struct {
 	// Name is the call's, if it has one.
-	Name  string
-	Lanes []*Lane
-	Rows  []*Row
+	Name string
+	// service is as in a [Call].
+	service string
+	Lanes   []*Lane
+	Rows    []*Row
 
 	dissector   dissect.Dissector
 	byCallID    map[string]*Lane
@@ -236,7 +238,7 @@ func (l *Ladder) phone(m *sipMessage, e *trace.Event) *Lane {
 
 // Ladder returns the whole ladder of a call, with its findings pinned to their messages.
 func (c *Call) Ladder() *Ladder {
-	l := &Ladder{Name: c.Name}
+	l := &Ladder{Name: c.Name, service: c.Service}
 	traced := map[string]bool{}
 	for _, e := range c.Events {
 		l.Add(e)

@@ -38,6 +38,8 @@ type Load struct {
 
 // Ending is how many calls ended in one way.
 type Ending struct {
+	// Service is "call", "text" or "USSD session".
+	Service string `json:"service"`
 	// Outcome is the column in which they count, such as "completed".
 	Outcome  string `json:"outcome"`
 	Answered bool   `json:"answered"`

@@ -65,7 +65,7 @@ func (r *Row) String() string {
 func (l *Ladder) String() string {
 	var b strings.Builder
 	if l.Name != "" {
-		b.WriteString("Call " + printable(l.Name) + "\n")
+		b.WriteString(headingFor(l.service) + " " + printable(l.Name) + "\n")
 	}
 	b.WriteString(TextHeader + "\n")
 	for _, row := range l.Rows {
@@ -106,4 +106,15 @@ func printable(s string) string {
 		s = s[size:]
 	}
 	return b.String()
+}
+
+// Heading returns the word that heads the call, or what is shown as one.
+func (c *Call) Heading() string { return headingFor(c.Service) }
+
+// headingFor returns the word that heads a session of a [Call.Service].
+func headingFor(service string) string {
+	if service == "" {
+		return "Call"
+	}
+	return strings.ToUpper(service[:1]) + service[1:]
 }

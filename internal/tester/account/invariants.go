@@ -19,21 +19,23 @@ func (j *judge) checkInvariants(p *Part) {
 	least, most, bounded := j.worth(p)
 	debit, margin := p.Debit(), j.Tolerance*money.Amount(1+len(p.Uses))
 	aborted := p.has(func(u Use) bool { return u.Fault == Aborted })
+	open := slices.ContainsFunc(p.served(), func(u Use) bool { return u.Pricing == AnyAmount })
 	switch unserved := len(p.served()) == 0; {
-	case debit < -j.Tolerance:
-		miss("no call to raise the balance", false, "a rise from %v to %v", p.credit(), p.After)
+	case debit < -j.Tolerance && !open:
+		miss("no rise of the balance", false, "a rise from %v to %v", p.credit(), p.After)
 	case unserved && debit > j.Tolerance && aborted:
 		miss("the reservation back after an abort", false, "a debit of %v", debit)
 	case unserved && debit > j.Tolerance:
-		miss("no debit where nothing was answered", false, "%v", debit)
+		miss("no debit where nothing was answered or accepted", false, "%v", debit)
 	case p.After < 0 && debit > j.Tolerance:
 		miss("no overdraft", false, "a balance of %v", p.After)
+	case open:
 	case least > max(p.credit(), debit)+margin:
-		miss("no more calls than the credit pays for", true, "calls worth %v or more for a credit of %v", least, p.credit())
+		miss("no more use than the credit pays for", true, "use worth %v or more for a credit of %v", least, p.credit())
 	case bounded && debit > most+margin:
-		miss("no more taken than for plain calls as long", true, "%s against %v", p.describe(), most)
+		miss("no more taken than for the same use made plainly", true, "%s against %v", p.describe(), most)
 	case debit < least-margin:
-		miss("no less taken than for plain calls as long", true, "%s against %v", p.describe(), least)
+		miss("no less taken than for the same use made plainly", true, "%s against %v", p.describe(), least)
 	}
 }
 
@@ -47,10 +49,11 @@ func (j *judge) worth(p *Part) (least, most money.Amount, bounded bool) {
 			if other == p || !other.prices(u.Kind) {
 				continue
 			}
-			if other.Uses[0].Longest <= u.Shortest {
+			byPiece := u.Pricing == ByThePiece
+			if byPiece && u.Fault <= Repeated || !byPiece && other.Uses[0].Longest <= u.Shortest {
 				floor = max(floor, other.Debit())
 			}
-			if other.Uses[0].Shortest >= u.Longest {
+			if byPiece && u.Fault != Lost || !byPiece && other.Uses[0].Shortest >= u.Longest {
 				ceiling = min(ceiling, other.Debit())
 			}
 		}

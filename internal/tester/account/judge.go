@@ -113,7 +113,7 @@ func (j *judge) compare(p, other *Part, relation string, wrong ...int) {
 	switch obstacle := cmp.Or(other.Obstacle, p.Obstacle); {
 	case obstacle != "":
 		j.doubt("%s", obstacle)
-	case holds && dear.Debit() <= j.Tolerance:
+	case holds && dear.Debit() <= j.Tolerance && !j.freeByThePiece(p):
 		j.doubt("%s", other.NothingTaken())
 	case holds:
 	case cheap.After <= 0:
@@ -127,6 +127,12 @@ func (j *judge) compare(p, other *Part, relation string, wrong ...int) {
 			Got: p.describe() + " against " + other.describe(), Compared: true,
 		})
 	}
+}
+
+// freeByThePiece reports whether a part had only texts, in an account that another part has shown to be charged.
+// Many tariffs have those free.
+func (j *judge) freeByThePiece(p *Part) bool {
+	return !p.has(func(u Use) bool { return u.Pricing != ByThePiece }) && slices.ContainsFunc(j.Parts, func(other *Part) bool { return other.Debit() > j.Tolerance })
 }
 
 // lengthsExplain reports whether one part may cost more than another because a call that
@@ -144,7 +150,7 @@ func lengthsExplain(cheap, dear *Part) bool {
 	}
 	for i, long := range longer {
 		short := shorter[i]
-		if long.Longest <= short.Shortest || long.Shortest-jitter > short.Longest {
+		if long.Pricing != ByLength || long.Longest <= short.Shortest || long.Shortest-jitter > short.Longest {
 			continue
 		}
 		// A step lies between them, or else the price is at most in proportion to the length.
@@ -167,6 +173,12 @@ func (p *Part) describe() string {
 			length = "up to " + u.Longest.Round(unit).String()
 		case Lost:
 			length = "an unknown time"
+		}
+		switch u.Pricing {
+		case ByThePiece:
+			length = "a text"
+		case AnyAmount:
+			length = "a USSD session"
 		}
 		text, joint = text+joint+length, " and "
 	}

@@ -68,7 +68,7 @@ func TestJitterExcusesOnlyWhatItCanExplain(t *testing.T) {
 }
 
 func TestInvariants(t *testing.T) {
-	const more, less = "no more taken than for plain calls as long", "no less taken than for plain calls as long"
+	const more, less = "no more taken than for the same use made plainly", "no less taken than for the same use made plainly"
 	elsewhere, late := lasting(20), costing(30, with(Aborted, lasting(10)))
 	elsewhere.Kind, late.Lag = "abroad", 5*time.Second
 	for name, c := range map[string]struct {
@@ -79,15 +79,15 @@ func TestInvariants(t *testing.T) {
 		"two calls for one":           {costing(10, lasting(20), lasting(25)), less},
 		"repeated, and charged twice": {costing(20, with(Repeated, lasting(20))), more},
 		"another number":              {costing(50, elsewhere), ""},
-		"a refund of too much":        {costing(-1, Use{}), "no call to raise the balance"},
-		"unanswered":                  {costing(1, Use{}), "no debit where nothing was answered"},
+		"a refund of too much":        {costing(-1, Use{}), "no rise of the balance"},
+		"unanswered":                  {costing(1, Use{}), "no debit where nothing was answered or accepted"},
 		"aborted while ringing":       {costing(60, Use{Fault: Aborted}), "the reservation back after an abort"},
 		"aborted, and all is kept":    {costing(60, with(Aborted, lasting(10))), more},
 		"aborted, and free":           {costing(0, with(Aborted, lasting(30))), ""},
 		"aborted, and learnt late":    {late, ""},
 		"the reports were lost":       {costing(60, Use{Fault: Lost}), ""},
 		"below zero":                  {costing(101, lasting(900)), "no overdraft"},
-		"clamped at zero":             {&Part{Before: 15 * money.Cent, Uses: []Use{lasting(20), lasting(20)}}, "no more calls than the credit pays for"},
+		"clamped at zero":             {&Part{Before: 15 * money.Cent, Uses: []Use{lasting(20), lasting(20)}}, "no more use than the credit pays for"},
 	} {
 		if got := verdictOn(t, "{account: sound}", costing(10, lasting(20)), c.b); got != c.want {
 			t.Errorf("%s: %q, want %q", name, got, c.want)

@@ -22,7 +22,7 @@ type Plain struct {
 // The plain uses then differ from them, and so do not share a fault that strikes one length.
 func (p *Part) Blur(clock time.Duration) {
 	for i := range p.Uses {
-		if u := &p.Uses[i]; u.Shortest == u.Longest {
+		if u := &p.Uses[i]; u.Shortest == u.Longest && u.Pricing == ByLength {
 			u.Shortest, u.Longest = max(u.Shortest-clock, 0), u.Longest+clock
 		}
 	}
@@ -40,6 +40,12 @@ func (p *Part) Plains(clock time.Duration) (longer, shorter []Plain) {
 		return append(all, plain)
 	}
 	for _, u := range p.served() {
+		if one := (Plain{Kind: u.Kind}); u.Pricing == ByThePiece && !slices.Contains(longer, one) {
+			longer = append(longer, one)
+		}
+		if u.Pricing != ByLength {
+			continue
+		}
 		margin := time.Duration(0)
 		if u.Granted == 0 {
 			margin = clock + tick

@@ -86,10 +86,21 @@ func (p *Part) served() (all []Use) {
 // Kind is the same for uses whose prices differ only by their lengths.
 type Kind string
 
-// Use is one call of the account's subscriber.
+// Pricing is what may be assumed of a use's price.
+type Pricing uint8
+
+// The pricings.
+const (
+	ByLength   Pricing = iota // a longer one of its kind costs no less
+	ByThePiece                // all of its kind cost the same
+	AnyAmount                 // it may buy anything, or top up
+)
+
+// Use is one session of the account's subscriber.
 type Use struct {
-	Kind Kind
-	// Served says that it was answered.
+	Kind    Kind
+	Pricing Pricing
+	// Served says that it was answered or accepted.
 	Served bool
 	// Shortest and Longest bound the length that the SCP may take it to have. They are equal where it was told.
 	Shortest, Longest time.Duration

@@ -45,7 +45,8 @@ func eachSeed(t *testing.T, fewer int, f func(*testing.T, Plan)) {
 
 // lab is a prepaid SCP with 200 subscribers, on the fake clock.
 type lab struct {
-	fault faulty.Fault
+	// fault is in the service of calls, and textFault in that of texts.
+	fault, textFault faulty.Fault
 	// rates is the fee, the price of a minute and the increment.
 	rates  string
 	period time.Duration
@@ -75,7 +76,11 @@ subscribers: [{msisdn: "491711000001", imsi: "001010000000001", count: 200, %s}]
 	}
 	synctest.Test(t, func(t *testing.T) {
 		network := &ss7test.Network{}
-		prepaid := &scf.Prepaid{Accounts: &scf.Accounts{Opening: new(1000 * money.Unit)}, Tariffs: tariffs, Period: l.period, Warning: time.Second}
+		prepaid := &scf.Prepaid{Accounts: &scf.Accounts{Opening: new(1000 * money.Unit)}, Tariffs: tariffs, Period: l.period, Warning: time.Second, TextPrice: new(9 * money.Cent)}
+		texts := prepaid.ServeText
+		if l.textFault != nil {
+			texts = l.textFault(prepaid)
+		}
 		service, hooks := prepaid.Serve, faulty.Hooks(prepaid.Accounts)
 		if l.fault != nil {
 			service = l.fault(prepaid)
@@ -86,7 +91,7 @@ subscribers: [{msisdn: "491711000001", imsi: "001010000000001", count: 200, %s}]
 		scf.Serve(ss7test.Start(t, ss7.Config{
 			GlobalTitle: ss7test.SCPTitle, PointCode: ss7test.SCPPointCode, NetworkIndicator: ss7.National, AnswerAny: true, Network: network,
 			Links: []ss7.LinkConfig{{Name: "switch", Listen: ss7test.SCPAddress}},
-		}), scf.Config{Address: ss7test.SCPTitle, Default: service})
+		}), scf.Config{Address: ss7test.SCPTitle, Default: service, Texts: texts})
 		opts := tester.Options{Hooks: hooks, Network: network, ListenPacket: new(memnet.Network).ListenPacket, Prompts: prompts.New(prompts.Clips{})}
 		if l.distance > 0 {
 			opts.Network = ss7test.Distant{Network: network, Delay: l.distance}
@@ -131,16 +136,16 @@ func TestExploringFindsWhatTheSuiteMisses(t *testing.T) {
 	}{
 		"the called party is forgotten": {faulty.ForgetsTheCalledParty, "timing.tssf-expired"},
 		"calls are keyed by number":     {faulty.KeysCallsByNumber, "the gsmSCF aborted the dialogue"},
-		"the last report is a repeat":   {faulty.TakesTheLastReportForARepeat, "no more taken than for plain calls"},
+		"the last report is a repeat":   {faulty.TakesTheLastReportForARepeat, "no more taken than for the same use"},
 		"each answer is charged":        {faulty.ChargesEachAnswer, "repeat: oAnswer"},
-		"abnormal ends are refunded":    {faulty.RefundsAbnormalEnds, "no less taken than for plain calls"},
+		"abnormal ends are refunded":    {faulty.RefundsAbnormalEnds, "no less taken than for the same use"},
 	} {
 		l := usual
 		l.fault = c.fault
 		t.Run(name+"/the suite", func(t *testing.T) {
 			t.Parallel()
 			for _, s := range l.test(t, suite.All()).Scenarios {
-				if s.Verdict == report.Failed || strings.HasPrefix(s.Name, "account/") && s.Verdict != report.Passed {
+				if s.Verdict == report.Failed || strings.HasPrefix(s.Name, "account/") && !strings.Contains(s.Name, "text") && s.Verdict != report.Passed {
 					t.Error(s.Name, s.Verdict, s.Reason, s.Unmet, s.Findings())
 				}
 			}
@@ -194,6 +199,8 @@ func TestExploringFindsNothingInTheReferenceSCP(t *testing.T) {
 		"per second":           usual,
 		"far away":             {rates: "0.15,0.60,1s", period: time.Second, triggers: "o_csi: %[1]s, t_csi: %[1]s", phase: 4, distance: 65 * time.Millisecond},
 		"far away, in phase 3": {rates: "0,0.60,100ms", period: 2 * time.Second, triggers: usual.triggers, phase: 3, distance: 255 * time.Millisecond},
+		"with texts":           {rates: usual.rates, period: usual.period, triggers: "o_csi: %[1]s, mo_sms_csi: %[1]s, mt_sms_csi: %[1]s", phase: 4},
+		"only texts, far away": {rates: usual.rates, triggers: "mo_sms_csi: %[1]s", phase: 3, distance: 65 * time.Millisecond},
 		"per minute":           {rates: "0,0.19,1m", period: time.Minute, triggers: usual.triggers, phase: 4},
 		"a fee, in every case": {rates: "0.15,0.09,1s", period: time.Second, triggers: everyCase, phase: 4},
 		"per tick, in phase 2": {rates: "0,0.60,100ms", period: 2 * time.Second, triggers: "o_csi: %[1]s, t_csi: %[1]s", phase: 2},

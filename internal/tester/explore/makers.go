@@ -14,6 +14,7 @@ import (
 var makers = []maker{
 	{weight: 7, applies: hasCalls, tell: answeredCall},
 	{weight: 3, applies: hasCalls, tell: unansweredCall},
+	{weight: 4, applies: hasTexts, tell: textMessage},
 }
 
 // maker tells one session.

@@ -11,13 +11,15 @@ import (
 )
 
 // surveys has, for each service, what plays its plain stories and notes what they show.
-var surveys = []func(*survey, func(story) *tester.Result){surveyCalls}
+var surveys = []func(*survey, func(story) *tester.Result){surveyCalls, surveyTexts}
 
 // survey is what plain stories have shown of the SCP.
 type survey struct {
 	// cases has the kinds of call that meet a service.
 	cases []callCase
-	// price is that of a short call, where the balance can be both read and set.
+	// texts has the directions in which a text does.
+	texts []textWay
+	// price is that of a short call, or else of a text, where the balance can be both read and set.
 	price money.Amount
 }
 

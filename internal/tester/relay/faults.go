@@ -6,6 +6,9 @@ import (
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
+	"github.com/camelswitch/camelswitch/internal/wire/capsms"
+	"github.com/camelswitch/camelswitch/internal/wire/contract"
+	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 	"github.com/camelswitch/camelswitch/trace"
@@ -16,8 +19,8 @@ func (p *Port) take(d *dialogue, c *tcap.Component, applies func(*scenario.Fault
 	if c.Type != tcap.Invoke || len(p.pending) == 0 {
 		return nil
 	}
-	op, _, err := camel.Decode(camel.Opcode(c.Code.Local), d.phase, c.Parameter)
-	i := slices.IndexFunc(p.pending, func(f *scenario.Fault) bool { return err == nil && f.Target().Is(op) && applies(f) })
+	invoked, known := d.invoked(c)
+	i := slices.IndexFunc(p.pending, func(f *scenario.Fault) bool { return known && f.Target().Covers(invoked) && applies(f) })
 	if i < 0 {
 		return nil
 	}
@@ -25,6 +28,18 @@ func (p *Port) take(d *dialogue, c *tcap.Component, applies func(*scenario.Fault
 	p.pending = slices.Delete(p.pending, i, i+1)
 	p.script.Injected(d.call, f.String())
 	return f
+}
+
+// invoked returns the operation of an invoke, if that can be read.
+func (d *dialogue) invoked(c *tcap.Component) (_ scenario.Target, known bool) {
+	if d.inMAP {
+		return scenario.USSDTarget(gsmmap.Opcode(c.Code.Local)), true
+	}
+	op, _, err := d.contract.Decode(camel.Opcode(c.Code.Local), d.phase, c.Parameter)
+	if err != nil || op == nil {
+		return scenario.Target{}, false
+	}
+	return scenario.TargetOf(op), true
 }
 
 // rewrite returns what the SCP is to get in place of m, or nil.
@@ -65,19 +80,23 @@ func (p *Port) rewrite(d *dialogue, u *unit, m tcap.Message) *unit {
 }
 
 func (p *Port) override(d *dialogue, c *tcap.Component) {
-	if p.script.InitialDP == nil || c.Type != tcap.Invoke || camel.Opcode(c.Code.Local) != camel.OpInitialDP {
+	key, code, fields := "initial_dp", camel.OpInitialDP, p.script.InitialDP
+	if d.contract == contract.SMS && p.script.InitialDPSMS != nil {
+		key, code, fields = "initial_dp_sms", capsms.OpInitialDPSMS, &p.script.InitialDPSMS.Fields
+	}
+	if fields == nil || c.Type != tcap.Invoke || camel.Opcode(c.Code.Local) != code {
 		return
 	}
-	op, _, err := camel.Decode(camel.OpInitialDP, d.phase, c.Parameter)
+	op, _, err := d.contract.Decode(code, d.phase, c.Parameter)
 	if err == nil {
-		err = p.script.InitialDP.Apply(op)
+		err = fields.Apply(op)
 	}
 	var parameter []byte
 	if err == nil {
-		parameter, err = camel.Encode(op, d.phase)
+		parameter, err = contract.Encode(op, d.phase)
 	}
 	if err != nil {
-		p.script.Failed(fmt.Errorf("the scenario's initial_dp does not fit phase %d: %w", d.phase, err))
+		p.script.Failed(fmt.Errorf("the scenario's %s does not fit phase %d: %w", key, d.phase, err))
 		return
 	}
 	c.Parameter = parameter
@@ -114,6 +133,9 @@ func (p *Port) refuse(d *dialogue, u *unit, m *tcap.Message) bool {
 }
 
 func (p *Port) refusal(d *dialogue, invoke int8, r *scenario.Refusal) tcap.Component {
+	if d.inMAP && r.MAPError != 0 {
+		return tcap.Component{Type: tcap.ReturnError, InvokeID: invoke, Code: tcap.Code{Local: int32(r.MAPError)}}
+	}
 	if r.Error == nil {
 		return tcap.Component{Type: tcap.Reject, InvokeID: invoke, Problem: r.Problem}
 	}
@@ -143,7 +165,7 @@ func (p *Port) Holding() (holding bool) {
 func (p *Port) inject(call trace.CallID, what string, needsOpen bool, f func(*dialogue)) (done bool) {
 	p.do(func() {
 		for _, d := range slices.Backward(p.dialogues) {
-			done = d.last != nil && (call == 0 || d.call == call) && (!needsOpen || !d.over && !d.peer.IsZero())
+			done = d.last != nil && (call == 0 && (d.opened || !d.inMAP) || call != 0 && d.call == call) && (!needsOpen || !d.over && !d.peer.IsZero())
 			if done {
 				p.script.Injected(d.call, what)
 				f(d)
@@ -158,9 +180,12 @@ func (p *Port) inject(call trace.CallID, what string, needsOpen bool, f func(*di
 func (p *Port) Abort(call trace.CallID, by scenario.Aborter) bool {
 	return p.inject(call, "abort as the "+string(by), true, func(d *dialogue) {
 		m := tcap.Message{Type: tcap.Abort, DTID: d.peer}
-		if by == scenario.Provider {
+		switch {
+		case by == scenario.Provider:
 			m.PAbort = new(tcap.ResourceLimitation)
-		} else {
+		case d.inMAP:
+			m.Dialogue.Abort = &tcap.ABRT{Source: tcap.ServiceUser}
+		default:
 			m.Dialogue.Abort = &tcap.ABRT{Source: tcap.ServiceUser, UserInformation: camel.AbortAbnormalProcessing.UserInformation()}
 		}
 		d.over = true

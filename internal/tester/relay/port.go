@@ -12,20 +12,23 @@ import (
 	"sync"
 	"time"
 
+	"github.com/camelswitch/camelswitch/internal/engine/mapdialogue"
 	"github.com/camelswitch/camelswitch/internal/platform/inbox"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
+	"github.com/camelswitch/camelswitch/internal/wire/contract"
+	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/internal/wire/m3ua"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ss7/tel"
-	"github.com/camelswitch/camelswitch/ssf/camel"
 	"github.com/camelswitch/camelswitch/trace"
 )
 
 // Script says what a port does to its switch's messages, and whom it tells. No function may block.
 type Script struct {
-	InitialDP *scenario.Fields
-	Faults    []scenario.Fault
+	InitialDP    *scenario.Fields
+	InitialDPSMS *scenario.SMSFields
+	Faults       []scenario.Fault
 
 	// Trace gets the switch's trace, with the messages that were on the wire in place of its own.
 	Trace trace.Sink
@@ -43,12 +46,19 @@ type Port struct {
 	serving sync.WaitGroup
 
 	// The rest belongs to the inbox.
-	closed            bool
-	pipes             map[*link]net.Conn
-	partial           reassembly
-	byOwnID, byPeerID map[tcap.TransactionID]*dialogue
-	dialogues         []*dialogue
-	pending           []*scenario.Fault
+	closed    bool
+	pipes     map[*link]net.Conn
+	partial   reassembly
+	byOwnID   map[tcap.TransactionID]*dialogue
+	byPeerID  map[peerID]*dialogue
+	dialogues []*dialogue
+	pending   []*scenario.Fault
+}
+
+// peerID is a transaction id of the SCP's, whose MAP may use the ids that its CAP does.
+type peerID struct {
+	id    tcap.TransactionID
+	inMAP bool
 }
 
 // dialogue is what the port knows of a transaction.
@@ -56,7 +66,9 @@ type dialogue struct {
 	own, peer tcap.TransactionID
 	call      trace.CallID
 	phase     tel.Phase
-	over      bool
+	contract  contract.Contract
+	// inMAP says that the switch is the HLR in it, and opened that the switch began it.
+	inMAP, opened, over bool
 	// last is the switch's latest message, for its addresses.
 	last *unit
 	// queue has the messages that a delay holds back, and overtaken the reports that wait for the next.
@@ -69,7 +81,7 @@ type dialogue struct {
 func (r *Relay) Attach(s Script) *Port {
 	p := &Port{
 		relay: r, script: s, pipes: map[*link]net.Conn{},
-		byOwnID: map[tcap.TransactionID]*dialogue{}, byPeerID: map[tcap.TransactionID]*dialogue{},
+		byOwnID: map[tcap.TransactionID]*dialogue{}, byPeerID: map[peerID]*dialogue{},
 	}
 	for i := range s.Faults {
 		p.pending = append(p.pending, &s.Faults[i])
@@ -147,9 +159,22 @@ func (p *Port) Trace(e trace.Event) {
 		if m, _ := tcap.Decode(e.Bytes); !m.OTID.IsZero() {
 			p.post(func() { p.dialogue(m.OTID).call = e.Call })
 		}
-	case e.Kind != trace.TCAP && e.Kind != trace.M3UA:
+	case e.Kind == trace.TCAP:
+		if m, _ := tcap.Decode(e.Bytes); BeginsUSSD(&m) { // only the switch knows its session
+			p.script.Trace(e)
+		}
+	case e.Kind != trace.M3UA:
 		p.script.Trace(e)
 	}
+}
+
+// BeginsUSSD reports whether a message is the Begin of a USSD dialogue.
+func BeginsUSSD(m *tcap.Message) bool {
+	if m.Type != tcap.Begin || m.Dialogue.Request == nil {
+		return false
+	}
+	context, _ := gsmmap.ContextNamed(m.Dialogue.Request.ApplicationContext)
+	return context.ID == gsmmap.NetworkUnstructuredSS.ID
 }
 
 func (p *Port) dialogue(own tcap.TransactionID) *dialogue {
@@ -214,7 +239,7 @@ func (p *Port) toSCP(call trace.CallID, u *unit) {
 	if u.link.Listen != "" && u.m3ua.RoutingContexts == nil {
 		u.m3ua.RoutingContexts = a.contexts[:min(len(a.contexts), 1)]
 	}
-	p.script.Trace.Emit(trace.Event{Kind: trace.TCAP, Direction: trace.Sent, Call: call, Peer: u.link.Name, Bytes: u.sccp.Data})
+	p.script.Trace.Emit(trace.Event{Kind: trace.TCAP, Direction: trace.Sent, Call: call, Peer: u.link.Name, RemoteSSN: uint8(u.sccp.Called.SSN), Bytes: u.sccp.Data})
 	p.transmit(u.link, p.frames(u))
 }
 
@@ -239,17 +264,19 @@ func (p *Port) frames(u *unit) [][]byte {
 // fromSwitch takes a whole message of the switch's.
 func (p *Port) fromSwitch(u *unit) {
 	m, _ := tcap.Decode(u.sccp.Data) // our own stack made it
-	d := p.byPeerID[m.DTID]
+	inMAP := slices.Contains([]ss7.SSN{ss7.HLR, mapdialogue.VLR}, ss7.SSN(u.sccp.Calling.SSN))
+	d := p.byPeerID[peerID{m.DTID, inMAP}]
 	if !m.OTID.IsZero() {
 		d = p.dialogue(m.OTID)
 	}
-	if d == nil || ss7.SSN(u.sccp.Calling.SSN) == ss7.HLR { // the SCP's MAP may use the ids that its CAP does
+	if d == nil || inMAP && d.over && m.OTID.IsZero() { // the SCP may have used its id again
 		p.toSCP(0, u)
 		return
 	}
+	d.inMAP = inMAP
 	if request := m.Dialogue.Request; request != nil {
-		context, _ := camel.ContextNamed(request.ApplicationContext)
-		d.phase = context.Phase
+		kind, context, _ := contract.Named(request.ApplicationContext)
+		d.contract, d.phase, d.opened = kind, context.Phase, true
 	}
 	p.follow(d, &m, m.DTID)
 	d.last = u
@@ -261,7 +288,7 @@ func (p *Port) fromSwitch(u *unit) {
 
 func (p *Port) follow(d *dialogue, m *tcap.Message, peer tcap.TransactionID) {
 	if d.peer.IsZero() && !peer.IsZero() {
-		d.peer, p.byPeerID[peer] = peer, d
+		d.peer, p.byPeerID[peerID{peer, d.inMAP}] = peer, d
 	}
 	d.over = d.over || m.Type == tcap.End || m.Type == tcap.Abort
 }
@@ -281,13 +308,15 @@ func (p *Port) fromSCP(a *association, u *unit) {
 		p.script.Trace.Emit(a.event(trace.Received, frame))
 	}
 	m, err := tcap.Decode(u.sccp.Data)
-	e := trace.Event{Kind: trace.TCAP, Direction: trace.Received, Peer: a.link.Name, Bytes: u.sccp.Data}
+	e := trace.Event{Kind: trace.TCAP, Direction: trace.Received, Peer: a.link.Name, RemoteSSN: uint8(u.sccp.Calling.SSN), Bytes: u.sccp.Data}
 	d := p.byOwnID[m.DTID]
 	if d != nil {
 		e.Call = d.call
 		p.follow(d, &m, m.OTID)
 	}
-	p.script.Trace.Emit(e)
+	if !BeginsUSSD(&m) {
+		p.script.Trace.Emit(e)
+	}
 	if d != nil && err == nil && m.Type == tcap.Continue && p.refuse(d, u, &m) {
 		p.write(u.link, p.frames(u.with(p.marshal(&m)))...)
 		return

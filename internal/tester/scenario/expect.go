@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/platform/userfile"
+	"github.com/camelswitch/camelswitch/internal/wire/capsms"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
@@ -41,6 +42,9 @@ type Outcome struct {
 	Duration   *Span                  `yaml:"duration"`
 	Cause      *Range[tel.CauseValue] `yaml:"cause"`
 	ReleasedBy Releaser               `yaml:"released_by"`
+
+	Text *TextOutcome `yaml:"text"`
+	USSD *USSDOutcome `yaml:"ussd"`
 
 	counts    []Count
 	latencies []Limit
@@ -85,10 +89,15 @@ func (o *Outcome) TellsOwnEnd() bool {
 	return o.Called != nil && o.Called.Nobody || o.Answered != nil || o.Duration != nil || o.Cause != nil || o.ReleasedBy != ""
 }
 
-// Releases returns what is wanted on the wire that ends a call.
-func (o *Outcome) Releases() (all []Pattern) {
+// TellsEndOf is [Outcome.TellsOwnEnd] for a session of any service.
+func (o *Outcome) TellsEndOf(service Service) bool {
+	return service == Calls && o.TellsOwnEnd() || service == Texts && o.Text.tellsEnd() || service == USSDSessions && o.USSD.tellsEnd()
+}
+
+// Releases returns what is wanted on the wire that ends a session of a service.
+func (o *Outcome) Releases(service Service) (all []Pattern) {
 	for _, p := range o.Wanted() {
-		if p.target.Opcode == camel.OpReleaseCall {
+		if p.target.Service() == service && (p.target.Opcode == camel.OpReleaseCall || p.target.Opcode == capsms.OpReleaseSMS) {
 			all = append(all, p)
 		}
 	}
@@ -110,9 +119,9 @@ func (e *Expect) Listens() bool { return e.Any(func(o *Outcome) bool { return le
 
 // TellsTrigger reports whether it is expected that the SCP is asked, or that it is not.
 func (e *Expect) TellsTrigger() bool {
-	triggers := func(p Pattern) bool { return p.kind == anInvoke && p.target.Opcode == initialDP }
+	triggers := func(p Pattern) bool { return p.kind == anInvoke && p.target.opens() }
 	return e.Any(func(o *Outcome) bool {
-		return len(o.Wanted()) > 0 || o.Called != nil || slices.ContainsFunc(o.Never, triggers) ||
+		return len(o.Wanted()) > 0 || o.Called != nil || o.Text != nil && o.Text.To != nil || o.USSD != nil || slices.ContainsFunc(o.Never, triggers) ||
 			slices.ContainsFunc(o.counts, func(c Count) bool { return triggers(c.Of) })
 	})
 }

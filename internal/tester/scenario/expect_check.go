@@ -10,6 +10,8 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/camelswitch/camelswitch/internal/platform/userfile"
+	"github.com/camelswitch/camelswitch/internal/wire/capsms"
+	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
 
@@ -57,6 +59,10 @@ func (s *Scenario) checkOutcome(f *userfile.File, o *Outcome, node *yaml.Node) {
 	if slices.ContainsFunc(o.Tones, func(t Tones) bool { return t.At != nil && t.Count.Is(0) }) {
 		s.Notices = append(s.Notices, f.Name+": at has no effect with a count of 0")
 	}
+	if o.Text != nil && *o.Text == (TextOutcome{}) {
+		f.At(o.Line("text")).Complain(errors.New("text: say what must come of it, as in text: accepted"))
+	}
+	o.Text.check()
 	o.checkCounts()
 	o.checkLatencies()
 }
@@ -82,8 +88,8 @@ func (o *Outcome) checkLatencies() {
 			continue
 		}
 		err := l.Of.UnmarshalText([]byte(name))
-		if err == nil && !slices.Contains(awaitingAnswers, l.Of.Opcode) {
-			err = fmt.Errorf("%v awaits no answer from the SCP; name initialDP, applyChargingReport or an event", &l.Of)
+		if err == nil && !slices.Contains(awaitingAnswers, l.Of.Operation()) {
+			err = fmt.Errorf("%v awaits no answer from the SCP; name initialDP, applyChargingReport or an event, or their like for a text or USSD", &l.Of)
 		}
 		if err != nil {
 			l.Complain(fmt.Errorf("latency: %w", err))
@@ -93,5 +99,8 @@ func (o *Outcome) checkLatencies() {
 	}
 }
 
-// awaitingAnswers has the switch's operations that the SCP may have to answer.
-var awaitingAnswers = []camel.Opcode{initialDP, camel.OpEventReportBCSM, camel.OpApplyChargingReport}
+// awaitingAnswers has the switch's operations that the SCP may have to answer. The last stands for her reply to it.
+var awaitingAnswers = []Target{
+	{Opcode: initialDP}, {Opcode: camel.OpEventReportBCSM}, {Opcode: camel.OpApplyChargingReport}, {Opcode: capsms.OpInitialDPSMS}, {Opcode: capsms.OpEventReportSMS},
+	USSDTarget(gsmmap.OpProcessUnstructuredSSRequest), USSDTarget(gsmmap.OpUnstructuredSSRequest),
+}

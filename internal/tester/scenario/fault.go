@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/platform/userfile"
+	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
-	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
 
@@ -61,61 +61,21 @@ func (f *Fault) check() {
 	case (f.Refuse != nil) != (f.With != nil):
 		f.Complain(errors.New("refuse and with go together, as in {refuse: applyCharging, with: taskRefused}"))
 	case target.unknown:
-	case f.Refuse != nil && target.Opcode.Invoker() != camel.SCF:
+	case f.Refuse != nil && target.invoker() != camel.SCF:
 		f.Complain(fmt.Errorf("refuse: %v comes from the switch; name an operation of the SCP, such as applyCharging", target))
-	case f.Refuse == nil && target.Opcode.Invoker() != camel.SSF:
+	case f.Refuse == nil && target.invoker() != camel.SSF:
 		f.Complain(fmt.Errorf("%s: %v comes from the SCP; name a report of the switch, such as applyChargingReport or oAnswer", name, target))
+	case f.With == nil, f.With.Error == nil && f.With.MAPError == 0:
+	case target.USSD && f.With.MAPError == 0, !target.USSD && f.With.Error == nil:
+		f.Complain(fmt.Errorf("with: the protocol of %v has no such error; systemFailure suits any operation", target))
 	}
 }
 
-// Target is an operation, or the report of one event.
-type Target struct {
-	Opcode camel.Opcode
-	// Event is zero for any.
-	Event camel.EventTypeBCSM
-
-	unknown bool
-}
-
-// targets has the operations and events by their ASN.1 names.
-var targets = func() map[string]Target {
-	all := map[string]Target{}
-	for _, code := range camel.Opcodes(tel.Phase4) {
-		all[code.String()] = Target{Opcode: code}
-	}
-	for event := range camel.EventTypeBCSM(64) {
-		if event.Phase() != 0 {
-			all[event.String()] = Target{Opcode: camel.OpEventReportBCSM, Event: event}
-		}
-	}
-	return all
-}()
-
-// UnmarshalText implements [encoding.TextUnmarshaler].
-func (t *Target) UnmarshalText(text []byte) (err error) {
-	*t, err = userfile.Choose(string(text), targets)
-	t.unknown = err != nil
-	return err
-}
-
-// String returns the ASN.1 name.
-func (t *Target) String() string {
-	if t.Event != 0 {
-		return t.Event.String()
-	}
-	return t.Opcode.String()
-}
-
-// Is reports whether op, which may be nil, is the target.
-func (t *Target) Is(op camel.Operation) bool {
-	report, _ := op.(*camel.EventReportBCSM)
-	return op != nil && op.Opcode() == t.Opcode && (t.Event == 0 || report.EventTypeBCSM == t.Event)
-}
-
-// Refusal is an error, or else a reject's problem.
+// Refusal is an error of CAP, of MAP or of both, or else a reject's problem.
 type Refusal struct {
-	Error   *camel.ErrorCode
-	Problem tcap.Problem
+	Error    *camel.ErrorCode
+	MAPError gsmmap.ErrorCode
+	Problem  tcap.Problem
 }
 
 var refusals = func() map[string]Refusal {
@@ -128,6 +88,12 @@ var refusals = func() map[string]Refusal {
 		if code.Phase() != 0 {
 			all[code.String()] = Refusal{Error: &code}
 		}
+	}
+	for _, code := range []gsmmap.ErrorCode{ // TS 29.002 17.6.4
+		gsmmap.SystemFailure, gsmmap.DataMissing, gsmmap.UnexpectedDataValue, gsmmap.UnknownAlphabet, gsmmap.CallBarred,
+		gsmmap.AbsentSubscriber, gsmmap.IllegalSubscriber, gsmmap.IllegalEquipment, gsmmap.USSDBusy,
+	} {
+		all[code.String()] = Refusal{Error: all[code.String()].Error, MAPError: code}
 	}
 	return all
 }()

@@ -14,6 +14,8 @@ import (
 
 	"github.com/camelswitch/camelswitch/internal/platform/userfile"
 	"github.com/camelswitch/camelswitch/internal/wire/ber/bertext"
+	"github.com/camelswitch/camelswitch/internal/wire/capsms"
+	"github.com/camelswitch/camelswitch/internal/wire/contract"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
@@ -28,6 +30,9 @@ type Fields struct {
 	// leftOut says that empty cells have left no field.
 	leftOut bool
 }
+
+// SMSFields is some fields of an InitialDPSMS.
+type SMSFields struct{ Fields }
 
 // UnmarshalYAML keeps the node, since only its reader knows the operation.
 func (f *Fields) UnmarshalYAML(n *yaml.Node) error {
@@ -56,13 +61,13 @@ func (f *Fields) check(file *userfile.File, key string, code camel.Opcode) {
 	if f == nil {
 		return
 	}
-	op := code.New()
+	op := contract.Op(code).New()
 	err := f.Apply(op)
 	if err == nil {
 		f.want, err = formOf(op)
 	}
-	if err == nil && code == initialDP {
-		_, err = camel.Encode(op, tel.Phase4) // checks the ranges
+	if err == nil && (code == initialDP || code == capsms.OpInitialDPSMS) {
+		_, err = contract.Encode(op, tel.Phase4) // checks the ranges
 	}
 	if err == nil {
 		return
@@ -76,18 +81,23 @@ func (f *Fields) check(file *userfile.File, key string, code camel.Opcode) {
 }
 
 // LostIn tells the first field of an InitialDP that a phase cannot carry, if there is one. f may be nil.
-func (f *Fields) LostIn(phase tel.Phase) string {
+func (f *Fields) LostIn(phase tel.Phase) string { return f.lostIn(initialDP, phase) }
+
+// LostIn is [Fields.LostIn] for an InitialDPSMS.
+func (f *SMSFields) LostIn(phase tel.Phase) string { return f.lostIn(capsms.OpInitialDPSMS, phase) }
+
+func (f *Fields) lostIn(code camel.Opcode, phase tel.Phase) string {
 	if f == nil {
 		return ""
 	}
 	sent := func(phase tel.Phase) any {
-		op := initialDP.New()
+		op := contract.Op(code).New()
 		_ = f.Apply(op) // it has been checked
-		parameter, err := camel.Encode(op, phase)
+		parameter, err := contract.Encode(op, phase)
 		if err != nil {
 			return nil // the scenario fails with that
 		}
-		op, _, _ = camel.Decode(initialDP, phase, parameter)
+		op, _, _ = contract.Of(code).Decode(code, phase, parameter)
 		form, _ := formOf(op)
 		return form
 	}

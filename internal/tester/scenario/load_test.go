@@ -25,7 +25,7 @@ func TestErrorsNameTheLineAndTheFix(t *testing.T) {
 		dial + "expcet: {}":                  `s.yaml:2: unknown key "expcet"; the nearest is "expect"`,
 		dial + "case: sms":                   "s.yaml:2: case: \"sms\" is not one of dialled, mf, mo, mt, to, vt",
 		dial + "waive: timing.slow":          `the nearest is "timing.`,
-		"steps:\n- dial\n- anser":            `s.yaml:3: steps: "anser" is not one of abort, answer,`,
+		"steps:\n- dial\n- anser":            `s.yaml:3: steps: "anser" is unknown; the nearest is "answer"`,
 		"steps:\n- dial\n- wait 2s":          "s.yaml:3: steps: wait needs a colon, a space and a value, as in wait: 2s",
 		"steps:\n- dial 123":                 `s.yaml:2: steps: dial needs a colon, a space and a value`,
 		"steps:\n- dial\n- wait: 2":          `s.yaml:3: wait: "2" is not a time with its unit`,

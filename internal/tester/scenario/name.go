@@ -72,37 +72,55 @@ func (a *Act) UnmarshalText(text []byte) error {
 const NoSession = -1
 
 // Subjects returns, for each step, the index of the step that begins the session that it is about.
-// Where a step names none, that is the latest that no step has had its caller leave, or else the latest.
+// Where a step names none, that is the latest of its service that no step has had its person leave, or else the latest.
 func (s *Scenario) Subjects() []int {
 	subjects, named := make([]int, len(s.Steps)), map[Name]int{}
-	latest, unnamed, going := NoSession, NoSession, []int(nil)
+	unnamed, begun, going := map[Service]int{}, []int(nil), []int(nil)
 	leave := func(begun int) { going = slices.DeleteFunc(going, func(i int) bool { return i == begun }) }
 	for i := range s.Steps {
-		switch step := &s.Steps[i]; {
+		step := &s.Steps[i]
+		switch service := step.Service(); {
 		case step.Begins():
 			named[step.As()] = i
-			if step.As() == "" {
-				leave(unnamed)
-				unnamed = i
+			if earlier, found := unnamed[service]; found && step.As() == "" {
+				leave(earlier)
 			}
-			subjects[i], latest, going = i, i, append(going, i)
+			if step.As() == "" {
+				unnamed[service] = i
+			}
+			subjects[i], begun, going = i, append(begun, i), append(going, i)
 		case step.Call() != "":
 			subjects[i] = named[step.Call()]
 		case step.Wait != nil, step.DropLink != nil, step.Audits():
 			subjects[i] = NoSession
-		case len(going) > 0:
-			subjects[i] = going[len(going)-1]
 		default:
-			subjects[i] = latest
+			subjects[i] = s.latestOf(service, going, begun)
 		}
-		if s.Steps[i].Part != "" {
+		if step.Part != "" {
 			going = nil
 		}
-		if h := s.Steps[i].HangUp; h != nil && h.By != Called {
+		if step.leaves() {
 			leave(subjects[i])
 		}
 	}
 	return subjects
+}
+
+// latestOf returns the last step of a service in the first list that has one.
+func (s *Scenario) latestOf(service Service, lists ...[]int) int {
+	for _, steps := range lists {
+		for _, i := range slices.Backward(steps) {
+			if service == NoService || s.serviceAt(i) == service {
+				return i
+			}
+		}
+	}
+	return NoSession
+}
+
+// leaves reports whether whoever began the step's session is out of it after the step.
+func (s *Step) leaves() bool {
+	return s.HangUp != nil && s.HangUp.By != Called || s.Reply != nil && s.Reply.End || s.Service() == Texts && !s.Lingers()
 }
 
 // Overlaps reports whether the scenario names a session, and so may have several at once.
@@ -146,9 +164,7 @@ func (s *Scenario) checkNames() (given names) {
 		default:
 			given = append(given, name)
 		}
-		if err != nil {
-			step.Complain(fmt.Errorf("%s: %w", step.Name(), err))
-		}
+		step.refuse(err)
 	}
 	return given
 }

@@ -26,8 +26,10 @@ type Pattern struct {
 	name   string
 	target Target
 	code   *camel.ErrorCode
-	fields *Fields
-	others []Pattern
+	// mapError is the error of the same name in USSD.
+	mapError gsmmap.ErrorCode
+	fields   *Fields
+	others   []Pattern
 }
 
 type kind uint8
@@ -48,8 +50,8 @@ var patterns = func() map[string]Pattern {
 		all[name] = Pattern{kind: anInvoke, target: t}
 	}
 	for name, r := range refusals {
-		if r.Error != nil {
-			all[name] = Pattern{kind: anError, code: r.Error}
+		if r.Error != nil || r.MAPError != 0 {
+			all[name] = Pattern{kind: anError, code: r.Error, mapError: r.MAPError}
 		}
 	}
 	for name, p := range all {
@@ -91,6 +93,9 @@ func (p *Pattern) UnmarshalYAML(n *yaml.Node) error {
 	if name == n || n.Content[1].ShortTag() == "!!null" {
 		return nil
 	}
+	if p.target.USSD {
+		return fmt.Errorf("%s takes no fields; expect its words with ussd, as in ussd: {answer: balance}", name.Value)
+	}
 	if p.kind != anInvoke || len(p.others) > 0 {
 		return fmt.Errorf("only a single operation or event has fields; write %s alone", name.Value)
 	}
@@ -99,6 +104,14 @@ func (p *Pattern) UnmarshalYAML(n *yaml.Node) error {
 }
 
 func (p *Pattern) check(f *userfile.File) { p.fields.checkAsPattern(f, p.name, p.target.Opcode) }
+
+// Service returns the one that has the first operation, or [NoService] if the pattern begins with none.
+func (p *Pattern) Service() Service {
+	if p.kind != anInvoke {
+		return NoService
+	}
+	return p.target.Service()
+}
 
 // String returns the names.
 func (p *Pattern) String() string {
@@ -115,15 +128,17 @@ type Occurrence struct {
 	Message   *dissect.Message
 	Component *dissect.Component
 	FromSCP   bool
+	// Aside says that it is of a USSD session which the SCP began, and no step waits for.
+	Aside bool
 }
 
 // Occurrences returns the things in a message.
 func Occurrences(m *dissect.Message, fromSCP bool) (all []Occurrence) {
 	for i := range m.Components {
-		all = append(all, Occurrence{m, &m.Components[i], fromSCP})
+		all = append(all, Occurrence{Message: m, Component: &m.Components[i], FromSCP: fromSCP})
 	}
 	if m.Type == tcap.End || m.Type == tcap.Abort {
-		all = append(all, Occurrence{m, nil, fromSCP})
+		all = append(all, Occurrence{Message: m, FromSCP: fromSCP})
 	}
 	return all
 }
@@ -140,18 +155,22 @@ func (p *Pattern) Match(s Occurrence) (ok bool, difference string) {
 }
 
 func (p *Pattern) names(s Occurrence) bool {
-	c := s.Component
+	c, anyError := s.Component, p.code == nil && p.mapError == 0
 	switch {
+	case p.target.USSD:
+		return c != nil && c.Type == tcap.Invoke && s.Message.IsUSSD() && camel.Opcode(c.Code.Local) == p.target.Opcode
 	case p.kind == anInvoke:
 		return c != nil && p.target.Is(c.Operation)
 	case p.kind == anInterrogation:
 		return c != nil && c.Type == tcap.Invoke && c.Name == p.name
-	case s.Message.IsInterrogation(), !s.FromSCP && p.code == nil: // the first has errors of its own, with CAP's numbers
+	case s.Message.IsInterrogation(), s.Aside, !s.FromSCP && anyError: // the first has errors of its own, with CAP's numbers
 		return false
 	case c == nil:
 		return p.kind == anEnd && s.Message.Type == tcap.End || p.kind == anAbort && s.Message.Type == tcap.Abort
+	case p.kind == anError && s.Message.IsUSSD():
+		return c.Type == tcap.ReturnError && (anyError || p.mapError != 0 && gsmmap.ErrorCode(c.Code.Local) == p.mapError)
 	case p.kind == anError:
-		return c.Type == tcap.ReturnError && (p.code == nil || camel.ErrorCode(c.Code.Local) == *p.code)
+		return c.Type == tcap.ReturnError && (anyError || p.code != nil && camel.ErrorCode(c.Code.Local) == *p.code)
 	}
 	return p.kind == aReject && c.Type == tcap.Reject
 }

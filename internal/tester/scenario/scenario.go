@@ -11,6 +11,7 @@ import (
 
 	"github.com/camelswitch/camelswitch/internal/node/config"
 	"github.com/camelswitch/camelswitch/internal/platform/userfile"
+	"github.com/camelswitch/camelswitch/internal/wire/capsms"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
 
@@ -37,10 +38,11 @@ type Scenario struct {
 	Visited *Visited     `yaml:"visited"`
 	Waive   []string     `yaml:"waive"`
 
-	InitialDP *Fields `yaml:"initial_dp"`
-	Faults    []Fault `yaml:"faults"`
-	Steps     []Step  `yaml:"steps,required"`
-	Expect    Expect  `yaml:"expect"`
+	InitialDP    *Fields    `yaml:"initial_dp"`
+	InitialDPSMS *SMSFields `yaml:"initial_dp_sms"`
+	Faults       []Fault    `yaml:"faults"`
+	Steps        []Step     `yaml:"steps,required"`
+	Expect       Expect     `yaml:"expect"`
 
 	// File is where the scenario was read.
 	File string
@@ -134,7 +136,8 @@ func (c *Condition) UnmarshalText(text []byte) error {
 
 // RunsAlone reports whether the scenario would disturb others, or they it.
 func (s *Scenario) RunsAlone() bool {
-	return s.Alone || s.UsesAccount() || slices.ContainsFunc(s.Steps, func(step Step) bool { return step.DropLink != nil || step.Incoming != nil })
+	return s.Alone || s.UsesAccount() || s.heedsNetworkUSSD() ||
+		slices.ContainsFunc(s.Steps, func(step Step) bool { return step.DropLink != nil || step.Incoming != nil })
 }
 
 // Draws reports whether a seed has a bearing on the scenario.
@@ -155,7 +158,7 @@ func (s *Scenario) Plain() bool {
 	}) ||
 		slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Await != nil })
 	ownSwitch := s.Phase != 0 || s.Switch != Settings{} || s.Forward != nil || s.Visited != nil || s.Case == MF
-	return !watches && !ownSwitch && !s.Injects() && !s.RunsAlone() && s.InitialDP == nil
+	return !watches && !ownSwitch && !s.Injects() && !s.RunsAlone() && s.InitialDP == nil && s.InitialDPSMS == nil
 }
 
 func (s *Scenario) check(f *userfile.File, root *yaml.Node) {
@@ -166,23 +169,27 @@ func (s *Scenario) check(f *userfile.File, root *yaml.Node) {
 	if s.InitialDP != nil && s.InitialDP.leftOut {
 		s.InitialDP = nil
 	}
+	if s.InitialDPSMS != nil {
+		s.InitialDPSMS.check(f, "initial_dp_sms", capsms.OpInitialDPSMS)
+	}
+	if s.InitialDPSMS != nil && s.InitialDPSMS.leftOut {
+		s.InitialDPSMS = nil
+	}
+	if s.InitialDP != nil && !s.Has(Calls) && s.Has(Texts) {
+		s.Complain(errors.New("initial_dp: the steps have no call; for a text's InitialDPSMS, write initial_dp_sms"))
+	}
 	if s.Forward != nil && s.Forward.After != 0 && s.Forward.When != OnNoReply {
 		s.Notices = append(s.Notices, f.Name+": after has no effect unless forward is on no_reply")
 	}
 	for i := range s.Faults {
 		s.Faults[i].check()
 	}
-	calling := false
 	for i := range s.Steps {
 		step := &s.Steps[i]
 		step.check(f)
 		s.Notices = append(s.Notices, step.Dial.notices(f.Name)...)
-		calling = calling && step.Part == "" || step.Begins()
-		if !calling && step.Wait == nil && step.DropLink == nil && !step.Audits() && len(step.actions()) == 1 {
-			step.Complain(errors.New("there is no call yet; put a dial step before this one"))
-			calling = true
-		}
 	}
+	s.checkOrder()
 	if len(s.Steps) == 0 && s.Steps != nil {
 		s.Complain(errors.New("steps: the list is empty; begin with dial"))
 	}
@@ -191,6 +198,7 @@ func (s *Scenario) check(f *userfile.File, root *yaml.Node) {
 	}
 	s.Visited.check()
 	s.checkExpect(f, entry(root, "expect"), s.checkNames())
+	s.checkServices()
 	s.checkAccount()
 	s.checkWaived()
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/camelswitch/camelswitch/internal/platform/userfile"
+	"github.com/camelswitch/camelswitch/internal/wire/capsms"
 	"github.com/camelswitch/camelswitch/ssf/camel"
 )
 
@@ -52,9 +53,14 @@ func (*Pattern) Forms() []*userfile.Schema {
 }
 
 // Forms implements [userfile.Describer] for the fields of an InitialDP.
-func (*Fields) Forms() []*userfile.Schema {
+func (*Fields) Forms() []*userfile.Schema { return fieldsOf[camel.InitialDP]() }
+
+// Forms implements [userfile.Describer].
+func (*SMSFields) Forms() []*userfile.Schema { return fieldsOf[capsms.InitialDPSMS]() }
+
+func fieldsOf[Operation any]() []*userfile.Schema {
 	fields := map[string]*userfile.Schema{}
-	for _, f := range reflect.VisibleFields(reflect.TypeFor[camel.InitialDP]()) {
+	for _, f := range reflect.VisibleFields(reflect.TypeFor[Operation]()) {
 		if name, _, _ := strings.Cut(f.Tag.Get("ber"), ","); name != "" {
 			fields[name] = &userfile.Schema{}
 		}

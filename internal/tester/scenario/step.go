@@ -4,6 +4,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -30,6 +31,11 @@ type Step struct {
 	Await    *Await    `yaml:"await"`
 	Incoming *Incoming `yaml:"incoming"`
 
+	Text        *Text        `yaml:"text"`
+	ReceiveText *ReceiveText `yaml:"receive_text"`
+	USSD        *USSD        `yaml:"ussd"`
+	Reply       *Reply       `yaml:"reply"`
+
 	Hook *Hook    `yaml:"hook"`
 	Part PartName `yaml:"part"`
 
@@ -45,10 +51,10 @@ type Step struct {
 func (s *Step) UnmarshalText(text []byte) error {
 	for word, example := range map[string]string{
 		"dial": `"+15550100"`, "reject": "17", "deflect": `"+15550100"`, "press": `"123#"`, "move": "001-01-1-2", "wait": "2s",
-		"hook": "top_up", "part": "first",
+		"hook": "top_up", "part": "first", "text": `"+15550100"`, "receive_text": `"+15550100"`, "ussd": `"*100#"`, "reply": `"1"`,
 		"await": "applyCharging", "incoming": "30s", "drop_link": "1s", "send": "{components: a106020163020163}",
 	} {
-		if given := userfile.Fold(string(text)); given != "dial" && strings.HasPrefix(given, userfile.Fold(word)) {
+		if given := userfile.Fold(string(text)); !slices.Contains([]string{"dial", "text", "receivetext", "ussd"}, given) && strings.HasPrefix(given, userfile.Fold(word)) {
 			s.misspelt = true
 			return fmt.Errorf("%s needs a colon, a space and a value, as in %s: %s", word, word, example)
 		}
@@ -56,6 +62,7 @@ func (s *Step) UnmarshalText(text []byte) error {
 	step, err := userfile.Choose(string(text), map[string]Step{
 		"dial": {Dial: &Dial{}}, "ring": {Ring: &Act{}}, "answer": {Answer: &Act{}}, "busy": {Busy: &Act{}},
 		"hang up": {HangUp: &HangUp{}}, "hold": {Hold: &Hold{}}, "resume": {Resume: &Hold{}}, "abort": {Abort: &Abort{}},
+		"text": {Text: &Text{}}, "receive text": {ReceiveText: &ReceiveText{}}, "ussd": {USSD: &USSD{}},
 	})
 	step.Place, step.misspelt = s.Place, err != nil
 	*s = step
@@ -74,6 +81,7 @@ func (s *Step) actions() (names []string) {
 		{"dial", s.Dial != nil}, {"ring", s.Ring != nil}, {"answer", s.Answer != nil}, {"busy", s.Busy != nil}, {"reject", s.Reject != nil}, {"deflect", s.Deflect != nil},
 		{"press", s.Press != nil}, {"move", s.Move != nil}, {"hang_up", s.HangUp != nil}, {"wait", s.Wait != nil},
 		{"await", s.Await != nil}, {"incoming", s.Incoming != nil}, {"hold", s.Hold != nil}, {"resume", s.Resume != nil},
+		{"text", s.Text != nil}, {"receive_text", s.ReceiveText != nil}, {"ussd", s.USSD != nil}, {"reply", s.Reply != nil},
 		{"hook", s.Hook != nil}, {"part", s.Part != ""},
 		{"abort", s.Abort != nil}, {"drop_link", s.DropLink != nil}, {"send", s.Send != nil},
 	} {
@@ -88,7 +96,9 @@ func (s *Step) actions() (names []string) {
 func (s *Step) Name() string { return s.actions()[0] }
 
 // Begins reports whether the step begins a session.
-func (s *Step) Begins() bool { return s.Dial != nil || s.Incoming != nil }
+func (s *Step) Begins() bool {
+	return s.Dial != nil || s.Incoming != nil || s.Text != nil || s.ReceiveText != nil || s.USSD != nil
+}
 
 // As returns the name that the step gives the session that it begins, if any.
 func (s *Step) As() Name {
@@ -97,6 +107,12 @@ func (s *Step) As() Name {
 		return s.Dial.As
 	case s.Incoming != nil:
 		return s.Incoming.As
+	case s.Text != nil:
+		return s.Text.As
+	case s.ReceiveText != nil:
+		return s.ReceiveText.As
+	case s.USSD != nil:
+		return s.USSD.As
 	}
 	return ""
 }
@@ -124,6 +140,8 @@ func (s *Step) about() *About {
 		return &s.Resume.About
 	case s.HangUp != nil:
 		return &s.HangUp.About
+	case s.Reply != nil:
+		return &s.Reply.About
 	case s.Wait != nil:
 		return &s.Wait.About
 	case s.Await != nil:
@@ -165,6 +183,19 @@ func (s *Step) check(f *userfile.File) {
 		s.Move.check(s.Place)
 	case s.Dial != nil && s.Dial.Cell != nil:
 		s.Dial.Cell.check(s.Place, "cell")
+	case s.Service() == Texts:
+		s.refuse(s.checkText())
+	case s.USSD != nil:
+		s.refuse(s.USSD.check())
+	case s.Reply != nil:
+		s.refuse(s.Reply.check())
+	}
+}
+
+// refuse complains of the step, unless err is nil.
+func (s *Step) refuse(err error) {
+	if err != nil {
+		s.Complain(fmt.Errorf("%s: %w", s.Name(), err))
 	}
 }
 

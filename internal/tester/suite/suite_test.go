@@ -66,3 +66,12 @@ func TestAGroupThatIsNamedInsistsOnlyOnAccounts(t *testing.T) {
 		}
 	}
 }
+
+func TestAccountsOfTextsAreInsistedOnBesideTheGroupOfTexts(t *testing.T) {
+	found, _ := Find("account/refused-text-is-free")
+	for args, want := range map[string]bool{"account": false, "sms": false, "account sms": true, found[0].Name: true} {
+		if Chosen(found[0], strings.Fields(args)) != want {
+			t.Errorf("%s: want %v", args, want)
+		}
+	}
+}

@@ -33,7 +33,7 @@ func Hooks(ledger scf.Ledger) hook.Set {
 	}
 }
 
-// call is one call of the reference service, and the ledger as that call alone uses it.
+// call is one call or text of the reference service, and the ledger as that call alone uses it.
 type call struct {
 	scf.Ledger
 	subscriber tel.Digits
@@ -46,11 +46,15 @@ type call struct {
 
 // around returns a fault that takes each event of each call, and passes it on as it sees fit.
 func around(begin func(*call) func(scf.Event)) Fault {
+	return aroundService((*scf.Prepaid).Serve, begin)
+}
+
+func aroundService(serve func(*scf.Prepaid, *scf.Dialogue) func(scf.Event), begin func(*call) func(scf.Event)) Fault {
 	return func(p *scf.Prepaid) scf.Service {
 		return func(d *scf.Dialogue) func(scf.Event) {
 			own, c := *p, &call{Ledger: p.Accounts}
 			own.Accounts = c
-			c.handle = own.Serve(d)
+			c.handle = serve(&own, d)
 			return begin(c)
 		}
 	}

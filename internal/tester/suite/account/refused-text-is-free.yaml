@@ -1,0 +1,14 @@
+version: 1
+description: A text that the centre refuses, or does not answer, costs nothing.
+needs: {debit: call}
+steps:
+  - part: call   # shows that the account is charged, though texts may be free
+  - dial
+  - answer
+  - wait: 1.25s
+  - hang up
+  - part: refused
+  - text: {centre: 42}
+  - text: {centre: silent, after: 500ms}
+expect:
+  debits: {refused: 0}

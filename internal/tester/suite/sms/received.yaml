@@ -1,0 +1,4 @@
+version: 1
+description: She receives a text.
+steps:
+  - receive_text

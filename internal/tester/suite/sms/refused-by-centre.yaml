@@ -1,0 +1,4 @@
+version: 1
+description: The centre refuses a text.
+steps:
+  - text: {centre: 42}

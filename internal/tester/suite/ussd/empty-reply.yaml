@@ -1,0 +1,5 @@
+version: 1
+description: She replies with no string.
+steps:
+  - ussd
+  - reply: {words: ""}

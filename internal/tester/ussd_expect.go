@@ -1,0 +1,63 @@
+package tester
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/camelswitch/camelswitch/internal/service/ussd"
+	"github.com/camelswitch/camelswitch/internal/tester/scenario"
+)
+
+func (*ussdPart) check(l *checklist, e *scenario.Outcome, _ *observation, sessions []session) {
+	want, line := e.USSD, e.Line("ussd")
+	if want == nil {
+		return
+	}
+	first := slices.IndexFunc(sessions, func(s session) bool { return s.progress().service == scenario.USSDSessions })
+	if first < 0 {
+		l.miss(line, "a USSD session", "none")
+		return
+	}
+	d := sessions[first].(*menu).shown()
+	if want.Answer != nil && (d.ending.Text == "" || !strings.Contains(d.ending.Text, *want.Answer)) {
+		l.miss(line, fmt.Sprintf("an answer with %q", *want.Answer), d.describeEnding())
+	}
+	checkShown(l, line, "question", want.Questions, d.questions)
+	checkShown(l, line, "notification", want.Notifications, d.notifications)
+	if want.Failure != nil && *want.Failure != scenario.FailureNamed(d.ending.Failure) {
+		l.miss(line, fmt.Sprint("failure: ", *want.Failure), d.describeEnding())
+	}
+}
+
+func (d *display) describeEnding() string {
+	switch f := d.ending.Failure; {
+	case f != ussd.None:
+		return fmt.Sprintf("the failure %s (%v)", scenario.FailureNamed(f), f)
+	case d.ending.Text != "":
+		return fmt.Sprintf("%q", d.ending.Text)
+	case d.turn == sheToReply:
+		return fmt.Sprintf("the question %q", d.questions[len(d.questions)-1])
+	}
+	return "an end with no answer"
+}
+
+// checkShown wants texts in order. An empty list wants none, and nil any.
+func checkShown(l *checklist, line int, what string, wanted, shown []string) {
+	got := "none"
+	if shown != nil {
+		got = strings.Trim(fmt.Sprintf("%q", shown), "[]")
+	}
+	if wanted != nil && len(wanted) == 0 && shown != nil {
+		l.miss(line, "no "+what, got)
+	}
+	after := ""
+	for _, want := range wanted {
+		i := slices.IndexFunc(shown, func(text string) bool { return strings.Contains(text, want) })
+		if i < 0 {
+			l.miss(line, fmt.Sprintf("a %s with %q%s", what, want, after), got)
+			return
+		}
+		shown, after = shown[i+1:], fmt.Sprintf(" after %q", want)
+	}
+}
