@@ -1,10 +1,8 @@
 package tester
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
@@ -67,13 +65,12 @@ func (c *Console) EndLoad(run *report.Run) {
 
 // wordsFor returns the words for a load's turns, and for what opened their dialogues.
 func wordsFor(endings []report.Ending) (turns, openings string) {
-	var sessions, first []string
 	for _, row := range services {
-		if slices.ContainsFunc(endings, func(e report.Ending) bool { return e.Service == row.of.String() }) {
-			sessions, first = append(sessions, row.of.String()+"s"), append(first, row.of.Opening()+"s")
+		if !slices.ContainsFunc(endings, func(e report.Ending) bool { return e.Service != row.of.String() }) {
+			return row.of.String() + "s", row.of.Opening() + "s"
 		}
 	}
-	return cmp.Or(strings.Join(sessions, " or "), "calls"), cmp.Or(strings.Join(first, " and "), "InitialDPs")
+	return "scenarios", "first requests"
 }
 
 func (c *Console) operations(load *report.Load) {
