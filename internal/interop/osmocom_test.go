@@ -105,8 +105,9 @@ func TestOsmocomPhoneIsPrepaid(t *testing.T) {
 	}
 	expectFields(t, packets, "gsm_sms.sms_text=Unpaid,Paid,Paid", "gsup.sm_rp.cause=0x15", "gsup.rand=", "gsup.kc=", "camel.serviceKey=100,100")
 	expectShown(t, "SendAuthInfo Result; UpdateLocation Request; InsertSubscriberData Request; UpdateLocation Result; "+
-		"MNCC_SETUP_IND callref=0x80000001 imsi=001010000000001; IMSI: 001010000000001; MNCC_DISC_REQ callref=0x80000001 cause=31; "+
-		"Your call cost 5.00; MO-forwardSM Error; *101#; 4711; MO-forwardSM Request; MT-forwardSM Result", packets...)
+		"MNCC_SETUP_IND callref=0x80000001 imsi=001010000000001; IMSI: 001010000000001; MNCC_DISC_REQ callref=0x80000001 cause=31", packets...)
+	// The notification and the call's clearing go on two sockets, in either order.
+	expectShown(t, "Your call cost 5.00; MO-forwardSM Error; *101#; 4711; MO-forwardSM Request; MT-forwardSM Result", packets...)
 }
 
 func TestOsmocomAndSIPPhonesReachEachOther(t *testing.T) {
