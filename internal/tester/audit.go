@@ -42,16 +42,26 @@ func (t *Tester) accountOf(subscriber tel.Number) hook.Account {
 	return hook.Account{MSISDN: string(data.MSISDN), IMSI: string(data.IMSI)}
 }
 
+// payer returns the account of the first session that a step begins.
+func (p *player) payer() hook.Account {
+	first := slices.IndexFunc(p.Steps, func(s scenario.Step) bool { return s.Begins() && s.Incoming == nil })
+	if first < 0 {
+		return p.tester.accountOf(p.subscriber)
+	}
+	step := &p.Steps[first]
+	of := p.tester.accountOf(*cmp.Or(p.partOfStep[first].named(step), &p.subscriber))
+	if step.Dial != nil {
+		of.IMSI = cmp.Or(string(step.Dial.IMSI), of.IMSI)
+	}
+	return of
+}
+
 // beginAudit reads the balance before the steps. It returns nil for a scenario that uses no account.
 func (p *player) beginAudit(ctx context.Context) *audit {
 	if !p.usesAccount {
 		return nil
 	}
-	var payer *tel.Number
-	if first := slices.IndexFunc(p.Steps, func(s scenario.Step) bool { return s.Begins() && s.Incoming == nil }); first >= 0 {
-		payer = p.partOfStep[first].named(&p.Steps[first])
-	}
-	a := &audit{player: p, of: p.tester.accountOf(*cmp.Or(payer, &p.subscriber))}
+	a := &audit{player: p, of: p.payer()}
 	a.statement = account.Statement{Scenario: p.Scenario, Tolerance: p.target.cfg.Tester.Tolerance}
 	a.err = a.price(ctx, p.priceFirst)
 	if p.ReadsBalance() && a.err == nil {
@@ -163,6 +173,9 @@ func (a *audit) end(ctx context.Context) {
 	if failure == nil && a.wantsPrices() && (a.judgement.Misses == nil || a.judgement.OnlyCompared()) {
 		failure = a.compareWithPlain(ctx)
 		a.err = failure
+	}
+	if a.Expect.Account == scenario.Sound {
+		a.judgement.Doubt = cmp.Or(a.judgement.Doubt, a.tester.accounts.Unmoved(&a.statement))
 	}
 	if failure != nil {
 		a.seen.fail(failure)

@@ -2,6 +2,7 @@ package tester
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/camelswitch/camelswitch/internal/lab/scf"
@@ -51,7 +52,7 @@ func TestAPlainCallDoesNotWaitForItsOwnScenario(t *testing.T) {
 	t.Parallel()
 	l := locating(nil)
 	l.hooks = faulty.Hooks(&scf.Accounts{Opening: new(money.Unit)})
-	if s := l.play(t, "steps: [dial, answer, wait: 1s]"+sound); said(s) != "passed:" || len(s.Balances) != 2 {
+	if s := l.play(t, "steps: [dial, answer, wait: 1s]"+sound); !strings.HasPrefix(said(s), "skipped: the balance stayed") || len(s.Balances) != 2 {
 		t.Error(explain(s), s.Balances)
 	}
 }

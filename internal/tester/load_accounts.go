@@ -35,6 +35,7 @@ const (
 	doubtShared = "a call of theirs met another subscriber's service too"
 	doubtKeys   = "a caller pressed keys, which may have bought credit"
 	doubtUSSD   = "a USSD session of theirs may have topped up, or bought something"
+	doubtStill  = "no balance moved, so the calls and texts are free, or the hook does not show these accounts"
 	doubtPayer  = "a scenario changes the InitialDP or InitialDPSMS, and so perhaps who pays"
 )
 
@@ -224,9 +225,14 @@ func (b *books) reconcile(tolerance money.Amount) *report.Reconciliation {
 	payers := slices.DeleteFunc(slices.Clone(b.accounts), func(a *bookedAccount) bool {
 		return a.Doubt != "" || a.varied || a.Answered == 0 || a.Debit() <= 2*tolerance
 	})
+	moved := slices.ContainsFunc(b.accounts, func(a *bookedAccount) bool { return a.Debit() != 0 })
 	for i, a := range b.accounts {
 		r.Accounts[i] = a.Account
-		if a.Doubt == "" {
+		switch {
+		case a.Doubt != "":
+		case !moved && a.Answered > 0:
+			r.Accounts[i].Doubt = doubtStill
+		default:
 			r.Accounts[i].Discrepancy = a.discrepancy(payers, tolerance)
 		}
 	}

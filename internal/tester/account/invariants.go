@@ -11,18 +11,15 @@ import (
 // call costs no less. It misses once at most, so that one fault has one name.
 func (j *judge) checkInvariants(p *Part) {
 	miss := func(want string, compared bool, got string, args ...any) {
-		if p.Name != "" {
-			got, args = got+" in part %q", append(args, p.Name)
-		}
-		j.Misses = append(j.Misses, Miss{Key: "account", Want: want, Got: fmt.Sprintf(got, args...), Compared: compared})
+		j.Misses = append(j.Misses, Miss{Key: "account", Want: want, Got: fmt.Sprintf(got, args...) + p.within(), Compared: compared})
 	}
 	least, most, bounded := j.worth(p)
-	debit, margin := p.Debit(), j.Tolerance*money.Amount(1+len(p.Uses))
+	debit, margin := p.Debit(), j.margin(p)
 	aborted := p.has(func(u Use) bool { return u.Fault == Aborted })
 	open := slices.ContainsFunc(p.served(), func(u Use) bool { return u.Pricing == AnyAmount })
 	switch unserved := len(p.served()) == 0; {
 	case debit < -j.Tolerance && !open:
-		miss("no rise of the balance", false, "a rise from %v to %v", p.credit(), p.After)
+		miss("no rise of the balance", false, "%s", p.rise())
 	case unserved && debit > j.Tolerance && aborted:
 		miss("the reservation back after an abort", false, "a debit of %v", debit)
 	case unserved && debit > j.Tolerance:
@@ -38,6 +35,9 @@ func (j *judge) checkInvariants(p *Part) {
 		miss("no less taken than for the same use made plainly", true, "%s against %v", p.describe(), least)
 	}
 }
+
+// margin is how far a part's debit may be from the sum of its uses' prices, each of which may be off too.
+func (j *judge) margin(p *Part) money.Amount { return j.Tolerance * money.Amount(1+len(p.Uses)) }
 
 // worth bounds the price of a part's uses by what other parts, of one plain use each, have cost.
 // There is an upper bound only if each use has a plain one that is no shorter.

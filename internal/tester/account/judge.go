@@ -72,19 +72,34 @@ func (s *Statement) whole() bool {
 	return len(s.Parts) > 0
 }
 
-// NothingTaken says why a part that cost nothing proves nothing.
+// NothingTaken says why a part that cost nothing, or next to nothing, proves nothing.
 func (p *Part) NothingTaken() string {
-	return cmp.Or(p.Obstacle, fmt.Sprintf("the balance stayed at %v in part %q: the number is free, or the hook does not show this account", p.After, p.Name))
+	switch debit := p.Debit(); {
+	case debit > 0:
+		return fmt.Sprintf("a debit of %v%s is too little to judge by", debit, p.within())
+	case debit < 0:
+		return fmt.Sprintf("there was %s%s: the hook must print what she can still spend", p.rise(), p.within())
+	}
+	return cmp.Or(p.Obstacle, fmt.Sprintf("the balance stayed at %v%s: the number is free, or the hook does not show this account", p.After, p.within()))
 }
 
+// within ends a sentence about the part, if that has a name.
+func (p *Part) within() string {
+	if p.Name == "" {
+		return ""
+	}
+	return fmt.Sprintf(" in part %q", p.Name)
+}
+
+func (p *Part) rise() string { return fmt.Sprintf("a rise from %v to %v", p.credit(), p.After) }
+
 func (j *judge) checkNeeds(p *Part) {
-	needs := &j.Scenario.Needs
-	switch debit := p.Debit(); {
-	case !slices.Contains(needs.Debit, p.Name), debit > j.Tolerance:
-	case debit == 0:
+	needs, unseen := &j.Scenario.Needs, j.Tolerance
+	if j.Scenario.Expect.Account == scenario.Sound {
+		unseen = j.margin(p)
+	}
+	if slices.Contains(needs.Debit, p.Name) && p.Debit() <= unseen {
 		j.doubt("%s", p.NothingTaken())
-	default:
-		j.doubt("part %q cost %v, which is too little to judge by", p.Name, debit)
 	}
 	if slices.Contains(needs.Reservation, p.Name) && (p.AtAbort == nil || *p.AtAbort >= p.After) {
 		j.doubt("the balance showed no reservation in part %q, so none can be seen to come back", p.Name)
@@ -110,11 +125,13 @@ func (j *judge) compare(p, other *Part, relation string, wrong ...int) {
 		cheap, dear = dear, cheap
 	}
 	holds := dear.Debit()-cheap.Debit() <= j.Tolerance || !slices.Contains(wrong, cmp.Compare(p.Debit(), other.Debit()))
+	// Where one cost no more than the tolerance, twice that would pass for the same.
+	slight := dear.Debit() <= j.Tolerance || len(wrong) > 1 && cheap.Debit() <= j.Tolerance
 	switch obstacle := cmp.Or(other.Obstacle, p.Obstacle); {
 	case obstacle != "":
 		j.doubt("%s", obstacle)
-	case holds && dear.Debit() <= j.Tolerance && !j.freeByThePiece(p):
-		j.doubt("%s", other.NothingTaken())
+	case holds && slight && !j.freeByThePiece(p):
+		j.doubt("%s", cheap.NothingTaken())
 	case holds:
 	case cheap.After <= 0:
 		j.doubt("the account ran dry in part %q", cheap.Name)
@@ -166,6 +183,9 @@ func lengthsExplain(cheap, dear *Part) bool {
 func (p *Part) describe() string {
 	const unit = 100 * time.Millisecond
 	text, joint := p.Debit().String(), " for "
+	if p.Debit() < 0 {
+		text = p.rise()
+	}
 	for _, u := range p.served() {
 		length := ((u.Shortest + u.Longest) / 2).Round(unit).String()
 		switch u.Fault {

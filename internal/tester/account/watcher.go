@@ -6,6 +6,7 @@ package account
 import (
 	"context"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -135,6 +136,19 @@ func (w *Watcher) Close(ctx context.Context, of hook.Account, s *Statement) (slo
 		}
 	}
 	return part.Lag > usual, nil
+}
+
+// Unmoved says why a sound account proves nothing, if something was used and no balance has yet been seen to change.
+func (w *Watcher) Unmoved(s *Statement) string {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	used := slices.IndexFunc(s.Parts, func(p *Part) bool {
+		return p.has(func(u Use) bool { return u.Served && u.Pricing != AnyAmount })
+	})
+	if w.charges || used < 0 || slices.ContainsFunc(s.Parts, func(p *Part) bool { return p.Debit() != 0 }) {
+		return ""
+	}
+	return s.Parts[used].NothingTaken()
 }
 
 // watch returns a balance, and how long it took to reach that. It waits for as long again,
