@@ -27,6 +27,9 @@ type Config struct {
 	// holds the IMSI and password that she registers with, and for one of
 	// osmo-hlr her services.
 	Directory *Directory
+	// Amend, if set, alters a copy of a subscriber's data each time that it is looked up, unless a MAP HLR
+	// holds her. It must not block, nor change anything that the copy points to.
+	Amend func(*tel.Subscriber)
 	// Prefixes are the numbers whose subscribers a remote HLR holds.
 	Prefixes []tel.Digits
 	// Title, if set, is the MAP HLR's global title, in place of each subscriber's own number.
@@ -110,6 +113,21 @@ func (c *Client) HLR(msisdn tel.Digits) HLR {
 		return local{c}
 	}
 	return nil
+}
+
+// Provisioned returns a copy of a subscriber's data as it is before [Config.Amend], or nil if she is unknown or a MAP HLR holds her.
+func (c *Client) Provisioned(msisdn tel.Digits) *tel.Subscriber {
+	if e, ok := c.find(msisdn); ok && !c.heldByMAP(msisdn) {
+		return new(e.Subscriber)
+	}
+	return nil
+}
+
+func (c *Client) amended(sub *tel.Subscriber) *tel.Subscriber {
+	if c.cfg.Amend != nil && !c.heldByMAP(sub.MSISDN) {
+		c.cfg.Amend(sub)
+	}
+	return sub
 }
 
 func (c *Client) heldElsewhere(msisdn tel.Digits) bool {

@@ -61,7 +61,7 @@ func (h osmoHLR) route(r Request, s osmohlr.Subscriber) (Routing, *Failure) {
 	entry, _ := h.c.find(r.MSISDN)
 	sub := &entry.Subscriber
 	sub.MSISDN, sub.IMSI = r.MSISDN, s.IMSI
-	route := Routing{Subscriber: sub, State: &camel.SubscriberState{NotProvidedFromVLR: true}, Trunk: h.c.cfg.OsmoHLR.Trunks[s.MSC]}
+	route := Routing{Subscriber: h.c.amended(sub), State: &camel.SubscriberState{NotProvidedFromVLR: true}, Trunk: h.c.cfg.OsmoHLR.Trunks[s.MSC]}
 	if s.MSC == "" {
 		route.State = &camel.SubscriberState{NetDetNotReachable: new(camel.NotRegistered)}
 	} else if s.Purged {

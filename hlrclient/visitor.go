@@ -83,7 +83,7 @@ type provisioning struct{ c *Client }
 
 func (p provisioning) Subscriber(msisdn tel.Digits) (sub *tel.Subscriber, registers bool) {
 	if e, ok := p.c.find(msisdn); ok {
-		return new(e.Subscriber), e.Password != ""
+		return p.c.amended(new(e.Subscriber)), e.Password != ""
 	}
 	return nil, false
 }

@@ -7,6 +7,7 @@ import (
 	"net"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -17,6 +18,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/node/config"
 	"github.com/camelswitch/camelswitch/internal/node/prompts"
 	"github.com/camelswitch/camelswitch/internal/platform/records"
+	"github.com/camelswitch/camelswitch/internal/service/anytime"
 	"github.com/camelswitch/camelswitch/internal/service/gsupproxy"
 	"github.com/camelswitch/camelswitch/internal/service/sms"
 	"github.com/camelswitch/camelswitch/internal/service/ussd"
@@ -41,6 +43,8 @@ type Options struct {
 	Prompts *prompts.Store
 	// Visited, if set, is what the switch is as its subscribers' MSC and VLR.
 	Visited *ssf.MSC
+	// NoHLR leaves what gsmSCFs ask of an HLR to the caller.
+	NoHLR bool
 
 	// SMSPhones stands in for the phones that texts go to, and SMSCentre for every centre.
 	SMSPhones sms.Phones
@@ -60,14 +64,17 @@ type Node struct {
 	Switch   *ccf.Switch
 	Register *hlrclient.Client
 	// GSUP is nil unless the configuration has it.
-	GSUP  *gsupproxy.Proxy
-	USSD  *ussd.Service
-	Media *media.Pool
-	SMS   *sms.Service
+	GSUP    *gsupproxy.Proxy
+	USSD    *ussd.Service
+	Media   *media.Pool
+	SMS     *sms.Service
+	AnyTime *anytime.Service
 
-	opts      Options
-	numbering *trace.Numbering
-	services  []Service
+	opts        Options
+	numbering   *trace.Numbering
+	changes     *anytime.Store
+	anyTimePlan atomic.Pointer[anytime.Plan]
+	services    []Service
 	// records is for calls, and writers has it and those of the other services.
 	records *records.Writer
 	writers []*records.Writer
@@ -91,7 +98,7 @@ func Start(cfg *config.Config, opts Options) (*Node, error) {
 	}
 	n := &Node{cfg: cfg, opts: opts, numbering: trace.NewNumbering()}
 	n.stop = sync.OnceValue(n.shutDown)
-	for _, step := range []func() error{n.openRecords, n.openMedia, n.openStack, n.openRegister, n.openCallControl, n.openSMS, n.openUSSD, n.openGSUP, n.openTrunks} {
+	for _, step := range []func() error{n.openRecords, n.openMedia, n.openStack, n.openChanges, n.openRegister, n.openAnyTime, n.openCallControl, n.openSMS, n.openUSSD, n.openGSUP, n.openTrunks} {
 		if err := step(); err != nil {
 			return nil, errors.Join(err, n.Close())
 		}

@@ -23,7 +23,7 @@ func registerConfig(cfg *config.Config) hlrclient.Config {
 
 func (n *Node) openRegister() (err error) {
 	c := registerConfig(n.cfg)
-	c.Stack, c.Log = n.Stack, n.opts.Log
+	c.Stack, c.Log, c.Amend = n.Stack, n.opts.Log, n.changes.Apply
 	if visited := n.opts.Visited; visited != nil {
 		c.Address = cmp.Or(visited.Address, c.Address)
 	}

@@ -54,6 +54,7 @@ func (n *Node) Reload(next *config.Config) error {
 	n.mu.Unlock()
 	n.Register.SetDirectory(cfg.Directory)
 	n.Register.SetTemplate(cfg.Osmocom)
+	n.anyTimePlan.Store(AnyTimePlan(cfg))
 	n.Switch.SetPlan(n.plan())
 	return nil
 }

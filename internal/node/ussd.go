@@ -12,7 +12,7 @@ func (n *Node) openUSSD() error {
 	}
 	n.USSD, err = ussd.Open(ussd.Config{
 		Sessions: sessions, Stack: n.Stack, Register: n.Register, Timeout: n.cfg.USSD.Timeout, ReplyTimeout: n.cfg.USSD.ReplyTimeout,
-		General: func() []tel.USSDService { return n.Config().USSDServices() },
+		General: func() []tel.USSDService { return n.Config().USSDServices() }, Codes: n.AnyTime,
 	})
 	if err == nil {
 		n.services, n.closers = append(n.services, n.USSD), append(n.closers, n.USSD.Close)

@@ -3,21 +3,22 @@ package tester
 import (
 	"cmp"
 	"sync"
+	"time"
 
 	"go.uber.org/zap"
 
 	"github.com/camelswitch/camelswitch/hlrclient"
-	"github.com/camelswitch/camelswitch/internal/engine/anytime"
-	"github.com/camelswitch/camelswitch/internal/engine/mapdialogue"
+	sessions "github.com/camelswitch/camelswitch/internal/engine/session"
+	"github.com/camelswitch/camelswitch/internal/service/anytime"
 	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ss7/tel"
-	"github.com/camelswitch/camelswitch/ssf/camel"
+	"github.com/camelswitch/camelswitch/trace"
 )
 
 // homeRegister is the HLR of one switch's subscribers, as far as a gsmSCF can tell.
 type homeRegister struct {
-	vlr *hlrclient.Client
+	anytime.Local
 
 	mu sync.Mutex
 	// cells has where steps have put subscribers, and latest is the subscriber of the latest session.
@@ -27,12 +28,12 @@ type homeRegister struct {
 
 // serveHLR has a stack answer AnyTimeInterrogation about a VLR's visitors.
 func serveHLR(stack *ss7.Stack, vlr *hlrclient.Client, log *zap.Logger) (*homeRegister, error) {
-	h := &homeRegister{vlr: vlr, cells: map[tel.Digits]*tel.CellGlobalID{}}
-	user := mapdialogue.User{Serve: func(r *mapdialogue.Request) {
-		arg := r.Argument.(*gsmmap.AnyTimeInterrogationArg) // the context has no other operation
-		_ = anytime.Interrogate(r, arg, h)                  // the ladder shows a refusal
-	}}
-	_, err := mapdialogue.Endpoint{Stack: stack, SSN: ss7.HLR, Log: log}.Listen(func() mapdialogue.User { return user }, gsmmap.AnyTimeInfoEnquiry)
+	h := &homeRegister{Local: anytime.Local{Client: vlr}, cells: map[tel.Digits]*tel.CellGlobalID{}}
+	plan := &anytime.Plan{Strangers: anytime.InterrogateTheHLR}
+	_, err := anytime.Open(anytime.Config{
+		Sessions: sessions.Config{Service: anytime.Name, Numbering: trace.NewNumbering(), Log: log},
+		Stack:    stack, Register: h, Store: anytime.OpenStore("", log), Plan: func() *anytime.Plan { return plan }, Timeout: 2 * time.Minute,
+	})
 	return h, err
 }
 
@@ -61,23 +62,16 @@ func (h *homeRegister) place(msisdn tel.Digits, cell *tel.CellGlobalID) {
 	}
 }
 
-// Subscriber implements [anytime.Register].
-func (h *homeRegister) Subscriber(id gsmmap.SubscriberIdentity) *tel.Subscriber {
-	if id.MSISDN != nil {
-		visitor, _ := h.vlr.Visitor(id.MSISDN.Digits)
-		return visitor.Subscriber
-	}
+// Provisioned implements [anytime.Register].
+func (h *homeRegister) Provisioned(id gsmmap.SubscriberIdentity) *tel.Subscriber {
 	// A number that only a step gives shares the first subscriber's IMSI.
 	h.mu.Lock()
 	latest := h.latest
 	h.mu.Unlock()
-	owner, _ := h.vlr.Account(tel.Digits(id.IMSI))
-	for _, msisdn := range []tel.Digits{latest, owner} {
-		if visitor, known := h.vlr.Visitor(msisdn); known && visitor.IMSI == id.IMSI {
-			return visitor.Subscriber
-		}
+	if sub := h.Client.Provisioned(latest); id.MSISDN == nil && sub != nil && sub.IMSI == id.IMSI {
+		return sub
 	}
-	return nil
+	return h.Local.Provisioned(id)
 }
 
 // Enquire implements [anytime.Register].
@@ -85,17 +79,17 @@ func (h *homeRegister) Enquire(sub *tel.Subscriber, wanted gsmmap.RequestedInfo,
 	h.mu.Lock()
 	cell := h.cells[sub.MSISDN]
 	h.mu.Unlock()
-	visitor, _ := h.vlr.Visitor(sub.MSISDN)
-	found := *sub
+	visitor, _ := h.Client.Visitor(sub.MSISDN)
+	visitor.Subscriber, visitor.Detached = cmp.Or(visitor.Subscriber, sub), false
 	if cell != nil {
-		found.Location.Cell, found.Location.ServiceArea = cell, false
+		visitor.Location.Cell, visitor.Location.ServiceArea = cell, false
 	}
-	if visitor.Busy || wanted.CurrentLocation { // she is in contact, or has just been paged (TS 23.018 8.3.5)
-		found.Location.Age = 0
+	if wanted.CurrentLocation { // she has just been paged (TS 23.018 8.3.5)
+		visitor.Location.Age = 0
 	}
-	info := wanted.Of(&found, &camel.SubscriberState{CamelBusy: visitor.Busy, AssumedIdle: !visitor.Busy})
+	info := anytime.Info(visitor, wanted)
 	if l := info.LocationInformation; l != nil {
-		l.MSCNumber, l.CurrentLocationRetrieved = l.VLRNumber, wanted.CurrentLocation && !visitor.Busy
+		l.CurrentLocationRetrieved = wanted.CurrentLocation && !visitor.Busy
 	}
 	done(info)
 }

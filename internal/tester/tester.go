@@ -86,7 +86,7 @@ func New(cfg *config.Config, opts Options) (*Tester, error) {
 func (t *Tester) Facts() []report.Fact { return t.target.facts() }
 
 func (t *Tester) nodeOptions() node.Options {
-	return node.Options{Log: t.opts.Log, Prompts: t.opts.Prompts.WithPlaceholders(), Network: t.opts.Network, ListenPacket: t.opts.ListenPacket}
+	return node.Options{Log: t.opts.Log, Prompts: t.opts.Prompts.WithPlaceholders(), Network: t.opts.Network, ListenPacket: t.opts.ListenPacket, NoHLR: true}
 }
 
 // newMonitor returns a monitor that waives these rules beside the configuration's.

@@ -26,6 +26,8 @@ type Subscriber struct {
 	TIFCSI bool
 	// UCSI stays in the HLR.
 	UCSI []USSDService
+	// Notify has the gsmSCFs that her HLR tells of changes to her data (TS 23.078 10.2.3).
+	Notify []Digits
 
 	Forwarding Forwarding
 	Barring    Barring

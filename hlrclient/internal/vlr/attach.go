@@ -140,7 +140,7 @@ func (v *VLR) updateLocation(a *attachment, imsi tel.IMSI) {
 		To: v.cfg.Provisioning.Home(a.msisdn, imsi),
 		Argument: &gsmmap.UpdateLocationArg{
 			IMSI: imsi, MSCNumber: own, VLRNumber: own,
-			VLRCapability: &gsmmap.VLRCapability{SupportedCamelPhases: gsmmap.AllPhases(), OfferedCamel4CSIs: vlrCSIs},
+			VLRCapability: &gsmmap.VLRCapability{SupportedCamelPhases: gsmmap.AllPhases(), OfferedCamel4CSIs: gsmmap.VLRCSIs},
 		},
 		Serve: func(r *mapdialogue.Request) {
 			arg := r.Argument.(*gsmmap.InsertSubscriberDataArg)

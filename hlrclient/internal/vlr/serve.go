@@ -18,11 +18,9 @@ var vlrContexts = []gsmmap.Context{
 	gsmmap.RoamingNumberEnquiry, gsmmap.SubscriberInfoEnquiry, gsmmap.SubscriberDataMngt, gsmmap.LocationCancellation,
 }
 
-const vlrCSIs = gsmmap.OffersOCSI | gsmmap.OffersDCSI | gsmmap.OffersVTCSI | gsmmap.OffersMTSMSCSI
-
 func inserted(arg *gsmmap.InsertSubscriberDataArg) *gsmmap.InsertSubscriberDataRes {
 	res := arg.Unsupported()
-	res.SupportedCamelPhases, res.OfferedCamel4CSIs = gsmmap.AllPhases(), vlrCSIs
+	res.SupportedCamelPhases, res.OfferedCamel4CSIs = gsmmap.AllPhases(), gsmmap.VLRCSIs
 	return res
 }
 

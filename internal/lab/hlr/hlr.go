@@ -13,10 +13,13 @@ import (
 
 	"github.com/camelswitch/camelswitch/hlrclient"
 	"github.com/camelswitch/camelswitch/internal/engine/mapdialogue"
+	"github.com/camelswitch/camelswitch/internal/engine/session"
+	"github.com/camelswitch/camelswitch/internal/service/anytime"
 	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf/camel"
+	"github.com/camelswitch/camelswitch/trace"
 )
 
 // Config describes an HLR.
@@ -27,6 +30,9 @@ type Config struct {
 	Directory *hlrclient.Directory
 	// UGCSI is the USSD services of all of them.
 	UGCSI []tel.USSDService
+	// Plan, if set, says who may ask and change, and Changes keeps what they do. Without it that is kept in memory.
+	Plan    *anytime.Plan
+	Changes *anytime.Store
 	// Timeout is how long a VLR may take: if zero 15 seconds, the least of timer m, so that a GMSC still gets its answer.
 	Timeout time.Duration
 	Log     *zap.Logger
@@ -34,6 +40,8 @@ type Config struct {
 
 // HLR is a running HLR.
 type HLR struct {
+	AnyTime *anytime.Service
+
 	cfg Config
 	own mapdialogue.Endpoint
 
@@ -47,6 +55,7 @@ type location struct {
 	vlr    ss7.Address
 	msc    tel.BCDNumber
 	purged bool
+	copy   *vlrCopy
 }
 
 // absence says why the subscriber cannot be reached, or returns nil.
@@ -80,20 +89,29 @@ func Check(d *hlrclient.Directory) error {
 	return errors.Join(faults...)
 }
 
-// Serve makes the stack an HLR. It takes subsystem 6 only, so the stack may be a gsmSCF as well.
-func Serve(stack *ss7.Stack, cfg Config) error {
+// Serve makes the stack an HLR. It takes subsystem 6 and a GMLC's only, so the stack may be a gsmSCF as well.
+func Serve(stack *ss7.Stack, cfg Config) (*HLR, error) {
 	cfg.Log, cfg.Timeout = cmp.Or(cfg.Log, zap.NewNop()), cmp.Or(cfg.Timeout, 15*time.Second)
+	cfg.Plan, cfg.Changes = cmp.Or(cfg.Plan, &anytime.Plan{}), cmp.Or(cfg.Changes, anytime.OpenStore("", cfg.Log))
 	h := &HLR{
 		cfg: cfg, locations: map[tel.IMSI]location{}, waiting: map[tel.IMSI][]waitingCentre{},
 		own: mapdialogue.Endpoint{Stack: stack, SSN: ss7.HLR, Timeout: cfg.Timeout, Log: cfg.Log},
 	}
-	_, err := h.own.Listen(func() mapdialogue.User { return mapdialogue.User{Serve: h.serve} },
-		gsmmap.LocationInfoRetrieval, gsmmap.LocationInfoRetrievalV2, gsmmap.NetworkLocUp, gsmmap.MSPurging, gsmmap.AnyTimeInfoEnquiry,
+	var err error
+	h.AnyTime, err = anytime.Open(anytime.Config{
+		Sessions: session.Config{Service: anytime.Name, Node: cfg.Address, Numbering: trace.NewNumbering(), Log: cfg.Log},
+		Stack:    stack, Register: h, Store: cfg.Changes, Plan: func() *anytime.Plan { return cfg.Plan }, Timeout: cfg.Timeout, Changed: h.amend, NoTitleRoutes: true,
+	})
+	if err != nil {
+		return nil, err
+	}
+	_, err = h.own.Listen(func() mapdialogue.User { return mapdialogue.User{Serve: h.serve} },
+		gsmmap.LocationInfoRetrieval, gsmmap.LocationInfoRetrievalV2, gsmmap.NetworkLocUp, gsmmap.MSPurging,
 		gsmmap.ShortMsgGateway, gsmmap.MWDMngt)
 	if err == nil {
 		_, err = h.own.Accept(h.acceptUSSD, gsmmap.NetworkUnstructuredSS)
 	}
-	return err
+	return h, err
 }
 
 func (h *HLR) serve(r *mapdialogue.Request) {
@@ -106,8 +124,6 @@ func (h *HLR) serve(r *mapdialogue.Request) {
 		h.updateLocation(r, arg)
 	case *gsmmap.PurgeMSArg:
 		h.purgeMS(r, arg)
-	case *gsmmap.AnyTimeInterrogationArg:
-		h.anyTimeInterrogation(r, arg)
 	case *gsmmap.RoutingInfoForSMArg:
 		h.sendRoutingInfoForSM(r, arg)
 	case *gsmmap.ReportSMDeliveryStatusArg:
@@ -126,8 +142,17 @@ func (h *HLR) subscriber(r *mapdialogue.Request, id gsmmap.SubscriberIdentity) (
 	return sub, sub != nil
 }
 
-// Subscriber implements [anytime.Register].
+// Subscriber returns the caller's own copy of a subscriber's data with her changes, or nil.
 func (h *HLR) Subscriber(id gsmmap.SubscriberIdentity) *tel.Subscriber {
+	sub := h.Provisioned(id)
+	if sub != nil {
+		h.cfg.Changes.Apply(sub)
+	}
+	return sub
+}
+
+// Provisioned implements [anytime.Register].
+func (h *HLR) Provisioned(id gsmmap.SubscriberIdentity) *tel.Subscriber {
 	e, ok := h.cfg.Directory.FindIMSI(id.IMSI)
 	if id.MSISDN != nil {
 		e, ok = h.cfg.Directory.Find(id.MSISDN.Digits)

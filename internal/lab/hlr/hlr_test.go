@@ -11,6 +11,7 @@ import (
 
 	"github.com/camelswitch/camelswitch/hlrclient"
 	"github.com/camelswitch/camelswitch/internal/engine/mapdialogue"
+	"github.com/camelswitch/camelswitch/internal/service/anytime"
 	"github.com/camelswitch/camelswitch/internal/testkit/ss7test"
 	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/ss7"
@@ -52,7 +53,8 @@ func lab(t *testing.T, sub tel.Subscriber, story func(east, west msc)) {
 		home := ss7test.Start(t, ss7.Config{
 			GlobalTitle: "4900", PointCode: 9, AnswerAny: true, Network: network, Links: []ss7.LinkConfig{{Name: "in", Listen: ss7test.SCPAddress}},
 		})
-		if err := Serve(home, Config{Address: "4900", Directory: directory(t, hlrclient.Entry{Subscriber: sub})}); err != nil {
+		plan := &anytime.Plan{Allowed: []tel.Digits{"49102"}, Strangers: anytime.InterrogateTheHLR, Codes: true}
+		if _, err := Serve(home, Config{Address: "4900", Plan: plan, Directory: directory(t, hlrclient.Entry{Subscriber: sub})}); err != nil {
 			t.Fatal(err)
 		}
 		join := func(pc ss7.PointCode) msc {

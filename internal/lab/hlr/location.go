@@ -5,7 +5,6 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/camelswitch/camelswitch/internal/engine/anytime"
 	"github.com/camelswitch/camelswitch/internal/engine/mapdialogue"
 	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/ss7"
@@ -19,13 +18,10 @@ func (h *HLR) updateLocation(r *mapdialogue.Request, arg *gsmmap.UpdateLocationA
 	if !ok {
 		return
 	}
-	vlr := cmp.Or(arg.VLRCapability, &gsmmap.VLRCapability{})
-	keepPhases(sub, cmp.Or(vlr.SupportedCamelPhases, camel.SupportsPhase1)) // one that says nothing of CAMEL may have phase 1
-	if vlr.OfferedCamel4CSIs&gsmmap.OffersMTSMSCSI == 0 {
-		sub.MTSMSCSI = nil
-	}
+	vlr := *cmp.Or(arg.VLRCapability, &gsmmap.VLRCapability{})
 	// The point code tells apart the switches that have dialled in, with no table of titles.
 	here := location{vlr: ss7.Address{GlobalTitle: arg.VLRNumber.Digits, PointCode: r.Dialogue.Remote().PointCode, SSN: mapdialogue.VLR}, msc: arg.MSCNumber}
+	here.copy = &vlrCopy{capability: vlr, sub: forVLR(sub, vlr)}
 	h.download(r, gsmmap.Download(sub), func(err error) {
 		if err != nil {
 			h.cfg.Log.Warn("the VLR did not take a subscriber's data", zap.String("vlr", string(here.vlr.GlobalTitle)), zap.Error(err))
@@ -34,6 +30,7 @@ func (h *HLR) updateLocation(r *mapdialogue.Request, arg *gsmmap.UpdateLocationA
 		}
 		h.move(sub.IMSI, here)
 		r.Answer(&gsmmap.UpdateLocationRes{HLRNumber: gsmmap.Address(h.cfg.Address)})
+		h.amend(sub.MSISDN) // her data may have changed during the download
 		h.alert(sub)
 	})
 }
@@ -53,6 +50,7 @@ func (h *HLR) move(imsi tel.IMSI, to location) {
 	from := h.locations[imsi]
 	h.locations[imsi] = to
 	h.mu.Unlock()
+	from.copy = to.copy
 	if from == to {
 		return
 	}
@@ -79,12 +77,6 @@ func (h *HLR) purgeMS(r *mapdialogue.Request, arg *gsmmap.PurgeMSArg) {
 		h.cfg.Log.Info("subscriber purged", zap.String("imsi", string(arg.IMSI)), zap.String("vlr", string(l.vlr.GlobalTitle)))
 	}
 	r.Answer(&gsmmap.EmptyRes{})
-}
-
-func (h *HLR) anyTimeInterrogation(r *mapdialogue.Request, arg *gsmmap.AnyTimeInterrogationArg) {
-	if refusal := anytime.Interrogate(r, arg, h); refusal != nil {
-		h.logFailure(r, arg.SubscriberIdentity.String(), refusal)
-	}
 }
 
 // Enquire implements [anytime.Register]. It asks a subscriber's VLR about her, and falls back on what the HLR knows.

@@ -14,23 +14,28 @@ import (
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
 
-// SCFRoutes returns routes over links for the gsmSCFs of USSD that have none among routes.
+// SCFRoutes returns routes over links for the gsmSCFs of USSD and of notifications that have none among routes.
 // Without one, a request could as well go to any switch that has dialled in.
 func (c *Config) SCFRoutes(routes []ss7.Route, links []ss7.LinkConfig) (added []ss7.Route) {
 	seen := map[tel.Digits]bool{}
-	route := func(services []tel.USSDService) {
-		for _, s := range services {
-			if !seen[s.SCF] && !slices.ContainsFunc(routes, func(r ss7.Route) bool { return strings.HasPrefix(string(s.SCF), string(r.Prefix)) }) {
-				for _, l := range links {
-					added = append(added, ss7.Route{Prefix: s.SCF, PointCode: l.PointCode})
-				}
+	route := func(scf tel.Digits) {
+		if !seen[scf] && !slices.ContainsFunc(routes, func(r ss7.Route) bool { return strings.HasPrefix(string(scf), string(r.Prefix)) }) {
+			for _, l := range links {
+				added = append(added, ss7.Route{Prefix: scf, PointCode: l.PointCode})
 			}
-			seen[s.SCF] = true
 		}
+		seen[scf] = true
 	}
-	route(c.UGCSI)
+	for _, s := range c.UGCSI {
+		route(s.SCF)
+	}
 	for e := range c.Directory.Entries() {
-		route(e.Subscriber.UCSI)
+		for _, s := range e.Subscriber.UCSI {
+			route(s.SCF)
+		}
+		for _, scf := range e.Subscriber.Notify {
+			route(scf)
+		}
 	}
 	return added
 }
@@ -41,7 +46,7 @@ func (h *HLR) acceptUSSD(first *mapdialogue.Dialogue) mapdialogue.User {
 	var second atomic.Pointer[mapdialogue.Dialogue]
 	return mapdialogue.User{
 		Serve: func(r *mapdialogue.Request) {
-			if second.Load() == nil {
+			if second.Load() == nil && !h.performCode(r) {
 				second.Store(h.openUSSD(r, mapdialogue.User{
 					Serve: func(r *mapdialogue.Request) { pass(r, first, r.Fail) },
 					Ended: func(err error) { release(first, err) },
@@ -55,16 +60,21 @@ func (h *HLR) acceptUSSD(first *mapdialogue.Dialogue) mapdialogue.User {
 	}
 }
 
+// addressee returns whom a dialogue's first operation is about, or nil.
+func (h *HLR) addressee(r *mapdialogue.Request) *tel.Subscriber {
+	user := ussd.Addressee(r)
+	if sub := h.Subscriber(gsmmap.SubscriberIdentity{IMSI: tel.IMSI(user)}); sub != nil {
+		return sub
+	}
+	return h.Subscriber(gsmmap.SubscriberIdentity{MSISDN: new(gsmmap.Address(user))})
+}
+
 // openUSSD returns the dialogue that a first operation is to go on in, or refuses that.
 func (h *HLR) openUSSD(r *mapdialogue.Request, user mapdialogue.User) *mapdialogue.Dialogue {
-	addressee := ussd.Addressee(r)
-	sub := h.Subscriber(gsmmap.SubscriberIdentity{IMSI: tel.IMSI(addressee)})
-	if sub == nil {
-		sub = h.Subscriber(gsmmap.SubscriberIdentity{MSISDN: new(gsmmap.Address(addressee))})
-	}
+	sub := h.addressee(r)
 	to, code := h.ussdDestination(r, sub)
 	if code != 0 {
-		h.logFailure(r, string(addressee), &gsmmap.Error{Code: code})
+		h.logFailure(r, string(ussd.Addressee(r)), &gsmmap.Error{Code: code})
 		r.Refuse(&gsmmap.Error{Code: code})
 		return nil
 	}

@@ -98,6 +98,7 @@ func (s *Server) Handler(n *node.Node) http.Handler {
 	} {
 		private.Handle(pattern, handle)
 	}
+	changes{a, n.AnyTime}.route(private)
 
 	// These tell nothing of calls or peers. The page must load before it can ask for the token.
 	public := http.NewServeMux()

@@ -3,15 +3,17 @@ package config
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/camelswitch/camelswitch/hlrclient"
 	"github.com/camelswitch/camelswitch/internal/platform/userfile"
+	"github.com/camelswitch/camelswitch/internal/service/anytime"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
 
-// HLR says which subscribers are held elsewhere.
+// HLR says which subscribers are held elsewhere, and who may ask about and change those that are held here.
 type HLR struct {
 	userfile.Place
 	Prefixes []Prefix      `yaml:"prefixes"`
@@ -21,6 +23,22 @@ type HLR struct {
 	// OsmoHLR, if given, is asked in place of a MAP HLR.
 	OsmoHLR        *OsmoHLR       `yaml:"osmo_hlr"`
 	RoamingNumbers RoamingNumbers `yaml:"roaming_numbers"`
+
+	// AllowedSCFs is nil only if the key is absent.
+	AllowedSCFs     []E164 `yaml:"allowed_scfs"`
+	ForwardingCodes bool   `yaml:"forwarding_codes"`
+	Portability     Path   `yaml:"portability"`
+	// Ported is what that file holds.
+	Ported anytime.Portability
+}
+
+// Titles returns a list of gsmSCFs with each once.
+func Titles(list []E164) (titles []tel.Digits) {
+	for _, title := range list {
+		titles = append(titles, tel.Digits(title))
+	}
+	slices.Sort(titles)
+	return slices.Compact(titles)
 }
 
 // MobileTitle says how one network's IMSIs become E.214 titles.
@@ -85,6 +103,7 @@ func (l *loader) checkHLR(trunks *userfile.Choices[string]) {
 		}
 	}
 	h.checkMobileTitles()
+	l.readPortability()
 	switch forMAP := h.Title != "" || len(h.E214) > 0 || h.RoamingNumbers.Count > 0; {
 	case len(h.Prefixes) == 0 && (forMAP || h.OsmoHLR != nil):
 		h.Complain(errors.New(`hlr: "prefixes" is missing: it says which numbers the HLR holds`))

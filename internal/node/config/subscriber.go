@@ -47,6 +47,7 @@ type Profile struct {
 	SSCSI      SSCSI        `yaml:"ss_csi"`
 	MCSI       MCSI         `yaml:"m_csi"`
 	TIFCSI     *bool        `yaml:"tif_csi"`
+	Notify     []E164       `yaml:"notify"`
 }
 
 // Location is where a subscriber is taken to be, unless her phone says otherwise.
@@ -73,6 +74,8 @@ type Forwarding struct {
 	WithholdNumber bool          `yaml:"withhold_number"`
 }
 
+const maxNotified = 10
+
 func (p *Profile) check() {
 	p.OCSI.check(OCSI)
 	p.DCSI.check(DCSI)
@@ -89,6 +92,9 @@ func (p *Profile) check() {
 		}
 	}
 	complain("classmark", octets(p.Classmark, 3))
+	if len(p.Notify) > maxNotified {
+		complain("notify", fmt.Errorf("it has more than %d gsmSCFs", maxNotified))
+	}
 	if p.Carrier != nil {
 		_, err := p.Carrier.AppendBinary(nil)
 		complain("carrier", err)
@@ -168,6 +174,9 @@ func (p *Profile) applyTo(e *hlrclient.Entry) {
 	}
 	if p.MCSI != nil {
 		sub.MCSI = p.MCSI.value()
+	}
+	if p.Notify != nil {
+		sub.Notify = Titles(p.Notify)
 	}
 	if p.TIFCSI != nil {
 		sub.TIFCSI = *p.TIFCSI
@@ -255,6 +264,10 @@ func (l *loader) add(s *Subscriber) {
 	}
 	if s.IMSI == "" && cmp.Or(e.Subscriber.MOSMSCSI, e.Subscriber.MTSMSCSI) != nil {
 		l.smsWithoutIMSI++
+	}
+	const unnotifiable = "a subscriber has notify but no imsi, which NoteSubscriberDataModified must carry"
+	if s.IMSI == "" && e.Subscriber.Notify != nil && !slices.Contains(l.cfg.Notices, unnotifiable) {
+		l.notice(unnotifiable)
 	}
 	if err := l.cfg.Directory.Add(e); err != nil {
 		s.Complain(err)

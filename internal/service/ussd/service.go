@@ -32,6 +32,8 @@ type Config struct {
 	Register Register
 	// General returns the UG-CSI, which a reload may change.
 	General func() []tel.USSDService
+	// Codes, if set, has strings that go to no gsmSCF.
+	Codes Codes
 	// Timeout is how long the network may be silent, and ReplyTimeout how long a phone may.
 	Timeout, ReplyTimeout time.Duration
 }
@@ -43,6 +45,13 @@ type Register interface {
 	Home(msisdn tel.Digits) (ss7.Address, bool)
 	// Account finds a subscriber by her IMSI or MSISDN.
 	Account(user tel.Digits) (msisdn tel.Digits, password string)
+}
+
+// Codes is the strings that an HLR performs itself. No method blocks.
+type Codes interface {
+	Serves(text string) bool
+	// Perform calls answer once, from any goroutine.
+	Perform(msisdn tel.Digits, text string, answer func(string))
 }
 
 // Phone is a subscriber's end of a session. Its methods are called one at a time, and must not block.
@@ -116,11 +125,13 @@ func (s *Service) Serves(msisdn tel.Digits, text string) bool {
 		return false
 	}
 	v, ok := s.cfg.Register.Visitor(msisdn)
-	if ok {
+	if ok && !s.isCode(text) {
 		_, ok = Route(text, v.UCSI, s.cfg.General())
 	}
 	return ok
 }
+
+func (s *Service) isCode(text string) bool { return s.cfg.Codes != nil && s.cfg.Codes.Serves(text) }
 
 // Request is a string that a subscriber has sent.
 type Request struct {
@@ -158,6 +169,8 @@ func (s *Service) Begin(r Request, phone Phone) (*Session, error) {
 
 // opening is how a subscriber's request goes to the network.
 type opening struct {
+	// code is the string, if the switch performs it itself.
+	code       string
 	from       ss7.SSN
 	to         ss7.Address
 	references gsmmap.References
@@ -176,6 +189,9 @@ func (s *Service) opening(sub *tel.Subscriber, text string) (*opening, error) {
 	if home, visitor := s.cfg.Register.Home(sub.MSISDN); visitor {
 		o.from, o.to = mapdialogue.VLR, home
 		return o, nil
+	}
+	if s.isCode(text) {
+		return &opening{code: text}, nil
 	}
 	scf, ok := Route(text, sub.UCSI, s.cfg.General())
 	if !ok {

@@ -28,12 +28,24 @@ const (
 	ended
 )
 
+// dialogue is the network's end of a session.
+type dialogue interface {
+	End()
+	Abort()
+}
+
+// noDialogue stands in for it where the switch answers by itself.
+type noDialogue struct{}
+
+func (noDialogue) End()   {}
+func (noDialogue) Abort() {}
+
 // Session joins one phone to one MAP dialogue. When either is released, so is the other (TS 23.090 5.2.4).
 // The phone may call its methods from any goroutine, and one that comes out of turn does nothing.
 type Session struct {
 	session.Session
 	service  *Service
-	dialogue *mapdialogue.Dialogue
+	dialogue dialogue
 	// phone is nil, and engaged empty, until the network has said whom its dialogue is for.
 	phone   Phone
 	engaged tel.Digits
@@ -85,9 +97,15 @@ func (u *Session) originate(o *opening, began func(trace.CallID)) {
 	if began != nil {
 		began(u.ID)
 	}
-	u.dialogue = u.service.endpoint(o.from).OpenWith(o.to, gsmmap.NetworkUnstructuredSS, o.references, u.ID, u.user())
 	u.awaitNetwork()
-	u.dialogue.Ask(&o.request, func(result gsmmap.Value, err error) { u.Post(func() { u.conclude(result, err) }) })
+	if o.code != "" {
+		u.dialogue = noDialogue{}
+		u.service.cfg.Codes.Perform(u.record.MSISDN, o.code, func(text string) { u.Post(func() { u.finish(Completed, Ending{Text: text}) }) })
+		return
+	}
+	d := u.service.endpoint(o.from).OpenWith(o.to, gsmmap.NetworkUnstructuredSS, o.references, u.ID, u.user())
+	u.dialogue = d
+	d.Ask(&o.request, func(result gsmmap.Value, err error) { u.Post(func() { u.conclude(result, err) }) })
 }
 
 func (u *Session) user() mapdialogue.User {

@@ -172,6 +172,32 @@ func (*AnyTimeModificationArg) Operation() (Opcode, Context) {
 	return OpAnyTimeModification, AnyTimeInfoHandling
 }
 
+// Requests counts the changes that it asks for.
+func (a *AnyTimeModificationArg) Requests() (n int) {
+	for _, present := range []bool{
+		a.Forwarding != nil, a.Barring != nil, a.CSI != nil, a.ODB != nil, a.IPSMGW != nil, a.Reachability != 0,
+		a.CSG != nil, a.CW != nil, a.CLIP != nil, a.CLIR != nil, a.Hold != nil, a.ECT != nil,
+	} {
+		if present {
+			n++
+		}
+	}
+	return n
+}
+
+// Parties returns whom one of the three AnyTime operations is about, and the gsmSCF's address. It reports whether arg is one.
+func Parties(arg Value) (_ SubscriberIdentity, scf tel.BCDNumber, ok bool) {
+	switch arg := arg.(type) {
+	case *AnyTimeInterrogationArg:
+		return arg.SubscriberIdentity, arg.GSMSCFAddress, true
+	case *AnyTimeSubscriptionInterrogationArg:
+		return arg.SubscriberIdentity, arg.GSMSCFAddress, true
+	case *AnyTimeModificationArg:
+		return arg.SubscriberIdentity, arg.GSMSCFAddress, true
+	}
+	return SubscriberIdentity{}, scf, false
+}
+
 // ForwardingModification changes a forwarding service. With nothing but the codes it erases it.
 type ForwardingModification struct {
 	SSCode       SSCode                     `ber:"ss-Code,0"`

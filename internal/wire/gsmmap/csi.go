@@ -150,3 +150,6 @@ const (
 	OffersMGCSI           OfferedCamel4CSIs = 1 << 5 // mg-csi
 	OffersPSIEnhancements OfferedCamel4CSIs = 1 << 6 // psi-enhancements
 )
+
+// VLRCSIs is those that a VLR can offer.
+const VLRCSIs = OffersOCSI | OffersDCSI | OffersVTCSI | OffersMTSMSCSI

@@ -64,3 +64,12 @@ const (
 	OwnNumberNotPortedOut               NumberPortabilityStatus = 4 // ownNumberNotPortedOut
 	ForeignNumberPortedIn               NumberPortabilityStatus = 5 // foreignNumberPortedIn
 )
+
+// RouteingNumber returns digits as [MNPInfoRes] has them, or nil if TBCD has no such digits.
+func RouteingNumber(d tel.Digits) []byte {
+	b, err := tel.IMSI(d).AppendBinary(nil)
+	if err != nil {
+		return nil
+	}
+	return b
+}

@@ -83,30 +83,12 @@ func Download(sub *tel.Subscriber) []*InsertSubscriberDataArg {
 }
 
 func provisionedSS(sub *tel.Subscriber) (list []ExtSSInfo) {
-	forward := func(code SSCode, to *tel.Number, reason tel.RedirectionReason, after time.Duration) {
-		if to == nil {
-			return
+	list = slices.DeleteFunc(vlrServices(sub), func(ss ExtSSInfo) bool {
+		if f := ss.ForwardingInfo; f != nil {
+			return !operative(f.Features[0].SSStatus)
 		}
-		f := ExtForwFeature{
-			SSStatus:          []byte{ssProvisioned | ssRegistered | ssActive},
-			ForwardedToNumber: &tel.BCDNumber{Number: *to}, ForwardingOptions: forwardingOptions(reason, sub.Forwarding.Withheld.Has(reason)),
-		}
-		if after > 0 {
-			f.NoReplyConditionTime = uint8(noReplyTime(after) / time.Second)
-		}
-		list = append(list, ExtSSInfo{ForwardingInfo: &ExtForwInfo{code, []ExtForwFeature{f}}})
-	}
-	bar := func(code SSCode, active bool) {
-		if active {
-			features := []ExtCallBarringFeature{{SSStatus: []byte{ssProvisioned | ssActive}}}
-			list = append(list, ExtSSInfo{CallBarringInfo: &ExtCallBarInfo{SSCode: code, Features: features}})
-		}
-	}
-	forward(CFB, sub.Forwarding.Busy, tel.RedirectedBusy, 0)
-	forward(CFNRy, sub.Forwarding.NoReply, tel.RedirectedNoReply, sub.Forwarding.NoReplyTime)
-	forward(CFNRc, sub.Forwarding.NotReachable, tel.RedirectedNotReachable, 0)
-	bar(BAOC, sub.Barring.Outgoing)
-	bar(BOIC, sub.Barring.OutgoingInternational)
+		return !operative(ss.CallBarringInfo.Features[0].SSStatus)
+	})
 	if g := sub.CUG; g != nil {
 		feature := CUGFeature{PreferentialCUG: &g.Index}
 		if g.OutgoingAccess {
@@ -114,11 +96,14 @@ func provisionedSS(sub *tel.Subscriber) (list []ExtSSInfo) {
 		}
 		list = append(list, ExtSSInfo{CUGInfo: &CUGInfo{[]CUGSubscription{{Index: g.Index, Interlock: g.Interlock}}, []CUGFeature{feature}}})
 	}
+	if len(list) == 0 {
+		return nil
+	}
 	return list
 }
 
-// noReplyTime brings d into the range that Ext-NoRepCondTime uses.
-func noReplyTime(d time.Duration) time.Duration { return min(max(d, 5*time.Second), 30*time.Second) }
+// NoReplyTime brings d into the range that Ext-NoRepCondTime uses.
+func NoReplyTime(d time.Duration) time.Duration { return min(max(d, 5*time.Second), 30*time.Second) }
 
 // Profile is what an HLR has told a VLR about a subscriber. The zero value has no services.
 type Profile struct {
@@ -242,7 +227,7 @@ func (p *Profile) forward(code SSCode, f ExtForwFeature) {
 	set(CFNRy, &own.NoReply, &own.Withheld.NoReply)
 	set(CFNRc, &own.NotReachable, &own.Withheld.NotReachable)
 	if f.NoReplyConditionTime > 0 {
-		own.NoReplyTime = noReplyTime(time.Duration(f.NoReplyConditionTime) * time.Second)
+		own.NoReplyTime = NoReplyTime(time.Duration(f.NoReplyConditionTime) * time.Second)
 	}
 }
 
@@ -281,18 +266,8 @@ func (p *Profile) Delete(a *DeleteSubscriberDataArg) {
 	for _, code := range a.SSList {
 		p.withdraw(SSCode(code[0]))
 	}
-	withdrawCSI(a, WithdrawOCSI, &p.sub.OCSI)
-	withdrawCSI(a, WithdrawDCSI, &p.sub.DCSI)
-	withdrawCSI(a, WithdrawVTCSI, &p.sub.VTCSI)
-	withdrawCSI(a, WithdrawMOSMSCSI, &p.sub.MOSMSCSI)
-	withdrawCSI(a, WithdrawMTSMSCSI, &p.sub.MTSMSCSI)
-	withdrawCSI(a, WithdrawSSCSI, &p.sub.SSCSI)
-	withdrawCSI(a, WithdrawMCSI, &p.sub.MCSI)
-	withdrawCSI(a, WithdrawTIFCSI, &p.sub.TIFCSI)
-}
-
-func withdrawCSI[C any](a *DeleteSubscriberDataArg, member SpecificCSIWithdraw, csi *C) {
-	if a.CamelSubscriptionInfoWithdraw || a.SpecificCSIWithdraw&member != 0 {
-		*csi = *new(C)
+	if a.CamelSubscriptionInfoWithdraw {
+		Withdraw(&p.sub, CSIs(&p.sub))
 	}
+	Withdraw(&p.sub, a.SpecificCSIWithdraw)
 }

@@ -133,7 +133,7 @@ func TestChangesToAProfile(t *testing.T) {
 		"all CSIs withdrawn": {
 			remove(DeleteSubscriberDataArg{CamelSubscriptionInfoWithdraw: true}), func(s *tel.Subscriber) {
 				s.OCSI, s.DCSI, s.VTCSI, s.MOSMSCSI, s.MTSMSCSI = nil, nil, nil, nil, nil
-			s.SSCSI, s.MCSI, s.TIFCSI = nil, nil, false
+				s.SSCSI, s.MCSI, s.TIFCSI = nil, nil, false
 			},
 		},
 		"services withdrawn": {

@@ -1,0 +1,108 @@
+package anytime
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+)
+
+// This file says which changes of forwarding and barring are allowed, whoever asks (TS 23.078 10.2.2).
+
+// refusal is why something is not done: for a gsmSCF, and in words that a subscriber may read.
+type refusal struct {
+	// code is zero if MAP has no error for it.
+	code  gsmmap.ErrorCode
+	words string
+}
+
+func (r *refusal) Error() string { return r.words }
+
+const (
+	internationalBarred   = gsmmap.InternationalOGCallsBarred | gsmmap.InternationalOGCallsNotToHPLMNCountryBarred
+	foreignForwardsBarred = gsmmap.RegistrationCFNotToHPLMNBarred | gsmmap.RegistrationInternationalCFBarred
+	// applied is the operator's barring that has an effect here. No other is accepted.
+	applied = gsmmap.AllOGCallsBarred | internationalBarred | gsmmap.AllICCallsBarred |
+		gsmmap.SSAccessBarred | gsmmap.RegistrationAllCFBarred | foreignForwardsBarred
+)
+
+// forward gives a forwarding service its next state.
+func (p *Plan) forward(s *subscription, item Item, next State) *refusal {
+	setting, sub := s.setting(item), s.current()
+	if next.Active && !next.registered() {
+		return &refusal{gsmmap.SSErrorStatus, "no number is registered"}
+	}
+	if next.registered() && (next.To != setting.To || next.Active && !setting.Active) {
+		var why *refusal
+		next.To, why = p.admit(next.To, sub, s.setting(OperatorBarring).Barred)
+		if why != nil {
+			return why
+		}
+	}
+	setting.State = next
+	s.set(item, setting)
+	return nil
+}
+
+// admit returns a forwarded-to number as it is to be stored.
+func (p *Plan) admit(to tel.Number, sub *tel.Subscriber, barred gsmmap.ODBGeneralData) (tel.Number, *refusal) {
+	const longest, longestShortCode = 15, 6
+	invalid := &refusal{gsmmap.UnexpectedDataValue, "that is no complete number"}
+	switch {
+	case barred&gsmmap.RegistrationAllCFBarred != 0:
+		return to, &refusal{gsmmap.CallBarred, "the operator bars forwarding"}
+	case len(to.Digits) > longest && sub.TIFCSI:
+		return to, invalid
+	case sub.TIFCSI: // her gsmSCF makes sense of it (TS 23.078 4.3.4.1)
+		return to, nil
+	}
+	full := p.DialPlan.Normalise(to)
+	if full.Nature == tel.NatureUnknown && len(full.Digits) > longestShortCode {
+		full = tel.International(full.Digits)
+	}
+	national := tel.Digits(strings.TrimPrefix(string(full.Digits), string(p.DialPlan.CountryCode)))
+	foreign := p.DialPlan.Foreign(full)
+	switch {
+	case slices.Contains(p.Emergency, to.Digits), slices.Contains(p.Emergency, full.Digits), slices.Contains(p.Emergency, national):
+		return to, &refusal{gsmmap.IllegalSSOperation, "calls cannot be forwarded to an emergency number"}
+	case full.Nature != tel.NatureInternational, len(full.Digits) > longest, strings.Trim(string(full.Digits), "0123456789") != "":
+		return to, invalid
+	case full.Digits == sub.MSISDN:
+		return to, &refusal{gsmmap.IllegalSSOperation, "calls cannot be forwarded to the same number"}
+	case barred&(gsmmap.AllOGCallsBarred|gsmmap.AllICCallsBarred) != 0, foreign && barred&(internationalBarred|foreignForwardsBarred) != 0:
+		return to, &refusal{gsmmap.CallBarred, "the operator bars such calls"}
+	case sub.Barring.Outgoing, sub.Barring.Incoming, foreign && sub.Barring.OutgoingInternational:
+		return to, &refusal{gsmmap.SSIncompatibility, "such calls are barred"}
+	}
+	return tel.International(full.Digits), nil
+}
+
+// bar activates or deactivates a barring service. One kind of outgoing barring takes the place of another (TS 23.088).
+func (p *Plan) bar(s *subscription, item Item, active bool) *refusal {
+	if active && !s.setting(item).Active {
+		if p.barsForwarding(*s, item) {
+			return &refusal{gsmmap.SSIncompatibility, "it would bar a forwarding that is active"}
+		}
+		for other := range barringCodes {
+			if item != Incoming && other != Incoming {
+				s.set(other, Setting{Notify: s.setting(other).Notify})
+			}
+		}
+	}
+	s.set(item, Setting{State{Active: active}, s.setting(item).Notify})
+	return nil
+}
+
+func (p *Plan) barsForwarding(s subscription, barring Item) bool {
+	sub, conditional := s.current(), barring == OutgoingInternational || barring == OutgoingExceptHome
+	if conditional && sub.TIFCSI && len(sub.OCSI) > 0 { // TS 23.078 4.7.3
+		return false
+	}
+	for item := range forwardingCodes {
+		if f := s.setting(item); f.Active && (!conditional || p.DialPlan.Foreign(f.To)) {
+			return true
+		}
+	}
+	return false
+}
