@@ -23,7 +23,7 @@ func (c *call) summary() summary {
 		return s
 	}
 	state := party.State()
-	s.from, s.to, s.began = party.Setup.Calling.Number.String(), party.Setup.Called.Number.String(), state.Began
+	s.from, s.to, s.began = party.Setup.Calling.String(), party.Setup.Called.String(), state.Began
 	s.cause = cause{int(state.Cause.Value), state.Cause.Value.String()}
 	// A service may keep the answer from the caller, or answer her itself.
 	for _, p := range [...]*phone.Call{party, called} {

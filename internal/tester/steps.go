@@ -183,6 +183,9 @@ func (p *player) inject(ctx context.Context, s *scenario.Step) string {
 	if !done {
 		return "the service had ended its dialogue"
 	}
+	if s.Abort != nil && subject != nil && subject.progress().service == scenario.USSDSessions {
+		p.wait(ctx, reaction, nil, subject.progress().released) // or she might end it before the switch has heard
+	}
 	return ""
 }
 

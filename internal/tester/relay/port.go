@@ -239,7 +239,7 @@ func (p *Port) toSCP(call trace.CallID, u *unit) {
 	if u.link.Listen != "" && u.m3ua.RoutingContexts == nil {
 		u.m3ua.RoutingContexts = a.contexts[:min(len(a.contexts), 1)]
 	}
-	p.script.Trace.Emit(trace.Event{Kind: trace.TCAP, Direction: trace.Sent, Call: call, Peer: u.link.Name, RemoteSSN: uint8(u.sccp.Called.SSN), Bytes: u.sccp.Data})
+	p.script.Trace.Emit(trace.Event{Kind: trace.TCAP, Direction: trace.Sent, Call: call, Peer: u.link.Name, RemoteSSN: u.sccp.Called.SSN, Bytes: u.sccp.Data})
 	p.transmit(u.link, p.frames(u))
 }
 
@@ -308,7 +308,7 @@ func (p *Port) fromSCP(a *association, u *unit) {
 		p.script.Trace.Emit(a.event(trace.Received, frame))
 	}
 	m, err := tcap.Decode(u.sccp.Data)
-	e := trace.Event{Kind: trace.TCAP, Direction: trace.Received, Peer: a.link.Name, RemoteSSN: uint8(u.sccp.Calling.SSN), Bytes: u.sccp.Data}
+	e := trace.Event{Kind: trace.TCAP, Direction: trace.Received, Peer: a.link.Name, RemoteSSN: u.sccp.Calling.SSN, Bytes: u.sccp.Data}
 	d := p.byOwnID[m.DTID]
 	if d != nil {
 		e.Call = d.call

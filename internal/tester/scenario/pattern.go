@@ -154,6 +154,14 @@ func (p *Pattern) Match(s Occurrence) (ok bool, difference string) {
 	return difference == "", difference
 }
 
+func (p *Pattern) namesError(s Occurrence) bool {
+	code := s.Component.Code.Local
+	if s.Message.IsUSSD() {
+		return p.mapError != 0 && gsmmap.ErrorCode(code) == p.mapError
+	}
+	return p.code != nil && camel.ErrorCode(code) == *p.code
+}
+
 func (p *Pattern) names(s Occurrence) bool {
 	c, anyError := s.Component, p.code == nil && p.mapError == 0
 	switch {
@@ -167,10 +175,8 @@ func (p *Pattern) names(s Occurrence) bool {
 		return false
 	case c == nil:
 		return p.kind == anEnd && s.Message.Type == tcap.End || p.kind == anAbort && s.Message.Type == tcap.Abort
-	case p.kind == anError && s.Message.IsUSSD():
-		return c.Type == tcap.ReturnError && (anyError || p.mapError != 0 && gsmmap.ErrorCode(c.Code.Local) == p.mapError)
 	case p.kind == anError:
-		return c.Type == tcap.ReturnError && (anyError || p.code != nil && camel.ErrorCode(c.Code.Local) == *p.code)
+		return c.Type == tcap.ReturnError && (anyError || p.namesError(s))
 	}
 	return p.kind == aReject && c.Type == tcap.Reject
 }
