@@ -111,12 +111,16 @@ func loudAt(t *testing.T, frames []byte, hertz float64) bool {
 func (m *mobile) hears(hertz float64) (frames []byte) {
 	m.t.Helper()
 	eventually(m.t, fmt.Sprintf("%s to hear %g Hz", m.msisdn, hertz), func() bool {
-		m.heard()
-		time.Sleep(500 * time.Millisecond)
-		frames = m.heard()
+		frames = m.halfASecond()
 		return len(frames) > 15*gsmFrame && loudAt(m.t, frames, hertz)
 	})
 	return frames
+}
+
+func (m *mobile) halfASecond() []byte {
+	m.heard()
+	time.Sleep(500 * time.Millisecond)
+	return m.heard()
 }
 
 func (m *mobile) identity() []byte { return lv(bcd("9" + m.imsi)) }

@@ -47,9 +47,12 @@ type leg struct {
 	// released says that the owner knows of the end.
 	released bool
 	phone    *phone
-	// held is the auxiliary state of TS 24.083, and holding the gsmSCF's word on it.
-	held    bool
-	holding tel.Permission
+	// held and multiparty are the auxiliary states of TS 24.083 and TS 24.084, and away is what the owner knows of them.
+	held, multiparty, away bool
+	restricted             tel.Treatment
+	// invoking says that an operation of the phone's waits for its outcome, and ending is a release that waits with it.
+	invoking bool
+	ending   *tel.Cause
 	// progress is what the caller was last told.
 	progress wire.Progress
 	ringing  *media.Playback
@@ -95,14 +98,18 @@ func (l *leg) pass(e trunks.Event) {
 			l.sendAnswer(e)
 		}
 	case trunks.Restricted:
-		l.holding = e.Hold
+		l.restricted = e.Treatment
 	case trunks.Digit:
 		if e.Carried == trunks.OutOfBand {
 			l.audio.SendDigit(e.Key, e.Duration)
 		}
 	case trunks.Released:
 		l.close()
-		l.clear(wire.DiscReq, disconnectIndication, e.Cause)
+		if l.invoking {
+			l.ending = &e.Cause
+		} else {
+			l.clear(wire.DiscReq, disconnectIndication, e.Cause)
+		}
 	}
 }
 
@@ -111,9 +118,11 @@ func (l *leg) receive(m *wire.Message) {
 	l.join(m.IMSI)
 	switch m.Type {
 	case wire.DiscInd:
-		l.tellReleased(l.causeOf(m))
+		deflection, answer := l.deflection(m.Facility)
+		l.tell(trunks.Released{Cause: l.causeOf(m), Deflection: deflection})
+		l.close()
 		if l.state != releaseRequest {
-			l.clear(wire.RelReq, releaseRequest, l.causeOf(m))
+			l.clearWith(wire.RelReq, releaseRequest, l.causeOf(m), answer)
 		}
 	case wire.RelInd, wire.RejInd, wire.RelCnf:
 		l.tellReleased(l.causeOf(m))
@@ -143,6 +152,8 @@ func (l *leg) receiveInCall(m *wire.Message) {
 		l.receiveHold()
 	case wire.RetrieveInd:
 		l.receiveRetrieve()
+	case wire.FacilityInd:
+		l.receiveFacility(m.Facility)
 	case wire.ModifyInd:
 		l.refuse(wire.ModifyRej, tel.BearerCapabilityNotImplemented)
 	}
@@ -185,9 +196,11 @@ func (l *leg) activate() {
 }
 
 // clear sends a message that osmo-msc will answer with the call's last.
-func (l *leg) clear(t wire.Type, next state, cause tel.Cause) {
+func (l *leg) clear(t wire.Type, next state, cause tel.Cause) { l.clearWith(t, next, cause, nil) }
+
+func (l *leg) clearWith(t wire.Type, next state, cause tel.Cause, answer wire.Facility) {
 	l.state = next
-	l.send(&wire.Message{Type: t, Cause: &cause})
+	l.send(&wire.Message{Type: t, Cause: &cause, Facility: answer})
 	l.timer.Start(&l.trunk.owner, clearing, l.forget)
 }
 
@@ -219,6 +232,10 @@ func (l *leg) close() {
 	l.silence.Stop()
 	if l.audio != nil {
 		l.audio.Close()
+	}
+	if l.multiparty {
+		l.multiparty = false
+		l.settleMultiparty(false)
 	}
 }
 

@@ -2,6 +2,7 @@ package mncc
 
 import (
 	"net/netip"
+	"slices"
 	"time"
 
 	"go.uber.org/zap"
@@ -15,7 +16,7 @@ import (
 // only the first where that is, and it lasts until the last has been cleared.
 type phone struct {
 	imsi tel.IMSI
-	legs int
+	legs []*leg
 
 	gateway netip.AddrPort
 	codec   wire.Codec
@@ -33,7 +34,7 @@ func (l *leg) join(imsi tel.IMSI) {
 		l.phone = &phone{imsi: imsi}
 		l.trunk.phones[imsi] = l.phone
 	}
-	l.phone.legs++
+	l.phone.legs = append(l.phone.legs, l)
 }
 
 func (l *leg) leavePhone() {
@@ -41,8 +42,8 @@ func (l *leg) leavePhone() {
 	if p == nil {
 		return
 	}
-	p.legs--
-	if p.legs == 0 {
+	p.legs = slices.DeleteFunc(p.legs, func(other *leg) bool { return other == l })
+	if len(p.legs) == 0 {
 		delete(l.trunk.phones, p.imsi)
 	}
 }
@@ -68,7 +69,7 @@ func (l *leg) receiveStream(m *wire.Message) {
 		l.fail(tel.BearerCapabilityNotImplemented)
 	default:
 		if l.phone == nil { // an emergency call may have no IMSI
-			l.phone = &phone{legs: 1}
+			l.phone = &phone{legs: []*leg{l}}
 		}
 		l.phone.gateway, l.phone.codec = m.RTP, m.Codec
 		user := l.phone.connected
@@ -122,28 +123,4 @@ func (l *leg) disconnectStream() {
 		p.connected.silence.Stop()
 		p.connected = nil
 	}
-}
-
-// TS 24.083 2.1.2.
-func (l *leg) receiveHold() {
-	if l.state != active || l.holding == tel.Reject {
-		l.refuse(wire.HoldRej, tel.FacilityRejected)
-		return
-	}
-	if l.phone != nil && l.phone.connected == l {
-		l.disconnectStream()
-	}
-	l.held = true
-	l.send(&wire.Message{Type: wire.HoldCnf})
-}
-
-// TS 24.083 2.1.3.
-func (l *leg) receiveRetrieve() {
-	if !l.held {
-		l.refuse(wire.RetrieveRej, tel.FacilityRejected)
-		return
-	}
-	l.held = false
-	l.takeStream()
-	l.send(&wire.Message{Type: wire.RetrieveCnf})
 }

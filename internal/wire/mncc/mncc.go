@@ -34,6 +34,7 @@ const (
 	atConnected   = 260
 	atCause       = 312
 	atProgress    = 368
+	atFacility    = 516
 	atCLIRInvoked = 792
 	atSignal      = 796
 	atKeypad      = 800
@@ -55,6 +56,7 @@ const (
 	hasConnected   = 0x10
 	hasCause       = 0x20
 	hasProgress    = 0x80
+	hasFacility    = 0x200
 	hasKeypad      = 0x1000
 )
 
@@ -67,6 +69,7 @@ type Message struct {
 	Called, Calling, Redirecting, Connected *tel.CallingPartyNumber
 	Cause                                   *tel.Cause
 	Progress                                Progress
+	Facility                                Facility
 	// Key is in ASCII.
 	Key byte
 	// Withheld says that the caller has invoked CLIR.
@@ -193,6 +196,9 @@ func (m *Message) decodeFields(s structure) (err error) {
 	if mask&hasProgress != 0 {
 		m.Progress = Progress(s.word(atProgress + 8))
 	}
+	if mask&hasFacility != 0 {
+		m.Facility = s.field(atFacility+4, int(min(s.word(atFacility), facilitySize)))
+	}
 	if mask&hasKeypad != 0 {
 		m.Key = byte(s.word(atKeypad))
 	}
@@ -223,6 +229,8 @@ const (
 	digitsSize = 33
 	imsiSize   = 16
 )
+
+const facilitySize = 128
 
 const digits = "0123456789*#abc"
 
@@ -288,6 +296,10 @@ func (m *Message) encodeFields(s structure) (mask uint32) {
 	if m.Progress != 0 {
 		mask |= hasProgress
 		s.put(atProgress, gsmCoding, localPublicNetwork, uint32(m.Progress))
+	}
+	if len(m.Facility) > 0 {
+		mask |= hasFacility
+		s.put(atFacility, uint32(copy(s[atFacility+4:][:facilitySize], m.Facility)))
 	}
 	if m.Key != 0 {
 		mask |= hasKeypad

@@ -32,6 +32,7 @@ func (m *Message) Fields() []Field {
 	}
 	add(m.Cause != nil, "cause", func() string { return fmt.Sprint(uint8(m.Cause.Value)) })
 	add(m.Progress != 0, "progress", func() string { return fmt.Sprint(m.Progress) })
+	add(len(m.Facility) > 0, "facility", m.Facility.String)
 	add(m.Key != 0, "key", func() string { return fmt.Sprintf("%+q", m.Key) })
 	add(m.Withheld, "clir", yes)
 	add(m.Emergency, "emergency", yes)
