@@ -3,9 +3,7 @@ package ccf
 import (
 	"cmp"
 	"fmt"
-	"slices"
 
-	"github.com/camelswitch/camelswitch/media"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/trace"
 	"github.com/camelswitch/camelswitch/trunks"
@@ -125,47 +123,3 @@ func (p *party) invoke(e trunks.Event) bool {
 
 // connected reports whether p's phone is in the call.
 func (p *party) connected() bool { return p.leg != nil && !p.absent }
-
-// holdSound is what a party who has put her call on hold says to it. It comes through
-// a pipe, so that a warning tone or an announcement interrupts it as it would her voice.
-type holdSound struct{ near, far *media.Endpoint }
-
-func (p *party) hold(held bool) {
-	c := p.leg.bcsm.call
-	if held == p.held {
-		return
-	}
-	p.held = held
-	if p.seat != nil {
-		c.sw.bridges.hold(p.seat, held)
-	}
-	p.stopHoldSound()
-	if held && c.plan.Hold != nil && p.entitled() {
-		p.sound, c.audioChanged = &holdSound{}, true
-		p.sound.near, p.sound.far = media.Pipe()
-		c.Post(func() { p.playHoldSound(c) }) // once the pipe leads somewhere
-	}
-}
-
-func (p *party) playHoldSound(c *call) {
-	if p.sound != nil {
-		p.sound.far.Play(c.plan.Hold)
-	}
-}
-
-func (p *party) stopHoldSound() {
-	if s := p.sound; s != nil {
-		s.near.Close()
-		s.far.Close()
-		p.sound, p.leg.bcsm.call.audioChanged = nil, true
-	}
-}
-
-// passKey gives a key from another call to those who hear p. No gsmSSF sees it, since she has not pressed it.
-func (p *party) passKey(e trunks.Digit) {
-	for _, other := range p.leg.partiesWithin(nil) {
-		if slices.Contains(other.leg.speakers(nil), p) {
-			other.send(e)
-		}
-	}
-}

@@ -7,9 +7,7 @@ import (
 
 	"github.com/camelswitch/camelswitch/internal/engine/session"
 	"github.com/camelswitch/camelswitch/internal/platform/inbox"
-	"github.com/camelswitch/camelswitch/media"
 	"github.com/camelswitch/camelswitch/ss7/tel"
-	"github.com/camelswitch/camelswitch/ssf/camel"
 	"github.com/camelswitch/camelswitch/trace"
 	"github.com/camelswitch/camelswitch/trunks"
 )
@@ -97,15 +95,6 @@ func (p *party) transfer(e trunks.Transfer) {
 	}
 }
 
-// join is buildMPTY (TS 23.084).
-func (p *party) join(e trunks.Join) {
-	if !p.connected() || e.With == nil {
-		refuse(e.Outcome, tel.NormalUnspecified)
-		return
-	}
-	p.invite(e.With, Multiparty, true, e.Outcome)
-}
-
 // may reports whether p may have her call joined to another by that service.
 func (p *party) may(service Supplementary) bool {
 	l := p.leg
@@ -119,8 +108,6 @@ func (p *party) may(service Supplementary) bool {
 }
 
 func (p *party) talking() bool { return p.leg.pic == active && !p.answered.IsZero() }
-
-func (p *party) inMultiparty() bool { return p.seat != nil && p.seat.bridge.host != "" }
 
 // msisdn is empty for a party who is no subscriber.
 func (p *party) msisdn() tel.Digits {
@@ -284,104 +271,4 @@ func (p *party) stopAsking() *asking {
 	p.asking = nil
 	a.timeout.Stop()
 	return a
-}
-
-// moveToMultiparty takes p's call to the multiparty call in which she is by another leg.
-func (p *party) moveToMultiparty(outcome trunks.Handler) {
-	c, refusal := p.leg.bcsm.call, tel.FacilityRejected
-	if p.may(Multiparty) && p.talking() && p.seat == nil {
-		refusal = p.takeSeat(c, false, func(s *seat) tel.CauseValue { return c.sw.bridges.open(s, p.msisdn()) })
-	}
-	if refusal != 0 {
-		refuse(outcome, refusal)
-		return
-	}
-	outcome(trunks.Answered{})
-	p.noteService(c, Multiparty, 0)
-	p.leg.invoked(Multiparty)
-	p.releasePhone()
-}
-
-func (p *Plan) dialsConference(n tel.Number) bool {
-	return p.Conference != "" && n.Digits == p.Conference
-}
-
-// host answers a subscriber's call to the conference number, which is her own leg to her multiparty call.
-func (b *bcsm) host() {
-	caller := b.leg(camel.Leg1)
-	p := caller.party
-	s := &seat{call: b.call, party: p, present: true, phone: p.audio()}
-	if refusal := b.call.sw.bridges.open(s, p.msisdn()); refusal != 0 {
-		b.releaseAll(tel.LocalCause(refusal))
-		return
-	}
-	p.seat = s
-	b.answerAlone()
-}
-
-// takeSeat gives p a seat unless sit refuses it, and returns why not. With present, her phone takes part.
-func (p *party) takeSeat(c *call, present bool, sit func(*seat) tel.CauseValue) tel.CauseValue {
-	s := &seat{call: c, party: p, present: present, held: p.held}
-	if present {
-		s.phone = p.audio()
-	}
-	s.near, s.far = media.Pipe()
-	if refusal := sit(s); refusal != 0 {
-		s.closePipe()
-		return refusal
-	}
-	p.seat, c.audioChanged = s, true
-	return 0
-}
-
-func (p *party) leaveSeat(cause tel.Cause) {
-	s := p.seat
-	p.seat, s.call.audioChanged = nil, true
-	s.call.sw.bridges.leave(s, cause)
-	s.closePipe()
-}
-
-func (s *seat) closePipe() {
-	if s.near != nil {
-		s.near.Close()
-		s.far.Close()
-	}
-}
-
-// releasePhone frees p's phone, if it is still there. She stays a party to the call.
-func (p *party) releasePhone() {
-	if p.line != nil {
-		p.line.Send(trunks.Released{Cause: tel.LocalCause(tel.NormalCallClearing)})
-	}
-	p.stopHoldSound()
-	p.disengage()
-	p.line, p.absent, p.ringing = nil, true, nil
-	p.leg.told = max(p.leg.told, toldEarlyMedia)
-	p.leg.bcsm.call.audioChanged = true
-}
-
-func (p *party) receiveFromBridge(e trunks.Event) {
-	switch e := e.(type) {
-	case trunks.Digit:
-		p.passKey(e)
-	case trunks.Released:
-		if p.line != nil {
-			p.line.Send(e)
-		}
-		p.take(e, BySwitch)
-	}
-}
-
-// endServices ends whatever a party who has been released took part in.
-func (p *party) endServices(e trunks.Released) {
-	if p.awaited != nil {
-		p.report(e) // first, so that the asker does not take it for the end of a transferred call
-	}
-	if p.asking != nil {
-		p.stopAsking().outcome(e)
-	}
-	if p.seat != nil {
-		p.leaveSeat(e.Cause)
-	}
-	p.stopHoldSound()
 }

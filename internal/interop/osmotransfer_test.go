@@ -79,7 +79,7 @@ func TestOsmocomPhoneJoinsTransfersAndDeflects(t *testing.T) {
 	bobs.hangUp(16)
 	carols.isCleared(16)
 	o.hasNothingLeft()
-	o.shows("calls/2/ladder", "facility=buildMPTY", "multiparty call by msc, with call 1", "facility=explicitCT", "transfer by msc, with call 1")
+	o.shows("calls/2/ladder", "MNCC_FACILITY_IND buildMPTY", "multiparty call by msc, with call 1", "MNCC_FACILITY_IND explicitCT", "transfer by msc, with call 1")
 
 	o.camelswitch.stop()
 	for _, r := range o.camelswitch.records() {

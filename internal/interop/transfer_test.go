@@ -27,7 +27,7 @@ node: {address: "491710000001", point_code: 1, country_code: "49", conference_nu
 links: [{name: scp, connect: "%[1]s:2905", point_code: 2}]
 sip: {listen: "%[1]s:5060"}
 media: {address: %[1]s}
-admin: {listen: "%[1]s:8080"}
+admin: {listen: "127.0.0.1:0"}
 announcements: {hold: %[2]q}
 trunks: [{name: phones, peer: "%[1]s:5070", role: access}, {name: bob, peer: "%[1]s:5072"}, {name: carol, peer: "%[1]s:5073"}]
 routes: [{prefix: "4930", trunk: bob}, {prefix: "4940", trunk: carol}]
@@ -150,6 +150,9 @@ func TestBaresipTransfersAPrepaidCall(t *testing.T) {
 		asked := time.Now()
 		l.alice.types("/transfer " + transferCarol)
 		l.alice.says(callEnded, 1)
+		page := openBrowser(t)
+		page.visit(regexp.MustCompile(`http://127\.0\.0\.1:\d+/`).FindString(l.sw.said()))
+		page.shows(`texts(".why").match(/transferred with call \d/g).sort().join()`, "transferred with call 1,transferred with call 2")
 		l.finish(asked)
 		if l.bob.tones(425, asked) == nil {
 			t.Error("Bob did not hear Carol ring")

@@ -33,6 +33,9 @@ func (l *Ladder) readMNCC(row *Row, e *trace.Event) {
 	case m.Called != nil:
 		row.Summary += " " + m.Called.Number.String()
 	}
+	if len(m.Facility) > 0 {
+		row.Summary += " " + m.Facility.String()
+	}
 
 	reference := callReference{e.Peer, m.Reference}
 	if l.byReference[reference] == nil {

@@ -33,10 +33,10 @@ func TestThePayloadTypeTellsTheCodecOfFramesThatAreCalledFullRate(t *testing.T) 
 func TestACallEndsWhenItsAudioStopsButNotOnHold(t *testing.T) {
 	tell(t, func(m *msc) {
 		m.passes(m.answered())
-		m.signal(wire.HoldInd, first, "HOLD_CNF 1")
+		m.signal(wire.HoldInd, first, "HOLD_CNF 1", "trunks.Hold")
 		time.Sleep(90 * time.Second)
 		m.expect("PROGRESS_REQ 1 progress=8")
-		m.signal(wire.RetrieveInd, first, "RTP_CONNECT 1 rtp=127.0.0.1:20000 codec=fr1", "RETRIEVE_CNF 1")
+		m.signal(wire.RetrieveInd, first, "RTP_CONNECT 1 rtp=127.0.0.1:20000 codec=fr1", "RETRIEVE_CNF 1", "trunks.Hold")
 		time.Sleep(10 * time.Second)
 		m.passes(m.legs[0])
 		time.Sleep(59 * time.Second)

@@ -42,6 +42,8 @@ type msc struct {
 	conn    net.Conn
 	heard   []string
 	legs    []trunks.Leg
+	// outcome is that of the latest transfer or join.
+	outcome trunks.Handler
 }
 
 func tell(t *testing.T, story func(*msc)) {
@@ -96,6 +98,12 @@ func (m *msc) hear(what string) {
 func (m *msc) owner() trunks.Owner {
 	return trunks.Owner{Handle: func(e trunks.Event) {
 		switch e := e.(type) {
+		case trunks.Transfer:
+			m.outcome = e.Outcome
+			m.hear("trunks.Transfer")
+		case trunks.Join:
+			m.outcome = e.Outcome
+			m.hear("trunks.Join")
 		case trunks.Released:
 			m.hear(fmt.Sprint("released ", uint8(e.Cause.Value)))
 		case trunks.Digit:
@@ -208,14 +216,14 @@ func TestAKeyDoesNotLetTheGuardTimerEndTheCall(t *testing.T) {
 func TestAPhonesOneStreamFollowsItsActiveCall(t *testing.T) {
 	tell(t, func(m *msc) {
 		held := m.answered()
-		m.signal(wire.HoldInd, first, "HOLD_CNF 1")
+		m.signal(wire.HoldInd, first, "HOLD_CNF 1", "trunks.Hold")
 		m.say(setup(second), offered, "CALL_PROC_REQ 2 bearer=speech", "RTP_CONNECT 2 rtp=127.0.0.1:20002 codec=fr1")
 		if got := m.passes(held) + ", " + m.passes(m.legs[1]); got != "false false, true true" {
 			t.Errorf("audio of the held call and the second: %s", got)
 		}
 		m.signal(wire.HoldInd, second, "HOLD_REJ 2 cause=29")
 		m.hangUp(second)
-		m.signal(wire.RetrieveInd, first, "RTP_CONNECT 1 rtp=127.0.0.1:20000 codec=fr1", "RETRIEVE_CNF 1")
+		m.signal(wire.RetrieveInd, first, "RTP_CONNECT 1 rtp=127.0.0.1:20000 codec=fr1", "RETRIEVE_CNF 1", "trunks.Hold")
 
 		waiting := m.trunk.Dial(trunks.Setup{Contact: imsi}, m.owner())
 		m.expect("SETUP_REQ 1 imsi=" + imsi + " bearer=speech")

@@ -128,6 +128,9 @@ function show(view, c, parts) {
   }
 }
 
+const usedWords = { ect: "transferred", mpty: "multiparty", cd: "deflected" };
+const used = (s) => (usedWords[s.service] ?? s.service) + (s.call ? ` with call ${s.call}` : "");
+
 function callView(c) {
   const view = views.get(c.id) ?? newView(c.id, "calls");
   const relationships = c.relationships ?? [];
@@ -135,7 +138,7 @@ function callView(c) {
   $(".release", view).hidden = c.state === "ended";
   show(view, c, {
     parties: `${c.calling ?? "unknown"} → ${c.called}`,
-    why: [time(c.started), ...services.map((r) => `${r.csi ?? "SCP"} key ${r.service_key}`), c.outcome && `cause ${c.legs[0]?.cause}`].filter(Boolean).join(" · "),
+    why: [time(c.started), ...services.map((r) => `${r.csi ?? "SCP"} key ${r.service_key}`), ...new Set(c.legs.flatMap((l) => l.supplementary ?? []).map(used)), c.outcome && `cause ${c.legs[0]?.cause}`].filter(Boolean).join(" · "),
     credit: relationships.flatMap((r) => r.legs.map(credit)).find(Boolean) ?? "",
   });
   fill($(".relationships", view), relationships.flatMap(relationshipLines));
