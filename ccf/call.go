@@ -81,6 +81,9 @@ func (c *call) Salvage(try func(step func())) {
 		if b.csa != nil {
 			try(b.csa.Abort)
 		}
+		for _, l := range b.legs {
+			try(l.stopAwaitingResumption)
+		}
 	}
 	for _, party := range c.parties {
 		try(func() { party.release(tel.LocalCause(tel.TemporaryFailure)) })

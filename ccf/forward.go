@@ -25,6 +25,8 @@ type forwarding struct {
 	withheld bool
 	// detected says that it has passed T_Busy or T_No_Answer.
 	detected bool
+	// served, if set, is the subscriber with the CSIs that her visited MSC gave for it.
+	served *tel.Subscriber
 }
 
 // reported says that f needs no further detection point. One that the first
@@ -49,10 +51,14 @@ var forwardingCauses = map[tel.RedirectionReason]tel.CauseValue{
 	tel.DeflectedDuringAlerting: tel.CallRejected,
 }
 
+func (f *forwarding) cause() tel.Cause {
+	return tel.LocalCause(cmp.Or(forwardingCauses[f.reason], tel.SubscriberAbsent))
+}
+
 // failToForward takes l to the detection point that comes before conditional forwarding.
 func (l *leg) failToForward(f *forwarding) {
-	cause := tel.LocalCause(cmp.Or(forwardingCauses[f.reason], tel.SubscriberAbsent))
-	if l.attempt.Treatment.Diversion == tel.Reject {
+	cause := f.cause()
+	if l.attempt.Treatment.Diversion == tel.Reject || l.barsDeflection(f) {
 		f = nil
 	} else {
 		f.detected = true
@@ -60,6 +66,16 @@ func (l *leg) failToForward(f *forwarding) {
 	l.terminal().pending = f
 	l.detach(cause)
 	l.detect(ssf.Event{DP: l.model().Failure(cause.Value), Cause: cause, ForwardedTo: f.destination()})
+}
+
+// barsDeflection is the VLR's check of a deflected-to number, which TIF-CSI leaves until her services have had it (TS 23.078 4.3.4.1).
+func (l *leg) barsDeflection(f *forwarding) bool {
+	if f.reason != tel.DeflectedImmediately && f.reason != tel.DeflectedDuringAlerting || l.attempt.served.TIFCSI {
+		return false
+	}
+	deflected := attempt{served: l.attempt.served}
+	deflected.Called.Number = f.to
+	return l.bcsm.call.barred(&deflected)
 }
 
 // conditionalForwarding returns what the visited MSC does about a phone's refusal, or nil (TS 23.082, TS 23.072).
@@ -97,9 +113,17 @@ func (l *leg) awaitReply() {
 	}
 }
 
-// forward gives l a forwarding leg, with an originating BCSM of its own (TS 23.078 4.4.5.3).
+// forward has the call forwarded, by its gateway if that will.
 func (l *leg) forward(f *forwarding) {
+	if !l.offerToGateway(f) {
+		l.forwardHere(f)
+	}
+}
+
+// forwardHere gives l a forwarding leg, with an originating BCSM of its own (TS 23.078 4.4.5.3).
+func (l *leg) forwardHere(f *forwarding) {
 	t, a := l.terminal(), l.attempt
+	a.served = cmp.Or(f.served, a.served)
 	if a.Redirection != nil && !f.bySCF {
 		a.forwardings = max(a.forwardings, a.Redirection.Counter)
 	}

@@ -3,6 +3,7 @@ package ccf
 import (
 	"slices"
 
+	"github.com/camelswitch/camelswitch/hlrclient"
 	"github.com/camelswitch/camelswitch/internal/engine/rules"
 	"github.com/camelswitch/camelswitch/internal/platform/inbox"
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -58,7 +59,9 @@ type leg struct {
 	noAnswer inbox.Timer
 	// alternative, if set, tries the route's next trunk.
 	alternative func()
-	records     legRecords
+	// resumable is set while a visited MSC may hand the call back.
+	resumable *hlrclient.Resumable
+	records   legRecords
 }
 
 func (b *bcsm) addLeg(id camel.LegID, a attempt) *leg {
@@ -75,6 +78,7 @@ func (l *leg) enter(p pic) {
 	if p == active || p == cleared {
 		l.alternative = nil
 		l.noAnswer.Stop()
+		l.stopAwaitingResumption()
 	}
 }
 
@@ -176,7 +180,7 @@ func (l *leg) fail(e trunks.Released) {
 		return
 	}
 	if f := l.conditionalForwarding(e); f != nil {
-		if e.Deflection != nil {
+		if e.Deflection != nil && !l.barsDeflection(f) {
 			l.deflected(*e.Deflection)
 		}
 		l.failToForward(f)

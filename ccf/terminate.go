@@ -9,6 +9,7 @@ import (
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf"
 	"github.com/camelswitch/camelswitch/ssf/camel"
+	"github.com/camelswitch/camelswitch/trace"
 )
 
 // terminal is what a terminating BCSM knows about its subscriber.
@@ -17,7 +18,9 @@ type terminal struct {
 	// hlr and routing belong to a GMSC.
 	hlr     hlrclient.HLR
 	routing hlrclient.Routing
-	// asked counts the interrogations, so that a stale answer is known as one.
+	// handBack is set in a visited MSC whose gateway can forward in its place.
+	handBack func(hlrclient.Resumption, trace.CallID, func(refusal error))
+	// asked counts the questions to either, so that a stale answer is known as one.
 	asked int
 	// group is the closed user group that the call came with, and subscribed the HLR's word that she belongs to some group.
 	group      *tel.CUG
@@ -133,6 +136,7 @@ func (l *leg) followRouting(t *terminal, askedAgain bool) {
 		l.enterVisited(a, &hlrclient.Visit{MSISDN: t.msisdn, Reference: a.reference})
 	case r.RoamingNumber != nil:
 		a.Called = tel.CalledPartyNumber{Number: *r.RoamingNumber}
+		l.awaitResumption(r.Resumable)
 		l.leave(a)
 	case c.plan.Trunks[r.Trunk] != nil:
 		l.dial(&a, []*Trunk{c.plan.Trunks[r.Trunk]}, "")
@@ -174,7 +178,7 @@ func (l *leg) enterVisited(a attempt, visit *hlrclient.Visit) {
 		r.csi = visitor.VTCSI
 	}
 	b := l.chain(a, r)
-	b.terminal = &terminal{msisdn: visit.MSISDN}
+	b.terminal = &terminal{msisdn: visit.MSISDN, handBack: visit.Resume}
 	b.start()
 }
 

@@ -43,7 +43,12 @@ type Config struct {
 	Stack   *ss7.Stack
 	// RoamingNumbers is what the VLR gives to a MAP HLR.
 	RoamingNumbers RoamingNumbers
-	Log            *zap.Logger
+	// OptimalRouteing has a visitor's late forwarding done by her call's gateway, with this switch as either. It needs a MAP HLR.
+	OptimalRouteing bool
+	// Moved, if set, is told of each mobility event in order, with a copy of the subscriber's
+	// data. It must neither block nor call the client.
+	Moved func(tel.MobilityEvent, *tel.Subscriber)
+	Log   *zap.Logger
 }
 
 // MobileTitle makes the mobile global titles of one network's IMSIs (E.214).
@@ -61,7 +66,10 @@ type Client struct {
 	learnt    learnt
 	vlr       *vlr.VLR
 	// osmo is nil with a MAP HLR.
-	osmo *osmohlr.Control
+	osmo       *osmohlr.Control
+	resumables resumables
+	// stopResuming is nil without optimal routeing.
+	stopResuming func()
 }
 
 // New returns a client. With a MAP HLR it takes the VLR's application contexts on the stack, until it is closed.
@@ -72,7 +80,7 @@ func New(cfg Config) (*Client, error) {
 	}
 	c := &Client{cfg: cfg}
 	c.SetDirectory(cfg.Directory)
-	visited := vlr.Config{Address: cfg.Address, Provisioning: provisioning{c}, RoamingNumbers: vlr.RoamingNumbers(cfg.RoamingNumbers), Log: cfg.Log}
+	visited := vlr.Config{Address: cfg.Address, Provisioning: provisioning{c}, RoamingNumbers: vlr.RoamingNumbers(cfg.RoamingNumbers), Moved: cfg.Moved, Log: cfg.Log}
 	switch {
 	case cfg.OsmoHLR != nil:
 		c.osmo = osmohlr.Open(cfg.OsmoHLR.Control, cfg.Timeout)
@@ -87,12 +95,22 @@ func New(cfg Config) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
+	if cfg.OptimalRouteing && visited.MAP.Stack != nil {
+		c.stopResuming, err = c.listenForResumptions()
+	}
+	if err != nil {
+		c.Close()
+		return nil, err
+	}
 	return c, nil
 }
 
 // Close stops the client. The HLR is not told of the visitors that it forgets.
 func (c *Client) Close() {
 	c.vlr.Close()
+	if c.stopResuming != nil {
+		c.stopResuming()
+	}
 	if c.osmo != nil {
 		c.osmo.Close()
 	}

@@ -36,6 +36,8 @@ type Routing struct {
 
 	// RoamingNumber is the route to the visited MSC.
 	RoamingNumber *tel.Number
+	// Resumable may go with it.
+	Resumable *Resumable
 	// Trunk names the trunk to the visited MSC, which takes the MSISDN.
 	Trunk string
 	// Here says that this switch is the visited MSC.

@@ -23,7 +23,11 @@ func (h mapHLR) SendRoutingInfo(r Request, done func(Routing, *Failure)) {
 			done(Routing{}, failureOf(err))
 			return
 		}
-		done(routingOf(r.MSISDN, result))
+		routing, failure := routingOf(r.MSISDN, result)
+		if routing.RoamingNumber != nil {
+			routing.Resumable = h.c.resumable(r, result)
+		}
+		done(routing, failure)
 	}
 	gmsc.Ask(question, func(result gsmmap.Value, err error) {
 		if refusal, ok := errors.AsType[*mapdialogue.RefusedError](err); ok && refusal.Alternative == gsmmap.LocationInfoRetrievalV2 {
@@ -48,6 +52,9 @@ func (h mapHLR) argument(r Request) *gsmmap.SendRoutingInfoArg {
 		},
 		SuppressionOfAnnouncement: call.SuppressAnnouncement,
 		AlertingPattern:           (*gsmmap.AlertingPattern)(call.AlertingPattern),
+	}
+	if h.c.cfg.OptimalRouteing {
+		arg.ORCapability = 1 // its only phase
 	}
 	if call.CUG != nil {
 		arg.CUGCheckInfo = new(gsmmap.CUGCheckInfo(*call.CUG))

@@ -1,6 +1,9 @@
 package hlrclient
 
-import "github.com/camelswitch/camelswitch/ss7/tel"
+import (
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/trace"
+)
 
 // Register is all that call control asks about subscribers. No method blocks,
 // and all are safe for concurrent use.
@@ -36,4 +39,7 @@ type Visit struct {
 	AlertingPattern      *tel.AlertingPattern
 	SuppressAnnouncement bool
 	SuppressVTCSI        bool
+	// Resume, if set, asks the GMSC to forward the call. It does not block, and calls
+	// done exactly once, from any goroutine, perhaps before it returns.
+	Resume func(r Resumption, call trace.CallID, done func(refusal error))
 }

@@ -68,8 +68,14 @@ func (c *Client) Engage(msisdn tel.Digits, noWaiting bool) (release func()) {
 
 // Claim implements [Register].
 func (c *Client) Claim(number tel.Digits) (visit *Visit, inPool bool) {
-	claimed, inPool := c.vlr.Claim(number)
-	return (*Visit)(claimed), inPool
+	v, inPool := c.vlr.Claim(number)
+	if v == nil {
+		return nil, inPool
+	}
+	return &Visit{
+		MSISDN: v.MSISDN, GMSC: v.GMSC, Reference: v.Reference, AlertingPattern: v.AlertingPattern,
+		SuppressAnnouncement: v.SuppressAnnouncement, SuppressVTCSI: v.SuppressVTCSI, Resume: c.resumer(v),
+	}, inPool
 }
 
 // Home returns the address at which the VLR reaches a subscriber's HLR, and reports whether that is a MAP HLR.

@@ -186,7 +186,7 @@ func TestRoamingNumbers(t *testing.T) {
 		provide("30050403919490")
 		provide("30050403919401")
 		provide("error 39")
-		claim("4910", "&{491721000001 48 [1 2] <nil> false true} true")
+		claim("4910", "&{491721000001 48 [1 2] <nil> false true <nil>} true")
 		claim("4910", "<nil> true")
 		claim("4911", "<nil> false")
 		claim("49090", "<nil> false")

@@ -253,6 +253,14 @@ func (d *Dialogue) TraceAs(call trace.CallID) {
 	d.traceBegin()
 }
 
+// PeerBegin returns the peer's TCAP Begin to the function that accepts its dialogue, for one that must
+// read it to name the call. It is nil at any other time, and must not be kept.
+func (d *Dialogue) PeerBegin() []byte {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.untraced
+}
+
 func (d *Dialogue) tracedAs() trace.CallID {
 	d.mu.Lock()
 	defer d.mu.Unlock()

@@ -102,7 +102,18 @@ type Registration struct {
 	Access  Access
 	// Features is what the phone says that it can do, such as +g.3gpp.smsip, in lower case and between spaces.
 	Features string
+	Origin   Origin
 }
+
+// Origin says who brought a [Registration] about, and so which mobility event it is.
+type Origin uint8
+
+// The values of Origin.
+const (
+	ByPhone    Origin = iota
+	ByNetwork         // it has given the phone up
+	Remembered        // the trunk only tells what it knew already, which is no event
+)
 
 // Leg is one party's signalling and audio. Its methods are safe for concurrent
 // use, and do nothing once the leg is released.

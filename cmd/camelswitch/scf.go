@@ -92,6 +92,16 @@ func chooseServices(cfg *scf.Config, choices []string, services map[string]scf.S
 	return nil
 }
 
+func checkWelcome(w scf.Welcome) error {
+	if w.ByUSSD && w.Text == "" {
+		return errors.New("--welcome-by-ussd needs the text of --welcome")
+	}
+	if err := w.Check(); err != nil {
+		return fmt.Errorf("--welcome: %w", err)
+	}
+	return nil
+}
+
 func scfCommand() *cobra.Command {
 	var data serviceFlags
 	cmd := &cobra.Command{
@@ -115,13 +125,15 @@ func scfCommand() *cobra.Command {
 	var cfg scf.Config
 	flags.IntVar(&cfg.Capacity, "capacity", 200_000, "the number of dialogues at which the SCP sends CallGap; 0 is never")
 	flags.DurationVar(&cfg.Gap, "gap", 5*time.Second, "how long that gap lasts")
+	flags.StringVar(&cfg.Welcome.Text, "welcome", "", "send this `text` to a subscriber when her M-CSI tells that she has attached")
+	flags.BoolVar(&cfg.Welcome.ByUSSD, "welcome-by-ussd", false, "show that text as a USSD notice, in place of a short message")
 	data.add(flags)
 	logger := logFlags(cmd, zap.InfoLevel)
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (result error) {
 		topUp, prepaidErr := data.prepaid.build(cmd)
 		services, err := data.services(topUp)
-		err = errors.Join(prepaidErr, err, chooseServices(&cfg, *choices, services), address.UnmarshalText([]byte(*title)))
+		err = errors.Join(prepaidErr, err, chooseServices(&cfg, *choices, services), address.UnmarshalText([]byte(*title)), checkWelcome(cfg.Welcome))
 		if err != nil {
 			return err
 		}

@@ -7,6 +7,7 @@ node:
 links:
   - {name: scp, connect: 127.0.0.1:2905, point_code: 2}
   - {name: hlr, connect: 127.0.0.1:2906, point_code: 3}
+  - {name: vmsc, listen: 127.0.0.1:2907, point_code: 4}
 
 title_routes:
   - {prefix: "491710000099", point_code: 2}
@@ -28,6 +29,7 @@ routes:
 
 hlr:
   prefixes: ["49172"]
+  optimal_routeing: true
 
 records:
   dir: records/gmsc

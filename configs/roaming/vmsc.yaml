@@ -7,8 +7,10 @@ node:
 links:
   - {name: scp, connect: 127.0.0.1:2905, point_code: 2}
   - {name: hlr, connect: 127.0.0.1:2906, point_code: 3}
+  - {name: gmsc, connect: 127.0.0.1:2907, point_code: 1}
 
 title_routes:
+  - {prefix: "491710000001", point_code: 1}
   - {prefix: "491710000099", point_code: 2}
   - {prefix: "49172", point_code: 3}
 
@@ -27,6 +29,7 @@ routes:
 
 hlr:
   prefixes: ["49172"]
+  optimal_routeing: true
   e214: [{imsi_prefix: "00101", title_prefix: "49172"}]
   roaming_numbers: {first: "491719900000", count: 1000}
 

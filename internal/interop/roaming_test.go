@@ -60,8 +60,8 @@ func TestACallReachesAVisitorThroughTwoSwitches(t *testing.T) {
 	hlr := startCamelswitch(t, home, "hlr", "--listen", "tcp://"+host+":2906", "-c", saveFile(t, home, "hlr.yaml", example(t, "roaming/hlr.yaml", host)))
 	hlr.says("is listening", 1)
 	gmsc, vmsc := startSwitch(t, example(t, "roaming/gmsc.yaml", host)), startSwitch(t, example(t, "roaming/vmsc.yaml", host))
-	gmsc.says(linkActive, 2)
-	vmsc.says(linkActive, 2)
+	gmsc.says(linkActive, 3)
+	vmsc.says(linkActive, 3)
 	register := func(password string, expires, status int) {
 		t.Helper()
 		sippPhone{at: host + ":5071", via: host + ":5062", number: roamer, steps: sippRegisters(password, expires, status)}.start(t).succeeds()

@@ -20,6 +20,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/platform/records"
 	"github.com/camelswitch/camelswitch/internal/service/anytime"
 	"github.com/camelswitch/camelswitch/internal/service/gsupproxy"
+	"github.com/camelswitch/camelswitch/internal/service/notification"
 	"github.com/camelswitch/camelswitch/internal/service/sms"
 	"github.com/camelswitch/camelswitch/internal/service/ussd"
 	"github.com/camelswitch/camelswitch/media"
@@ -70,11 +71,12 @@ type Node struct {
 	SMS     *sms.Service
 	AnyTime *anytime.Service
 
-	opts        Options
-	numbering   *trace.Numbering
-	changes     *anytime.Store
-	anyTimePlan atomic.Pointer[anytime.Plan]
-	services    []Service
+	opts          Options
+	numbering     *trace.Numbering
+	changes       *anytime.Store
+	anyTimePlan   atomic.Pointer[anytime.Plan]
+	services      []Service
+	notifications *notification.Service
 	// records is for calls, and writers has it and those of the other services.
 	records *records.Writer
 	writers []*records.Writer
@@ -98,7 +100,7 @@ func Start(cfg *config.Config, opts Options) (*Node, error) {
 	}
 	n := &Node{cfg: cfg, opts: opts, numbering: trace.NewNumbering()}
 	n.stop = sync.OnceValue(n.shutDown)
-	for _, step := range []func() error{n.openRecords, n.openMedia, n.openStack, n.openChanges, n.openRegister, n.openAnyTime, n.openCallControl, n.openSMS, n.openUSSD, n.openGSUP, n.openTrunks} {
+	for _, step := range []func() error{n.openRecords, n.openMedia, n.openStack, n.openNotifications, n.openChanges, n.openRegister, n.openAnyTime, n.openCallControl, n.openSMS, n.openUSSD, n.openGSUP, n.openTrunks} {
 		if err := step(); err != nil {
 			return nil, errors.Join(err, n.Close())
 		}
@@ -128,7 +130,7 @@ func (n *Node) openCallControl() error {
 	n.SSF = ssf.New(c)
 	n.Switch = ccf.New(ccf.Config{
 		Address: c.Address, Visited: n.opts.Visited, SSF: n.SSF, Numbering: n.numbering,
-		Record: n.record, Interim: n.journal(), Log: n.opts.Log, Trace: n.opts.Trace,
+		Record: n.record, Invoked: n.invoked, Interim: n.journal(), Log: n.opts.Log, Trace: n.opts.Trace,
 	})
 	return nil
 }

@@ -19,7 +19,9 @@ type attachment struct {
 	msisdn tel.Digits
 	imsi   tel.IMSI
 	// phone is nil once it has left.
-	phone  *trunks.Registration
+	phone *trunks.Registration
+	// cell is the last that a registration has named.
+	cell   *tel.CellGlobalID
 	heard  time.Time
 	expiry *time.Timer
 
@@ -65,10 +67,15 @@ func (v *VLR) Register(sub *tel.Subscriber, r trunks.Registration, done func(ref
 		v.attachments[sub.MSISDN] = a
 	}
 	if r.Expires > 0 {
+		var before *trunks.Registration
+		if a.attached() {
+			before = a.phone
+		}
 		a.imsi = sub.IMSI
 		v.arrive(a, &r)
+		v.tellArrival(a, before)
 	} else if r.Contact == "" || a.phone != nil && r.Contact == a.phone.Contact {
-		a.leave()
+		v.detach(a, r.Origin)
 	}
 	waits := r.Expires > 0 && !a.attached()
 	if waits {
@@ -99,7 +106,7 @@ func (v *VLR) arrive(a *attachment, phone *trunks.Registration) {
 	a.expiry = time.AfterFunc(phone.Expires, func() {
 		v.mu.Lock()
 		if a.phone == phone {
-			a.leave()
+			v.detach(a, trunks.ByNetwork)
 		}
 		v.settleAndUnlock(a)
 	})
@@ -166,10 +173,14 @@ func (v *VLR) updated(a *attachment, err error) {
 	switch {
 	case err == nil:
 		// The update covers any registration that came while it was under way.
+		first := a.profile == nil
 		a.profile, a.stale = a.download, false
+		if first {
+			v.tellArrival(a, nil)
+		}
 	case disowned || a.profile == nil:
+		v.detach(a, trunks.ByNetwork)
 		a.profile = nil
-		a.leave()
 	}
 	waiting := a.waiting
 	a.talking, a.download, a.waiting = false, nil, nil

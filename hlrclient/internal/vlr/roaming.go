@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
 
@@ -18,6 +19,9 @@ type Visit struct {
 	AlertingPattern      *tel.AlertingPattern
 	SuppressAnnouncement bool
 	SuppressVTCSI        bool
+	// Resumable says that the GMSC may take the call back, and Gateway which CAMEL it has.
+	Resumable bool
+	Gateway   gsmmap.CamelInfo
 }
 
 // roamingPool gives numbers out in turn, so that a late call rarely meets one that was given out again.

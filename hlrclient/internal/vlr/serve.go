@@ -70,6 +70,8 @@ func (v *VLR) provideRoamingNumber(r *mapdialogue.Request, arg *gsmmap.ProvideRo
 		MSISDN: visitor.MSISDN, GMSC: cmp.Or(arg.GMSCAddress, &tel.BCDNumber{}).Digits, Reference: bytes.Clone(arg.CallReferenceNumber),
 		AlertingPattern:      (*tel.AlertingPattern)(arg.AlertingPattern),
 		SuppressAnnouncement: arg.SuppressionOfAnnouncement, SuppressVTCSI: arg.SuppressVTCSI,
+		Resumable: arg.GMSCAddress != nil && arg.CallReferenceNumber != nil && !arg.ORNotSupportedInGMSC,
+		Gateway:   gsmmap.CamelInfo{SupportedCamelPhases: arg.SupportedCamelPhases, OfferedCamel4CSIs: arg.OfferedCamel4CSIs},
 	})
 	if !ok {
 		v.cfg.Log.Warn("no roaming number is free", zap.String("msisdn", string(visitor.MSISDN)), zap.Uint32("roaming_numbers", v.roaming.Count))

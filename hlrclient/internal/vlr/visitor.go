@@ -33,16 +33,13 @@ func (v *VLR) Visitor(msisdn tel.Digits) (Visitor, bool) {
 	if sub == nil {
 		return Visitor{}, false
 	}
-	sub.Location.VLR = v.cfg.Address
 
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	e := v.engaged[msisdn]
 	visitor := Visitor{Subscriber: sub, Detached: registers, Busy: e.calls > 0, NoWaiting: e.noWaiting > 0}
 	a := v.attachments[msisdn]
-	if a != nil && a.profile != nil {
-		a.profile.ApplyTo(sub)
-	}
+	v.complete(sub, a)
 	if !a.attached() {
 		// Until the HLR has sent her CSIs, her calls would escape her services.
 		if visitor.Detached && v.cfg.Provisioning.HeldByMAP(msisdn) {
@@ -51,11 +48,22 @@ func (v *VLR) Visitor(msisdn tel.Digits) (Visitor, bool) {
 		return visitor, true
 	}
 	visitor.Detached, visitor.Trunk, visitor.Contact = false, a.phone.Trunk, a.phone.Contact
+	return visitor, true
+}
+
+// complete adds to a subscriber's data what the VLR has learnt. Her attachment may be nil.
+func (v *VLR) complete(sub *tel.Subscriber, a *attachment) {
+	sub.Location.VLR = v.cfg.Address
+	if a != nil && a.profile != nil {
+		a.profile.ApplyTo(sub)
+	}
+	if !a.attached() {
+		return
+	}
 	sub.IMEI, sub.Location.Age = cmp.Or(a.phone.Access.IMEI, sub.IMEI), time.Since(a.heard)
 	if access := a.phone.Access; access.Cell != nil {
 		sub.Location.Cell, sub.Location.ServiceArea = access.Cell, access.ServiceArea
 	}
-	return visitor, true
 }
 
 // Engage marks a subscriber as in a call until release is called. If noWaiting is set, it admits no other.

@@ -33,7 +33,9 @@ type Config struct {
 	// MAP has no stack if no MAP HLR holds any number.
 	MAP            mapdialogue.Endpoint
 	RoamingNumbers RoamingNumbers
-	Log            *zap.Logger
+	// Moved, if set, is told of mobility events, with the lock held.
+	Moved func(tel.MobilityEvent, *tel.Subscriber)
+	Log   *zap.Logger
 }
 
 // RoamingNumbers is Count numbers of one length, each of which waits for its call as long as Hold: 30 seconds if zero.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/camelswitch/camelswitch/internal/wire/ber"
 	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
+	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/trace"
 )
@@ -78,6 +79,17 @@ func (d *Dialogue) References() gsmmap.References {
 
 // TraceAs labels the dialogue's messages in the trace from now on. The function that accepts it labels the Begin too.
 func (d *Dialogue) TraceAs(session trace.CallID) { d.tc.TraceAs(session) }
+
+// Preview returns the Begin's first argument, or nil, to the function that accepts the dialogue. It must not be kept.
+func (d *Dialogue) Preview() gsmmap.Argument {
+	begin, err := tcap.Decode(d.tc.PeerBegin())
+	if err != nil || len(begin.Components) == 0 {
+		return nil
+	}
+	first := &begin.Components[0]
+	arg, _ := gsmmap.ReadArgument(gsmmap.Opcode(first.Code.Local), d.context, first.Parameter)
+	return arg
+}
 
 // End ends the dialogue in order.
 func (d *Dialogue) End() {

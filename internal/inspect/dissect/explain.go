@@ -77,6 +77,9 @@ func (e *end) initiates(context tcap.OID) {
 	case bytes.HasPrefix(context, []byte(mapContexts)):
 		dlg.protocol = MAP
 	}
+	if notifies(context) {
+		e.entity, e.peer.entity = camel.SSF, camel.SCF
+	}
 }
 
 func (e *end) is(entity camel.Entity) {

@@ -73,6 +73,8 @@ func (c *Component) Summary() string {
 		notes = []string{e.Delivery.Cause.String()}
 	case e != nil && e.AbsenceSM != nil:
 		notes = []string{e.AbsenceSM.String()}
+	case c.MAP != nil:
+		notes = mapHighlights(c.MAP)
 	}
 	if c.Err != nil {
 		notes = []string{"undecodable"}

@@ -42,8 +42,8 @@ func (c Captured) String() string {
 
 // Tally sums up a capture.
 type Tally struct {
-	// Dialogues counts those with a gsmSCF, USSD those of them that are not CAP, and Partial those whose start was not captured.
-	Dialogues, USSD, Partial int
+	// Dialogues counts those with a gsmSCF, USSD and Notifications those of them that are not CAP, and Partial those whose start was not captured.
+	Dialogues, USSD, Notifications, Partial int
 	// Warnings includes the switch's limits.
 	Errors, Warnings, Waived int
 	// Unread counts the frames that were not understood, and Doubted the dialogues that were open at one.
@@ -52,9 +52,12 @@ type Tally struct {
 }
 
 func (j Tally) String() string {
-	text := fmt.Sprint("CAP dialogues: ", j.Dialogues-j.USSD)
+	text := fmt.Sprint("CAP dialogues: ", j.Dialogues-j.USSD-j.Notifications)
 	if j.USSD > 0 {
 		text += fmt.Sprint(", USSD dialogues: ", j.USSD)
+	}
+	if j.Notifications > 0 {
+		text += fmt.Sprint(", notifications: ", j.Notifications)
 	}
 	text += fmt.Sprintf(" (start not seen: %d), errors: %d, warnings: %d, waived: %d", j.Partial, j.Errors, j.Warnings, j.Waived)
 	if j.Unread.Frames > 0 {
@@ -116,6 +119,9 @@ func Judge(packets iter.Seq2[*dissect.Packet, error], cfg Config, report func(Ca
 			tally.Dialogues++
 			if msg.IsUSSD() {
 				tally.USSD++
+			}
+			if msg.IsNotification() {
+				tally.Notifications++
 			}
 			if msg.Partial {
 				tally.Partial++

@@ -172,6 +172,9 @@ func (d *dialogue) fromSCF(msg *dissect.Message) {
 		}
 	}
 	d.relationship.Instructed(msg)
+	if d.service.Patience > 0 && !actual.Failed() && d.model.Awaited() != "" {
+		d.slow = slowInstruction // it has only accepted the dialogue
+	}
 	d.excused, d.predicted = mildest.Failed() || lostAnswer && d.model.Awaited() != "", nil
 	if actual.Failed() && !actual.TooLate() {
 		// What a gsmSSF makes of a faulty message is its own affair, until its answer tells.

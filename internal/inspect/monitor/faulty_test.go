@@ -9,7 +9,7 @@ import (
 )
 
 var faulty = slices.Concat(faultyEncoding, faultyComponents, faultyDialogues, faultyTiming,
-	faultyStates, faultyArming, faultyRouting, faultyCharging, faultyParties, faultyInteraction, foreseeable, faultySMS, faultyUSSD)
+	faultyStates, faultyArming, faultyRouting, faultyCharging, faultyParties, faultyInteraction, foreseeable, faultySMS, faultyUSSD, faultyNotifications)
 
 func (sc script) rule() string {
 	id, _, _ := strings.Cut(sc.name, " ")

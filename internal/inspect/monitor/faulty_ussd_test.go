@@ -40,14 +40,7 @@ type menu struct {
 // dialsCode has Alice dial *100#.
 func dialsCode(s *Story) *menu {
 	m := &menu{s: s}
-	s.SCP.Listen(mapdialogue.GsmSCF, func(tc *ss7.Dialogue) ss7.Handler {
-		m.Dialogue = tc
-		return func(in ss7.Indication) {
-			if in.Kind == ss7.Begin {
-				m.request = in.Components[0].InvokeID
-			}
-		}
-	})
+	m.listen()
 	m.phone.session = must(s.Node.USSD.Begin(ussd.Request{MSISDN: aliceOnly, Text: "*100#"}, &m.phone))
 	synctest.Wait()
 	return m

@@ -21,6 +21,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/inspect/dissect"
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor/call"
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor/judge"
+	"github.com/camelswitch/camelswitch/internal/inspect/monitor/notification"
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor/sms"
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor/ussd"
 	"github.com/camelswitch/camelswitch/internal/platform/userfile"
@@ -32,7 +33,7 @@ import (
 const DefaultLate = time.Second
 
 // services has a row for each service. A dialogue belongs to the first that serves its context.
-var services = [...]*judge.Service{&call.Service, &sms.Service, &ussd.Service}
+var services = [...]*judge.Service{&call.Service, &sms.Service, &ussd.Service, &notification.Service}
 
 // Config says how a [Monitor] judges.
 type Config struct {
@@ -232,7 +233,7 @@ func (m *Monitor) Finish(at time.Time) {
 	defer m.mu.Unlock()
 	m.now = at
 	for _, id := range slices.Sorted(maps.Keys(m.dialogues)) {
-		if d := m.dialogues[id]; at.Sub(d.last) > max(m.late, d.extended) {
+		if d := m.dialogues[id]; at.Sub(d.last) > max(m.late, d.extended, d.service.Patience) {
 			d.giveUp()
 		}
 	}

@@ -36,7 +36,7 @@ func (d *dialogue) noteWait(msg *dissect.Message, m judge.Meaning) {
 
 // stopWaiting warns if the gsmSSF has waited for too long.
 func (d *dialogue) stopWaiting(at MessageID, words string) {
-	if waited := d.monitor.now.Sub(d.asked.Time); d.slow != nil && waited > d.monitor.late {
+	if waited := d.monitor.now.Sub(d.asked.Time); d.slow != nil && waited > d.monitor.late && waited >= d.service.Patience {
 		d.report(at, judge.Breach{Rule: d.slow, Detail: fmt.Sprint(words, waited.Round(time.Millisecond))})
 	}
 	d.slow = nil

@@ -22,11 +22,12 @@ const (
 	SCP
 	HLR
 	SMSC
+	MSC
 	Called
 )
 
 func (r Role) String() string {
-	return [...]string{"caller", "switch", "SCP", "HLR", "SMSC", "called"}[r]
+	return [...]string{"caller", "switch", "SCP", "HLR", "SMSC", "MSC", "called"}[r]
 }
 
 // Lane is one party to a ladder.
@@ -138,6 +139,8 @@ func peerIn(m *dissect.Message) Role {
 		return SCP
 	case dissect.RelaysMessages(m.Context):
 		return SMSC
+	case m.IsResumption():
+		return MSC
 	}
 	return HLR
 }

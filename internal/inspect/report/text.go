@@ -12,7 +12,7 @@ import (
 )
 
 // TextHeader names the columns of [Row.String]. They are fixed, so that rows can
-// be printed as they happen: an HLR and an SMSC share the SCP's, and called parties share one.
+// be printed as they happen: an HLR, an SMSC and an MSC share the SCP's, and called parties share one.
 const TextHeader = "    time  caller  switch   SCP   called"
 
 const (
@@ -21,7 +21,7 @@ const (
 )
 
 func (r Role) column() int {
-	return [...]int{Caller: 0, Switch: 1, SCP: 2, HLR: 2, SMSC: 2, Called: 3}[r] * columnWidth
+	return [...]int{Caller: 0, Switch: 1, SCP: 2, HLR: 2, SMSC: 2, MSC: 2, Called: 3}[r] * columnWidth
 }
 
 // String returns the row as a line of a plain text ladder, and a further line
@@ -48,7 +48,7 @@ func (r *Row) String() string {
 			drawn[to+1] = '<'
 		}
 		for _, lane := range [...]*Lane{r.From, r.To} {
-			if lane.further || lane.Role == HLR || lane.Role == SMSC {
+			if lane.further || lane.Role > SCP && lane.Role < Called {
 				label += " [" + lane.String() + "]"
 			}
 		}

@@ -202,6 +202,9 @@ func absence(err error) *gsmmap.Error {
 func keepPhases(sub *tel.Subscriber, supported camel.SupportedCamelPhases) {
 	lacks := func(s tel.Service) bool { return supported&(1<<(s.Phase-1)) == 0 }
 	if supported&^camel.SupportsPhase1 == 0 {
+		if sub.TIFCSI {
+			dropUntranslated(&sub.Forwarding)
+		}
 		sub.SSCSI, sub.TIFCSI = nil, false
 	}
 	if supported&(camel.SupportsPhase3|camel.SupportsPhase4) == 0 {

@@ -64,7 +64,7 @@ func lab(t *testing.T, sub tel.Subscriber, story func(east, west msc)) {
 			})
 			ss7test.WaitActive(t, stack)
 			c, err := hlrclient.New(hlrclient.Config{
-				Address: address, Stack: stack, Prefixes: []tel.Digits{"49172"}, RoamingNumbers: hlrclient.RoamingNumbers{First: address + "00", Count: 100},
+				OptimalRouteing: true, Address: address, Stack: stack, Prefixes: []tel.Digits{"49172"}, RoamingNumbers: hlrclient.RoamingNumbers{First: address + "00", Count: 100},
 				Directory: directory(t, hlrclient.Entry{Subscriber: tel.Subscriber{MSISDN: alice, IMSI: aliceIMSI}, Password: "secret"}),
 			})
 			if err != nil {

@@ -66,7 +66,7 @@ func (i *interrogation) provideRoamingNumber() {
 		IMSI: i.sub.IMSI, MSCNumber: i.at.msc, MSISDN: &i.arg.MSISDN, NetworkSignalInfo: i.arg.NetworkSignalInfo,
 		CallReferenceNumber: i.arg.CallReferenceNumber, AlertingPattern: i.arg.AlertingPattern,
 		SuppressionOfAnnouncement: i.arg.SuppressionOfAnnouncement, SuppressVTCSI: i.arg.SuppressVTCSI,
-		SupportedCamelPhases: i.gmsc.SupportedCamelPhases, OfferedCamel4CSIs: i.gmsc.OfferedCamel4CSIs,
+		SupportedCamelPhases: i.gmsc.SupportedCamelPhases, OfferedCamel4CSIs: i.gmsc.OfferedCamel4CSIs, ORNotSupportedInGMSC: i.arg.ORCapability == 0,
 	}
 	if i.arg.GMSCAddress.Digits != "" {
 		arg.GMSCAddress = &i.arg.GMSCAddress
@@ -135,4 +135,13 @@ func (i *interrogation) result(route gsmmap.ExtendedRoutingInfo) *gsmmap.SendRou
 		result.VMSCAddress = &i.at.msc
 	}
 	return result
+}
+
+// dropUntranslated is for a node that has no phase 2, and so no service to translate a number (TS 23.078 4.7.2.2).
+func dropUntranslated(f *tel.Forwarding) {
+	for _, to := range []**tel.Number{&f.Unconditional, &f.Busy, &f.NoReply, &f.NotReachable} {
+		if *to != nil && (*to).Nature != tel.NatureInternational {
+			*to = nil
+		}
+	}
 }

@@ -33,6 +33,8 @@ type Config struct {
 	Texts Service
 	// Menu, if set, answers USSD.
 	Menu *Menu
+	// Welcome is sent when a switch tells of an attach. It has passed its Check.
+	Welcome Welcome
 	// SSN is 146 if zero.
 	SSN ss7.SSN
 	// Capacity, if not zero, is the number of dialogues at which the SCP gaps its service for Gap.
@@ -45,7 +47,7 @@ type Config struct {
 type SCP struct {
 	cfg   Config
 	stack *ss7.Stack
-	// open counts CAP dialogues, and others USSD dialogues and the wake-up calls that are ordered.
+	// open counts CAP dialogues, and others USSD dialogues, welcomes and the wake-up calls that are ordered.
 	open, others quota
 }
 
@@ -87,6 +89,9 @@ func Serve(stack *ss7.Stack, cfg Config) *SCP {
 		if _, err := s.ussd().Listen(s.acceptMenu, gsmmap.NetworkUnstructuredSS); err != nil {
 			cfg.Log.Error("the USSD menu is not served", zap.Error(err))
 		}
+	}
+	if _, err := s.ussd().Listen(s.acceptNotification, gsmmap.SSInvocationNotification, gsmmap.MMEventReporting); err != nil {
+		cfg.Log.Error("notifications are not taken", zap.Error(err))
 	}
 	stack.Listen(cfg.SSN, s.accept)
 	return s

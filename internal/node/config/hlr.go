@@ -21,8 +21,9 @@ type HLR struct {
 	E214     []MobileTitle `yaml:"e214"`
 	Timeout  time.Duration `yaml:"timeout"`
 	// OsmoHLR, if given, is asked in place of a MAP HLR.
-	OsmoHLR        *OsmoHLR       `yaml:"osmo_hlr"`
-	RoamingNumbers RoamingNumbers `yaml:"roaming_numbers"`
+	OsmoHLR         *OsmoHLR       `yaml:"osmo_hlr"`
+	RoamingNumbers  RoamingNumbers `yaml:"roaming_numbers"`
+	OptimalRouteing bool           `yaml:"optimal_routeing"`
 
 	// AllowedSCFs is nil only if the key is absent.
 	AllowedSCFs     []E164 `yaml:"allowed_scfs"`
@@ -104,11 +105,11 @@ func (l *loader) checkHLR(trunks *userfile.Choices[string]) {
 	}
 	h.checkMobileTitles()
 	l.readPortability()
-	switch forMAP := h.Title != "" || len(h.E214) > 0 || h.RoamingNumbers.Count > 0; {
+	switch forMAP := h.Title != "" || len(h.E214) > 0 || h.RoamingNumbers.Count > 0 || h.OptimalRouteing; {
 	case len(h.Prefixes) == 0 && (forMAP || h.OsmoHLR != nil):
 		h.Complain(errors.New(`hlr: "prefixes" is missing: it says which numbers the HLR holds`))
 	case forMAP && h.OsmoHLR != nil:
-		h.Complain(errors.New("hlr: title, e214 and roaming_numbers are for a MAP HLR, and osmo_hlr takes its place"))
+		h.Complain(errors.New("hlr: title, e214, optimal_routeing and roaming_numbers are for a MAP HLR, and osmo_hlr takes its place"))
 	case len(h.Prefixes) > 0 && h.OsmoHLR == nil && len(l.cfg.Links) == 0:
 		l.notice("hlr.prefixes is set but there is no link to reach a MAP HLR over; calls to those numbers will fail")
 	}

@@ -10,6 +10,10 @@ import (
 	"testing/synctest"
 	"time"
 
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
+	"go.uber.org/zap/zaptest/observer"
+
 	"github.com/camelswitch/camelswitch/internal/lab/scf"
 	"github.com/camelswitch/camelswitch/internal/node"
 	"github.com/camelswitch/camelswitch/internal/node/prompts"
@@ -27,7 +31,7 @@ sip: {listen: "127.0.0.1:5060"}
 trunks: [{name: msc, type: mncc, socket: none, role: access}]
 routes: []
 subscribers: []
-profiles: {prepaid: {mo_sms_csi: {scf: "491710000099", service_key: 200}}}
+profiles: {prepaid: {mo_sms_csi: {scf: "491710000099", service_key: 200}, m_csi: {scf: "491710000099", service_key: 300, events: [attach, detach, location_update]}}}
 gsup: {listen: "127.0.0.1:4223", hlr: "127.0.0.1:4222", profile: prepaid, peers: [%[2]q]}
 ug_csi: [{service_code: "101", scf: "491710000099"}]
 records: {dir: %[1]q}
@@ -48,6 +52,7 @@ type lab struct {
 	dir      string
 	listener net.Listener
 	msc, hlr *end
+	scfLog   *observer.ObservedLogs
 }
 
 type end struct {
@@ -64,7 +69,9 @@ func tell(t *testing.T, story func(*lab)) {
 			Links: []ss7.LinkConfig{{Name: "switch", Listen: ss7test.SCPAddress, PointCode: ss7test.SwitchPointCode}},
 		})
 		prepaid := &scf.Prepaid{Accounts: &scf.Accounts{Opening: new(2 * money.Unit)}, Period: time.Minute}
-		scf.Serve(stack, scf.Config{Default: prepaid.Serve, Texts: prepaid.ServeText, Menu: &scf.Menu{Prepaid: prepaid, Vouchers: new(scf.Vouchers)}})
+		var core zapcore.Core
+		core, l.scfLog = observer.New(zap.InfoLevel)
+		scf.Serve(stack, scf.Config{Log: zap.New(core), Default: prepaid.Serve, Texts: prepaid.ServeText, Menu: &scf.Menu{Prepaid: prepaid, Vouchers: new(scf.Vouchers)}})
 		l.listener, _ = l.network.Listen("127.0.0.1:4222")
 		defer l.listener.Close()
 		l.start("127.0.0.1")
@@ -268,5 +275,29 @@ func TestWhatIsLearntOutlastsARestartAndOnlyPeersMayConnect(t *testing.T) {
 			t.Error("any SIP phone may pass for him")
 		}
 		l.play(l.network.Dial(l.Context(), "127.0.0.1:4223")).expectClosed()
+	})
+}
+
+func TestLocationUpdatesAreMobilityEventsAndARestartIsNone(t *testing.T) {
+	tell(t, func(l *lab) {
+		l.attach(alice, aliceNumber)
+		l.attach(alice, aliceNumber)
+		l.attach(bob, bobNumber)
+		pass(l.hlr, l.msc, "1c"+bob+"280102") // cancelled
+		l.node.Close()
+		l.hlr.expectClosed()
+
+		l.start("127.0.0.1")
+		l.connect("MSC")
+		pass(l.msc, l.hlr, "0c"+alice+"280102") // purged
+		l.attach(alice, aliceNumber)
+		var got []string
+		for _, e := range l.scfLog.FilterMessage("told of a mobility event").All() {
+			got = append(got, fmt.Sprint(e.ContextMap()["subscriber"], " ", e.ContextMap()["event"]))
+		}
+		want := "+15550001 IMSI attach, +15550002 IMSI attach, +15550001 detach by the network, +15550001 IMSI attach"
+		if strings.Join(got, ", ") != want {
+			t.Errorf("got %q, want %s", got, want)
+		}
 	})
 }

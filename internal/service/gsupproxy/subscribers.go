@@ -58,9 +58,12 @@ func (p *Proxy) observe(l *link, m *gsup.Message) {
 		s.MSISDN = p.normalise(m.MSISDN())
 	case m.Type == gsup.UpdateLocation+gsup.Result && l.circuit && s.MSISDN != "":
 		s.Attached, s.MSC = true, l.name
-		p.register(m.IMSI, s) // also in place of a SIP phone that has registered since the last
+		p.register(m.IMSI, s, trunks.ByPhone) // also in place of a SIP phone that has registered since the last
 		time.AfterFunc(settling, func() { p.cfg.SMS.Alert(s.MSISDN) })
 	case m.Type == gsup.UpdateLocation+gsup.Error && l.circuit && here, (m.Type == gsup.PurgeMS || m.Type == gsup.CancelLocation) && circuit && here:
+		if m.Type != gsup.CancelLocation { // else her new VLR tells of the move
+			p.leave(m.IMSI, s, trunks.ByNetwork)
+		}
 		s.Attached, s.MSC = false, ""
 	default:
 		return
@@ -150,11 +153,7 @@ func (p *Proxy) apply(imsi tel.IMSI, s subscriber) bool {
 	old := p.subscribers[imsi]
 	if old.Attached {
 		p.attached--
-		leaving := p.registration(imsi, old)
-		leaving.Expires = 0
-		if binding, _ := p.cfg.Register.Binding(old.MSISDN); binding.Contact == leaving.Contact {
-			p.cfg.Register.Register(leaving, func(tel.CauseValue) {})
-		}
+		p.leave(imsi, old, trunks.Remembered)
 	}
 	delete(p.imsis, old.MSISDN)
 	delete(p.subscribers, imsi)
@@ -168,13 +167,24 @@ func (p *Proxy) apply(imsi tel.IMSI, s subscriber) bool {
 	p.subscribers[imsi], p.imsis[s.MSISDN] = s, imsi
 	if s.Attached {
 		p.attached++
-		p.register(imsi, s)
+		p.register(imsi, s, trunks.Remembered)
 	}
 	return true
 }
 
-func (p *Proxy) register(imsi tel.IMSI, s subscriber) {
-	p.cfg.Register.Register(p.registration(imsi, s), func(tel.CauseValue) {}) // the register logs a refusal
+func (p *Proxy) register(imsi tel.IMSI, s subscriber, origin trunks.Origin) {
+	r := p.registration(imsi, s)
+	r.Origin = origin
+	p.cfg.Register.Register(r, func(tel.CauseValue) {}) // the register logs a refusal
+}
+
+// leave spares a SIP phone that has registered for her since.
+func (p *Proxy) leave(imsi tel.IMSI, s subscriber, origin trunks.Origin) {
+	leaving := p.registration(imsi, s)
+	leaving.Expires, leaving.Origin = 0, origin
+	if binding, _ := p.cfg.Register.Binding(s.MSISDN); s.Attached && binding.Contact == leaving.Contact {
+		p.cfg.Register.Register(leaving, func(tel.CauseValue) {})
+	}
 }
 
 func (p *Proxy) registration(imsi tel.IMSI, s subscriber) trunks.Registration {

@@ -4948,6 +4948,10 @@ func encodeSendRoutingInfoRes(e *ber.Encoder, b []byte, v *SendRoutingInfoRes) [
 		b = encodeSubscriberInfo(e, b, v.SubscriberInfo)
 		b = ber.Close(b, start)
 	}
+	if v.ForwardingInterrogationRequired {
+		e.At("forwardingInterrogationRequired")
+		b = append(b, 0x84, 0)
+	}
 	if v.VMSCAddress != nil {
 		e.At("vmsc-Address")
 		b = append(b, 0x82, 0)
@@ -4974,7 +4978,7 @@ func decodeSendRoutingInfoRes(d *ber.Decoder, el *ber.Element, v *SendRoutingInf
 			v.ExtendedRoutingInfo = &s.ExtendedRoutingInfo
 			decodeExtendedRoutingInfo(d, el, &s.ExtendedRoutingInfo, &s.inExtendedRoutingInfo)
 		case ber.Context | 2:
-			d.Field(&fields, 5, "vmsc-Address")
+			d.Field(&fields, 6, "vmsc-Address")
 			v.VMSCAddress = &s.VMSCAddress
 			d.Check(s.VMSCAddress.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
 		case ber.Context | 3:
@@ -4982,6 +4986,9 @@ func decodeSendRoutingInfoRes(d *ber.Decoder, el *ber.Element, v *SendRoutingInf
 			x := new(struct{ v CUGCheckInfo })
 			v.CUGCheckInfo = &x.v
 			decodeCUGCheckInfo(d, el, &x.v)
+		case ber.Context | 4:
+			d.Field(&fields, 5, "forwardingInterrogationRequired")
+			v.ForwardingInterrogationRequired = bool(d.Null(el))
 		case ber.Context | 6:
 			d.Field(&fields, 3, "cugSubscriptionFlag")
 			v.CUGSubscriptionFlag = bool(d.Null(el))

@@ -105,12 +105,13 @@ type CamelInfo struct {
 //
 //ber:root
 type SendRoutingInfoRes struct {
-	IMSI                tel.IMSI             `ber:"imsi,9,optional"`
-	ExtendedRoutingInfo *ExtendedRoutingInfo `ber:"extendedRoutingInfo,-"`
-	CUGCheckInfo        *CUGCheckInfo        `ber:"cug-CheckInfo,3,rare"`
-	CUGSubscriptionFlag bool                 `ber:"cugSubscriptionFlag,6"`
-	SubscriberInfo      *SubscriberInfo      `ber:"subscriberInfo,7,rare"`
-	VMSCAddress         *tel.BCDNumber       `ber:"vmsc-Address,2"`
+	IMSI                            tel.IMSI             `ber:"imsi,9,optional"`
+	ExtendedRoutingInfo             *ExtendedRoutingInfo `ber:"extendedRoutingInfo,-"`
+	CUGCheckInfo                    *CUGCheckInfo        `ber:"cug-CheckInfo,3,rare"`
+	CUGSubscriptionFlag             bool                 `ber:"cugSubscriptionFlag,6"`
+	SubscriberInfo                  *SubscriberInfo      `ber:"subscriberInfo,7,rare"`
+	ForwardingInterrogationRequired bool                 `ber:"forwardingInterrogationRequired,4"`
+	VMSCAddress                     *tel.BCDNumber       `ber:"vmsc-Address,2"`
 }
 
 // SendRoutingInfoResV2 is the result in version 2.

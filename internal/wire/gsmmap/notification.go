@@ -1,6 +1,8 @@
 package gsmmap
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -25,6 +27,12 @@ type SSInvocationNotificationArg struct {
 // Operation implements [Argument].
 func (*SSInvocationNotificationArg) Operation() (Opcode, Context) {
 	return OpSSInvocationNotification, SSInvocationNotification
+}
+
+// EventName returns the name of the service (TS 29.002 17.7.5).
+func (a *SSInvocationNotificationArg) EventName() string {
+	names := map[SSCode]string{ECT: "ect", CD: "cd", MultiPTY: "multiPTY", CCBS: "ccbs"}
+	return cmp.Or(names[a.Event], fmt.Sprintf("service %#02x", uint8(a.Event)))
 }
 
 // CCBSRequestState is how far the completion of a call to a busy subscriber has come.
@@ -59,6 +67,15 @@ type NoteMMEventArg struct {
 
 // Operation implements [Argument].
 func (*NoteMMEventArg) Operation() (Opcode, Context) { return OpNoteMMEvent, MMEventReporting }
+
+// EventName returns the event in words.
+func (a *NoteMMEventArg) EventName() string {
+	names := [...]string{"location update in the same VLR", "location update to another VLR", "IMSI attach", "detach by the mobile", "detach by the network"}
+	if int(a.Event) < len(names) {
+		return names[a.Event]
+	}
+	return fmt.Sprintf("event %#02x", uint8(a.Event))
+}
 
 // MMCode is a mobility event. Those of a VLR have the values of [tel.MobilityEvent].
 type MMCode uint8

@@ -4,7 +4,7 @@ import "slices"
 
 // supportedSS has the services that a switch here applies, or that its phones do without it.
 var supportedSS = []SSCode{
-	AllSS, CLIP, AllForwardingSS, CFU, CD, AllCondForwardingSS, CFB, CFNRy, CFNRc, CW, Hold, CUG,
+	AllSS, CLIP, AllForwardingSS, CFU, CD, AllCondForwardingSS, CFB, CFNRy, CFNRc, ECT, CW, Hold, MultiPTY, CUG,
 	AllBarringSS, BarringOfOutgoingCalls, BAOC, BOIC, BOICExHC,
 }
 

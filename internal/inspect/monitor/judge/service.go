@@ -30,6 +30,8 @@ type Service struct {
 	Clauses map[string]string
 	// Untimed says that the peer does not tell when it gives up on a timer. An answer that is due at its end is then slow.
 	Untimed bool
+	// Patience, if set, is how long an answer may take with no finding, where that is more than the monitor allows.
+	Patience time.Duration
 	// Situational lists the rules that depend on the state of the session, which may
 	// have changed with no report, or with one that is still on its way.
 	Situational []*rules.Rule
@@ -101,6 +103,21 @@ func (open Unrelated) Open(first *dissect.Message, _ Dialogue) (Relationship, Mo
 
 // Kept implements [Relationships].
 func (Unrelated) Kept() int { return 0 }
+
+// Stateless is a [Relationship] that has nothing beside its model. It returns a lost one.
+type Stateless func() Model
+
+// Learn implements [Relationship].
+func (Stateless) Learn(*dissect.Message, *dissect.Component) {}
+
+// Instructed implements [Relationship].
+func (Stateless) Instructed(*dissect.Message) {}
+
+// Unknown implements [Relationship].
+func (lost Stateless) Unknown() Model { return lost() }
+
+// Forget implements [Relationship].
+func (Stateless) Forget() {}
 
 // Dialogue is what a part may ask the core about one.
 type Dialogue interface {

@@ -12,20 +12,13 @@ import (
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 )
 
-// relationship has nothing that outlasts the model.
-type relationship struct{}
-
 func open(first *dissect.Message) (judge.Relationship, judge.Model) {
+	relationship := judge.Stateless(func() judge.Model { return &model{} })
 	if first.Type != tcap.Begin {
-		return relationship{}, &model{}
+		return relationship, &model{}
 	}
-	return relationship{}, &model{stage: unasked}
+	return relationship, &model{stage: unasked}
 }
-
-func (relationship) Learn(*dissect.Message, *dissect.Component) {}
-func (relationship) Instructed(*dissect.Message)                {}
-func (relationship) Unknown() judge.Model                       { return &model{} }
-func (relationship) Forget()                                    {}
 
 // stage is how far the subscriber's own request has come.
 type stage uint8
