@@ -19,7 +19,7 @@ linters:
     gocyclo:
       min-complexity: 22
     misspell:
-      ignore-rules: [analyse, analysed, dialled, dialling, dialogue, dialogues, cancelled, signalling, routeing, addres]
+      ignore-rules: [analyse, analysed, dialled, dialling, dialogue, dialogues, cancelled, signalling, routeing, addres, ect]
   exclusions:
     generated: strict
     presets: [std-error-handling]

@@ -15,7 +15,7 @@ const withConference = `node: {address: "491710000001", point_code: 1, country_c
 func TestAMultipartyCallIsChargedForEachParty(t *testing.T) {
 	Run(t, "", func(s *Story) {
 		toBob, bob, first := s.Talk(Grant(600))
-		toCarol, carol, second := consult(s, Carol, Grant(600))
+		toCarol, carol, second := consult(s, Grant(600))
 		toBob.Join(toCarol).Refused(tel.FacilityRejected) // she has not answered
 		carol.Answer()
 		toBob.Join(toCarol).Refused(0)
@@ -44,7 +44,7 @@ func TestTheConferenceNumberGathersHerCalls(t *testing.T) {
 		toBob, bob, first := s.Talk(GrantTo(1, Period{MaxCallPeriodDuration: 330, ReleaseIfDurationExceeded: true, AudibleIndicator: camel.AudibleIndicator{Tone: true}}))
 		began := time.Now()
 		toBob.Transfer("8000").Refused(tel.FacilityRejected) // she is not there yet
-		toCarol, carol, second := consult(s, Carol, Grant(600))
+		toCarol, carol, second := consult(s, Grant(600))
 		carol.Answer()
 		alice := s.Dial("8000")
 		alice.Is("answered")
@@ -100,7 +100,7 @@ func TestTheSCPForbidsMultipartyCalls(t *testing.T) {
 		s.DialFrom("pstn", Carol, Alice)
 		s.Asked().Send(forward)
 		taken := s.Called(Alice).Answer()
-		far, called, _ := consult(s, Carol)
+		far, called, _ := consult(s)
 		called.Send(trunks.Restricted{Treatment: tel.Treatment{Conference: tel.Reject}}) // as an ISUP exchange can
 		called.Answer()
 		alice := s.Dial("8000")

@@ -146,7 +146,7 @@ func (c *crowd) audit(name string) {
 		for _, m := range d.Messages() {
 			for _, op := range m.Operations {
 				if report, ok := op.(*camel.ApplyChargingReport); ok {
-					reported = (*report.TimeDurationChargingResult.TimeInformation.TimeIfNoTariffSwitch).Duration().Milliseconds()
+					reported = report.TimeDurationChargingResult.TimeInformation.TimeIfNoTariffSwitch.Duration().Milliseconds()
 				}
 			}
 		}

@@ -12,13 +12,13 @@ import (
 	"github.com/camelswitch/camelswitch/trunks"
 )
 
-// consult has Alice call a number beside her other calls, and the SCP let her after these operations.
-func consult(s *Story, number string, ops ...camel.Operation) (alice, called *Call, scp *Dialogue) {
+// consult has Alice call Carol beside her other calls, and the SCP let her after these operations.
+func consult(s *Story, ops ...camel.Operation) (alice, called *Call, scp *Dialogue) {
 	s.T.Helper()
-	alice = s.Dial(number)
+	alice = s.Dial(Carol)
 	scp = s.Asked()
 	scp.Send(append(ops, Continue)...)
-	return alice, s.Called(number), scp
+	return alice, s.Called(Carol), scp
 }
 
 // services returns what the records say of supplementary services, as in "1.1:ect>2": call, leg, service and the other call.
@@ -70,7 +70,7 @@ func TestAttendedTransferIsCutOffWhenHerCreditEnds(t *testing.T) {
 	Run(t, "", func(s *Story) {
 		toBob, bob, first := s.Talk(Grant(600))
 		toBob.Hold(true)
-		toCarol, carol, second := consult(s, Carol, GrantTo(1, Period{MaxCallPeriodDuration: 400, ReleaseIfDurationExceeded: true, AudibleIndicator: camel.AudibleIndicator{Tone: true}}))
+		toCarol, carol, second := consult(s, GrantTo(1, Period{MaxCallPeriodDuration: 400, ReleaseIfDurationExceeded: true, AudibleIndicator: camel.AudibleIndicator{Tone: true}}))
 		began := time.Now()
 		carol.Answer()
 		s.Wait(5 * time.Second)
@@ -92,7 +92,7 @@ func TestAttendedTransferIsCutOffWhenHerCreditEnds(t *testing.T) {
 func TestARingingCallCanBeTransferred(t *testing.T) {
 	Run(t, "", func(s *Story) {
 		toBob, bob, _ := s.Talk()
-		toCarol, carol, second := consult(s, Carol, Grant(600))
+		toCarol, carol, second := consult(s, Grant(600))
 		toBob.TransferWith(toCarol).Refused(tel.FacilityRejected)
 		s.Hearing("A:B B:A C:", toBob, bob, carol)
 		carol.Ring()
@@ -227,7 +227,7 @@ func TestACalledSubscriberTransfersAtHerOwnCost(t *testing.T) {
 func TestTheKeysOfATransferredPartyReachNoServiceOfHers(t *testing.T) {
 	Run(t, "", func(s *Story) {
 		toBob, bob, _ := s.Talk()
-		toCarol, carol, second := consult(s, Carol, Arm(Notify(camel.OMidCall, 1)), Grant(600))
+		toCarol, carol, second := consult(s, Arm(Notify(camel.OMidCall, 1)), Grant(600))
 		carol.Answer()
 		toBob.TransferWith(toCarol)
 		bob.Press("123#")

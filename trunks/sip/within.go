@@ -54,7 +54,6 @@ func (l *leg) take(m *message) {
 		l.send(i.latest, i.back)
 	case m.toTag == "":
 		l.invitedAgain(m)
-	case m.method == methodRefer && l.referral != nil && !l.referral.accepted && l.referral.cseq == m.cseq: // its response is on its way
 	case !l.repeated(m):
 		l.takeRequest(m, d)
 	}
@@ -93,7 +92,8 @@ func (l *leg) repeated(m *message) bool {
 			return true
 		}
 	}
-	return false
+	r := l.referral // its response may still be on its way
+	return r != nil && !r.accepted && m.method == methodRefer && m.cseq == r.cseq
 }
 
 // invitedAgain takes a request that has the first INVITE's Call-ID and From tag, and no To tag.
