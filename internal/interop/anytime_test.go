@@ -9,13 +9,11 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"syscall"
 	"testing"
 	"time"
 
-	"github.com/icholy/digest"
 	"go.uber.org/zap"
 
 	"github.com/camelswitch/camelswitch/internal/engine/mapdialogue"
@@ -34,10 +32,10 @@ title_routes: [{prefix: "49171", point_code: 2}]
 sip: {listen: "%[1]s:5060"}
 admin: {listen: "%[1]s:8080"}
 trunks: [{name: phones, peer: "%[1]s:5071", role: access}, {name: pstn, peer: "%[1]s:5072"}]
-routes: [{prefix: "49", trunk: pstn}]
+routes: [{prefix: "49", trunk: pstn}, {prefix: "491711000002", trunk: phones}]
 hlr: {allowed_scfs: ["491710000099"], forwarding_codes: true, portability: %[2]s}
 subscribers:
-  - {msisdn: "491711000002", imsi: "001010000000002", password: "a long secret", notify: "491710000099"}
+  - {msisdn: "491711000002", imsi: "001010000000002", notify: "491710000099"}
   - msisdn: "491711000001"
     imsi: "001010000000001"
     imei: "3520990017614823"
@@ -162,10 +160,9 @@ func TestAnAnyTimeModificationOutlastsKill9AndAStrangersChangesNothing(t *testin
 	goesTo(story.Alice)
 
 	phones := openTextingPhones(t, host)
-	phones.register()
-	phones.authorised("MESSAGE", "sip:ussd@lab", "Content-Type: text/plain\r\n", "**61*0405678**15#", "20")
+	phones.request("MESSAGE", "sip:ussd@lab", "+"+other, "ussd", "Content-Type: text/plain\r\n", "**61*0405678**15#", "20")
 	phones.gets("If no reply: to +49405678 after 15 s")
-	phones.authorised("INVITE", "sip:**21*+49301234%23@lab", "Contact: <sip:"+host+":5071>\r\n", "", "480")
+	phones.request("INVITE", "sip:**21*+49301234%23@lab", "+"+other, "21", "Contact: <sip:"+host+":5071>\r\n", "", "100")
 	phones.gets("All calls: to +49301234")
 	expectIn(t, fetchText(t, "GET", api+"changes/"+other), "subscriber")
 
@@ -189,7 +186,7 @@ func TestAnAnyTimeModificationOutlastsKill9AndAStrangersChangesNothing(t *testin
 	s.stop() // the calls still ring
 
 	expectShown(t, `atm-NotAllowed; ati-NotAllowed; atsi-NotAllowed; noteSubscriberDataModified; cfu; allInformationSent; cfnry; 49405678; noReplyConditionTime: 15;
-		vlr-number; assumedIdle; 3520990017614823; ownNumberNotPortedOut; 49262; ownNumberPortedOut; geographicalInformation; msc-Number;
+		vlr-number; camelBusy; 3520990017614823; ownNumberNotPortedOut; 49262; ownNumberPortedOut; geographicalInformation; msc-Number;
 		callForwardingData; odb-Info; o-CSI; csiActive; notForwarded; supportedVLR-CAMEL-Phases; offeredCamel4CSIsInVLR; msisdn-BS-List;
 		callBarringData; mt-sms-CSI; csi-Active; callBarringInfoFor-CSE; boic; allIC-CallsBarred: True; ss-CSI; m-CSI; callBarred`,
 		dissect(t, s.capture, "-Y", "tcap && m3ua.protocol_data_opc == 1")...)
@@ -201,16 +198,6 @@ func TestAnAnyTimeModificationOutlastsKill9AndAStrangersChangesNothing(t *testin
 	if kept := string(check(os.ReadFile(filepath.Join(s.dir, "switch.yaml")))(t)); kept != configuration {
 		t.Errorf("the configuration has become %s", kept)
 	}
-}
-
-// authorised sends a request of the subscriber who has a password, and answers its challenge.
-func (p *textingPhones) authorised(method, uri, headers, body, status string) {
-	p.t.Helper()
-	const user = "491711000002"
-	refusal := p.request(method, uri, user, user, headers, body, "40")
-	challenge := check(digest.ParseChallenge(regexp.MustCompile(`Digest [^\r]*`).FindString(refusal)))(p.t)
-	proof := check(digest.Digest(challenge, digest.Options{Method: method, URI: uri, Username: user, Password: "a long secret", Count: p.requests}))(p.t)
-	p.request(method, uri, user, user, headers+"Authorization: "+proof.String()+"\r\n", body, status)
 }
 
 func TestTheReferenceHLRKeepsChangesAndAnswersAnybodysInterrogation(t *testing.T) {

@@ -3,12 +3,13 @@ package tester
 import (
 	"cmp"
 	"sync"
-	"time"
 
 	"go.uber.org/zap"
 
 	"github.com/camelswitch/camelswitch/hlrclient"
 	sessions "github.com/camelswitch/camelswitch/internal/engine/session"
+	"github.com/camelswitch/camelswitch/internal/node"
+	"github.com/camelswitch/camelswitch/internal/node/config"
 	"github.com/camelswitch/camelswitch/internal/service/anytime"
 	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/ss7"
@@ -26,13 +27,14 @@ type homeRegister struct {
 	latest tel.Digits
 }
 
-// serveHLR has a stack answer AnyTimeInterrogation about a VLR's visitors.
-func serveHLR(stack *ss7.Stack, vlr *hlrclient.Client, log *zap.Logger) (*homeRegister, error) {
+// serveHLR has a stack perform any gsmSCF's AnyTime operations on a VLR's visitors. They are no sessions of a scenario, so nothing labels or records them.
+func serveHLR(cfg *config.Config, stack *ss7.Stack, vlr *hlrclient.Client, changes *anytime.Store, log *zap.Logger) (*homeRegister, error) {
 	h := &homeRegister{Local: anytime.Local{Client: vlr}, cells: map[tel.Digits]*tel.CellGlobalID{}}
-	plan := &anytime.Plan{Strangers: anytime.InterrogateTheHLR}
+	plan := node.AnyTimePlan(cfg)
+	plan.Strangers = anytime.DoEverything
 	_, err := anytime.Open(anytime.Config{
 		Sessions: sessions.Config{Service: anytime.Name, Numbering: trace.NewNumbering(), Log: log},
-		Stack:    stack, Register: h, Store: anytime.OpenStore("", log), Plan: func() *anytime.Plan { return plan }, Timeout: 2 * time.Minute,
+		Stack:    stack, Register: h, Store: changes, Plan: func() *anytime.Plan { return plan }, Timeout: cfg.HLR.Timeout,
 	})
 	return h, err
 }
@@ -46,7 +48,7 @@ func (t *Tester) serveIdleHLR() error {
 	}
 	// The gsmSSF's subsystem must stay in use, so that TCAP aborts what is left of its dialogues.
 	stack.Listen(cmp.Or(cfg.SSF.SSN, ss7.CAP), nil)
-	_, err = serveHLR(stack, vlr, t.opts.Log)
+	_, err = serveHLR(cfg, stack, vlr, anytime.OpenStore("", t.opts.Log), t.opts.Log)
 	return err
 }
 

@@ -5,6 +5,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -12,6 +13,7 @@ import (
 
 	"github.com/camelswitch/camelswitch/internal/engine/mapdialogue"
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
+	"github.com/camelswitch/camelswitch/internal/lab/scf"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 	"github.com/camelswitch/camelswitch/internal/testkit/locator"
 	"github.com/camelswitch/camelswitch/internal/testkit/ss7test"
@@ -189,5 +191,45 @@ func TestTheHLRAnswersBetweenCalls(t *testing.T) {
 	l.load(t, LoadPlan{Rate: Rate{From: 0.1, To: 0.1, Duration: 15 * time.Second}}, france+"steps: [dial, busy]")
 	if got := <-answers; got != "idle at "+string(ss7test.SwitchTitle) {
 		t.Error(got)
+	}
+}
+
+// diverting is an SCP that forwards a caller's own calls to Carol, and then lets hers go on.
+func diverting() lab {
+	var own atomic.Pointer[ss7.Stack]
+	l := serving(func(d *scf.Dialogue) func(scf.Event) {
+		return func(e scf.Event) {
+			if _, first := e.Operation.(*camel.InitialDP); !first {
+				return
+			}
+			if d.InitialDP.CalledPartyBCDNumber == nil {
+				d.End(&camel.Continue{})
+				return
+			}
+			arg := &gsmmap.AnyTimeModificationArg{
+				SubscriberIdentity: gsmmap.SubscriberIdentity{IMSI: d.InitialDP.IMSI}, GSMSCFAddress: gsmmap.Address(ss7test.SCPTitle),
+				Forwarding: &gsmmap.ForwardingModification{SSCode: gsmmap.CFU, To: new(gsmmap.Address("49405678"))},
+			}
+			hlr := mapdialogue.Question{To: ss7.Address{GlobalTitle: d.Subscriber().Digits, SSN: ss7.HLR}, Argument: arg}
+			mapdialogue.Endpoint{Stack: own.Load(), SSN: mapdialogue.GsmSCF, Timeout: time.Second, Log: zap.NewNop()}.Ask(hlr, func(gsmmap.Value, error) {
+				d.Post(func() { d.End(&camel.Continue{}) })
+			})
+		}
+	})
+	l.prepare = func(stack *ss7.Stack, _ *ss7test.Network) { own.Store(stack) }
+	l.keys = "o_csi: " + trigger(4, "") + ", t_csi: " + trigger(4, "")
+	return l
+}
+
+func TestAScenarioSeesWhatAModificationDoes(t *testing.T) {
+	t.Parallel()
+	const callsHer = `dial: {to: "+` + alice + `"}`
+	for text, want := range map[string]report.Verdict{
+		"steps: [" + callsHer + ", answer]\nexpect: {operations: [anyTimeModification, continue], never: [error, abort], called: '+49405678'}": report.Passed,
+		"case: mt\nsteps: [dial, answer]\nexpect: {operations: [anyTimeModification]}":                                                            report.Failed,
+	} {
+		if s := diverting().play(t, text); s.Verdict != want {
+			t.Error(explain(s))
+		}
 	}
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/camelswitch/camelswitch/trace"
 )
 
-// roster knows who is playing for which subscriber, so that an AnyTimeInterrogation,
+// roster knows who is playing for which subscriber, so that an AnyTime operation,
 // which names no call, can be given to the scenario that it is about.
 type roster struct {
 	target *target
@@ -195,13 +195,13 @@ func interrogation(begin []byte) (about gsmmap.SubscriberIdentity, is bool) {
 		return about, false
 	}
 	context, _ := gsmmap.ContextNamed(m.Dialogue.Request.ApplicationContext)
-	if context.ID != gsmmap.AnyTimeInfoEnquiry.ID {
+	if context.ID != gsmmap.AnyTimeInfoEnquiry.ID && context.ID != gsmmap.AnyTimeInfoHandling.ID {
 		return about, false
 	}
 	for _, c := range m.Components {
-		read, _ := gsmmap.ReadArgument(gsmmap.Opcode(c.Code.Local), gsmmap.AnyTimeInfoEnquiry, c.Parameter)
-		if arg, ok := read.(*gsmmap.AnyTimeInterrogationArg); ok {
-			return arg.SubscriberIdentity, true
+		read, _ := gsmmap.ReadArgument(gsmmap.Opcode(c.Code.Local), context, c.Parameter)
+		if subscriber, _, ok := gsmmap.Parties(read); ok {
+			return subscriber, true
 		}
 	}
 	return about, true

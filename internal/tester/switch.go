@@ -144,7 +144,7 @@ func (s *testSwitch) start(cfg *config.Config, opts node.Options, access accessO
 	if err != nil {
 		return err
 	}
-	s.hlr, err = serveHLR(s.node.Stack, s.node.Register, opts.Log)
+	s.hlr, err = serveHLR(cfg, s.node.Stack, s.node.Register, s.node.AnyTime.Store(), opts.Log)
 	if err != nil {
 		return errors.Join(err, s.stop())
 	}

@@ -107,7 +107,7 @@ func (t *target) namedIn(steps []scenario.Step, named func(*scenario.Step) *tel.
 func (t *target) switchConfig() *config.Config {
 	cfg := &config.Config{
 		Node: t.cfg.Node, Links: t.cfg.Links, TitleRoutes: t.cfg.TitleRoutes, SSF: t.cfg.SSF,
-		HLR: config.HLR{Timeout: t.cfg.HLR.Timeout}, Directory: &hlrclient.Directory{},
+		HLR: config.HLR{Timeout: t.cfg.HLR.Timeout, Ported: t.cfg.HLR.Ported}, Directory: &hlrclient.Directory{},
 	}
 	for _, s := range services {
 		s.configure(t, cfg)

@@ -45,7 +45,9 @@ const (
 
 var patterns = func() map[string]Pattern {
 	all := map[string]Pattern{"error": {kind: anError}, "reject": {kind: aReject}, "end": {kind: anEnd}, "abort": {kind: anAbort}}
-	all[gsmmap.OpAnyTimeInterrogation.String()] = Pattern{kind: anInterrogation}
+	for _, op := range []gsmmap.Opcode{gsmmap.OpAnyTimeInterrogation, gsmmap.OpAnyTimeSubscriptionInterrogation, gsmmap.OpAnyTimeModification} {
+		all[op.String()] = Pattern{kind: anInterrogation}
+	}
 	for name, t := range targets {
 		all[name] = Pattern{kind: anInvoke, target: t}
 	}
