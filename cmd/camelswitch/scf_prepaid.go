@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"regexp"
 	"strings"
 	"time"
 
@@ -46,7 +47,7 @@ type prepaidFlags struct {
 	balance, low, textPrice         worth
 	period, warning                 time.Duration
 	notify                          bool
-	vouchers                        []string
+	vouchers, homeZone              []string
 	accounts, tariffs, records, api string
 	countryCode, zone               string
 }
@@ -56,6 +57,7 @@ func (f *prepaidFlags) add(flags *pflag.FlagSet) {
 	flags.Var(&f.balance, "balance", "prepaid, topup: the amount or talk time that each subscriber starts with; with --accounts, only if given")
 	flags.StringVar(&f.accounts, "accounts", "", "prepaid, topup: a CSV or YAML `file` of subscribers and their balances")
 	flags.StringVar(&f.tariffs, "tariffs", "", "prepaid, topup: a CSV or YAML `file` of prices; without it a second costs one")
+	flags.StringSliceVar(&f.homeZone, "home-zone", nil, "prepaid, topup: a `cell` such as 001-01-1-2, or a location area such as 001-01-1, for the tariffs' home_zone")
 	flags.StringVar(&f.countryCode, "country-code", "49", "prepaid, topup: the home network's country `code`, for those files")
 	flags.StringVar(&f.zone, "time-zone", "Local", "prepaid, topup: the `zone` of the tariffs' times of day, such as UTC or Europe/Berlin")
 	flags.StringVar(&f.records, "records", "", "prepaid, topup: append a line of JSON to this `file` for everything charged")
@@ -70,7 +72,7 @@ func (f *prepaidFlags) add(flags *pflag.FlagSet) {
 
 // build makes the prepaid system, which is not to be used if there is an error.
 func (f *prepaidFlags) build(cmd *cobra.Command) (*scf.TopUp, error) {
-	t := &scf.TopUp{Prepaid: scf.Prepaid{Period: f.period, Warning: f.warning, Notify: f.notify}, Low: f.low.amount, Vouchers: &scf.Vouchers{}}
+	t := &scf.TopUp{Prepaid: scf.Prepaid{Period: f.period, Warning: f.warning, Notify: f.notify, HomeZone: f.homeZone}, Low: f.low.amount, Vouchers: &scf.Vouchers{}}
 	var faults []error
 	if f.balance.amount < 0 || f.warning < 0 || f.period < 100*time.Millisecond || f.period+max(f.warning, 30*time.Second) > 24*time.Hour {
 		faults = append(faults, errors.New("--balance and --warning cannot be negative, and --period is from 100ms to under 24h"))
@@ -90,8 +92,19 @@ func (f *prepaidFlags) build(cmd *cobra.Command) (*scf.TopUp, error) {
 		}
 		t.Vouchers.Add(number.Digits, w.amount)
 	}
-	return t, errors.Join(append(faults, f.readFiles(cmd, &t.Prepaid))...)
+	faults = append(faults, f.readFiles(cmd, &t.Prepaid))
+	for _, place := range f.homeZone {
+		if !cellOrArea.MatchString(place) {
+			faults = append(faults, fmt.Errorf("--home-zone %q is neither a cell such as 001-01-1-2 nor a location area such as 001-01-1", place))
+		}
+	}
+	if t.Tariffs.NeedsHomeZone() != (len(f.homeZone) > 0) {
+		faults = append(faults, errors.New("--home-zone and a row of --tariffs whose only_if is home_zone need each other"))
+	}
+	return t, errors.Join(faults...)
 }
+
+var cellOrArea = regexp.MustCompile(`^[0-9]{3}-[0-9]{2,3}(-(0|[1-9][0-9]{0,4})){1,2}$`)
 
 func (f *prepaidFlags) home() (scf.Home, error) {
 	code := strings.TrimPrefix(strings.TrimPrefix(f.countryCode, "+"), "00")

@@ -98,6 +98,7 @@ type rateRow struct {
 	Name           string       `yaml:"name,required"`
 	Usage          Usage        `yaml:"usage"`
 	Roaming        Place        `yaml:"roaming"`
+	OnlyIf         Condition    `yaml:"only_if"`
 	Prefix         prefix       `yaml:"prefix"`
 	From           timeOfDay    `yaml:"from"`
 	SetupFee       *typedAmount `yaml:"setup_fee"`
@@ -122,8 +123,14 @@ func ReadTariffs(f *userfile.File, home Home) *Tariffs {
 			return
 		}
 		usage, r, err := row.rate()
-		s := t.scheduleOf(tariffScope{usage, row.Roaming}, home.international(config.E164(row.Prefix)))
+		s := t.scheduleOf(tariffScope{usage, row.Roaming, row.OnlyIf}, home.international(config.E164(row.Prefix)))
 		s.zone = home.Zone
+		if row.OnlyIf != always && usage != Call {
+			err = errors.Join(err, errors.New("only_if is for the usage call"))
+		}
+		if row.OnlyIf != always && !slices.Contains(t.conditions, row.OnlyIf) {
+			t.conditions = append(t.conditions, row.OnlyIf)
+		}
 		if err := errors.Join(err, s.add(r)); err != nil {
 			row.Complain(err)
 		}

@@ -17,7 +17,7 @@ import (
 )
 
 // Menu is the USSD application of a prepaid service: *100# tells the balance,
-// *101*VOUCHER# tops up, and *101# asks which of the two she wants.
+// *101*VOUCHER# tops up, and *101# asks which of the two she wants. *102# diverts her calls.
 type Menu struct {
 	Prepaid  *Prepaid
 	Vouchers *Vouchers
@@ -28,6 +28,7 @@ var topUpCode = regexp.MustCompile(`^\*101\*([^*#]+)#$`)
 // menuSession is one request to a [Menu], until it is answered.
 type menuSession struct {
 	*Menu
+	scp        *SCP
 	request    *mapdialogue.Request
 	subscriber tel.Digits
 }
@@ -40,10 +41,11 @@ func (s *SCP) acceptMenu() mapdialogue.User {
 	if !s.others.enter(s.cfg.Log) {
 		return mapdialogue.User{Serve: func(r *mapdialogue.Request) { r.Refuse(&gsmmap.Error{Code: gsmmap.SystemFailure}) }}
 	}
-	return mapdialogue.User{Serve: s.cfg.Menu.serve, Ended: func(error) { s.others.leave() }}
+	return mapdialogue.User{Serve: s.serveMenu, Ended: func(error) { s.others.leave() }}
 }
 
-func (m *Menu) serve(r *mapdialogue.Request) {
+func (s *SCP) serveMenu(r *mapdialogue.Request) {
+	m := s.cfg.Menu
 	arg, dialled := r.Argument.(*gsmmap.ProcessUnstructuredSSRequestArg)
 	if !dialled { // the other two are for a phone
 		r.Refuse(&gsmmap.Error{Code: gsmmap.UnexpectedDataValue})
@@ -61,7 +63,7 @@ func (m *Menu) serve(r *mapdialogue.Request) {
 	case number == nil:
 		r.Fail(&gsmmap.Error{Code: gsmmap.DataMissing})
 	default:
-		menuSession{m, r, m.Prepaid.Tariffs.accountOf(number.Number)}.begin(text)
+		menuSession{m, s, r, m.Prepaid.Tariffs.accountOf(number.Number)}.begin(text)
 	}
 }
 
@@ -71,6 +73,8 @@ func (s menuSession) begin(dialled string) {
 		s.tellBalance()
 	case dialled == "*101#":
 		s.ask("1 Balance\n2 Top up", s.choose)
+	case dialled == "*102#":
+		s.offerDiversion()
 	case voucher != nil:
 		s.topUp(voucher[1])
 	default:
@@ -85,11 +89,11 @@ func (s menuSession) choose(reply string) {
 	case "2":
 		s.ask("Enter your voucher's code.", s.topUp)
 	default:
-		s.end("That is not on the menu.")
+		s.end(notOnMenu)
 	}
 }
 
-const noAccount = "You have no prepaid account."
+const noAccount, notOnMenu = "You have no prepaid account.", "That is not on the menu."
 
 func balanceText(balance money.Amount) string { return fmt.Sprintf("Your balance is %s.", balance) }
 

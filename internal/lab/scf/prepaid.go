@@ -34,6 +34,8 @@ type Prepaid struct {
 	Warning time.Duration
 	// TextPrice, if set, is that of a text for which Tariffs has none. With neither, a text costs one.
 	TextPrice *money.Amount
+	// HomeZone has the cells and location areas of the rates for it, as in 001-01-1-2 and 001-01-1.
+	HomeZone []string
 	// Notify has a caller shown by USSD what each call has cost.
 	Notify bool
 	// Record, if set, gets the record of every call and text. It must not block.
@@ -68,7 +70,9 @@ const (
 )
 
 // Serve is a [Service].
-func (p *Prepaid) Serve(d *Dialogue) func(Event) { return p.newCall(d).handle }
+func (p *Prepaid) Serve(d *Dialogue) func(Event) {
+	return p.priced(d, func(call *prepaidCall) func(Event) { return call.handle })
+}
 
 func (p *Prepaid) newCall(d *Dialogue) *prepaidCall {
 	idp := d.InitialDP

@@ -116,11 +116,14 @@ type Tariffs struct {
 	home tel.DialPlan
 	// schedules has those of each usage and place by the leading digits of the other party's number.
 	schedules map[tariffScope]map[tel.Digits]*schedule
+	// conditions has those that any row names.
+	conditions []Condition
 }
 
 type tariffScope struct {
-	usage Usage
-	place Place
+	usage     Usage
+	place     Place
+	condition Condition
 }
 
 // chargeable is a call or a text, as far as its price depends on it.
@@ -129,6 +132,8 @@ type chargeable struct {
 	subscriber, other tel.Number
 	// vlr is the address of the switch that serves the subscriber, if that is known.
 	vlr tel.Digits
+	// met has the conditions that are known to hold.
+	met []Condition
 }
 
 // servedBy returns the address of a subscriber's VLR, or else that of the MSC which asks.
@@ -150,7 +155,27 @@ func (t *Tariffs) accountOf(subscriber tel.Number) tel.Digits {
 	return t.home.Normalise(subscriber).Digits
 }
 
-// find returns the schedule of the narrowest place that has one, by the longest prefix.
+// NeedsHomeZone reports whether any rate is for the home zone.
+func (t *Tariffs) NeedsHomeZone() bool { return t != nil && slices.Contains(t.conditions, inHomeZone) }
+
+func (t *Tariffs) atHome(c chargeable) bool {
+	return c.vlr == "" || strings.HasPrefix(string(c.vlr), string(t.home.CountryCode))
+}
+
+// dialled returns the other party's number, international as far as that can be told.
+func (t *Tariffs) dialled(c chargeable) tel.Digits {
+	plan := t.home
+	if !t.atHome(c) {
+		// A national number is one of the visited country, whose code is not known.
+		if c.other.Nature == tel.NatureNational {
+			return ""
+		}
+		plan.NationalPrefix = ""
+	}
+	return plan.Normalise(c.other).Digits
+}
+
+// find returns the schedule of the first condition and the narrowest place that have one, by the longest prefix.
 // It returns nil for what has no price and is not free.
 func (t *Tariffs) find(c chargeable) *schedule {
 	if t == nil {
@@ -160,22 +185,19 @@ func (t *Tariffs) find(c chargeable) *schedule {
 	for n := len(c.vlr); n > 0; n-- {
 		places = append(places, Place(c.vlr[:n]))
 	}
-	plan, other := t.home, tel.Digits("")
-	if c.vlr == "" || strings.HasPrefix(string(c.vlr), string(plan.CountryCode)) {
-		places, other = append(places, atHome, anywhere), plan.Normalise(c.other).Digits
+	if t.atHome(c) {
+		places = append(places, atHome, anywhere)
 	} else {
 		places = append(places, abroad, anywhere)
-		// A national number is one of the visited country, whose code is not known.
-		plan.NationalPrefix = ""
-		if c.other.Nature != tel.NatureNational {
-			other = plan.Normalise(c.other).Digits
-		}
 	}
-	for _, place := range places {
-		byPrefix := t.schedules[tariffScope{c.usage, place}]
-		for n := len(other); byPrefix != nil && n >= 0; n-- {
-			if s := byPrefix[other[:n]]; s != nil {
-				return s
+	other := t.dialled(c)
+	for _, condition := range [...]Condition{onNet, inHomeZone, always} {
+		for _, place := range places {
+			byPrefix := t.schedules[tariffScope{c.usage, place, condition}]
+			for n := len(other); byPrefix != nil && (condition == always || slices.Contains(c.met, condition)) && n >= 0; n-- {
+				if s := byPrefix[other[:n]]; s != nil {
+					return s
+				}
 			}
 		}
 	}

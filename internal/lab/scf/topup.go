@@ -20,8 +20,10 @@ type TopUp struct {
 }
 
 // Serve is a [Service].
-func (t *TopUp) Serve(d *Dialogue) func(Event) {
-	call, idp := t.newCall(d), d.InitialDP
+func (t *TopUp) Serve(d *Dialogue) func(Event) { return t.priced(d, t.serve) }
+
+func (t *TopUp) serve(call *prepaidCall) func(Event) {
+	d, idp := call.d, call.d.InitialDP
 	account, known := t.Accounts.Account(call.purse.subscriber)
 	if !known || account.Balance >= t.Low || call.meter.schedule == nil ||
 		idp.IPSSPCapabilities == nil || idp.CalledPartyBCDNumber == nil || !d.supervises() {
