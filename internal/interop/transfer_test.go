@@ -36,6 +36,7 @@ subscribers:
     imsi: "001010000000001"
     password: open-sesame
     o_csi: {scf: "491710000099", service_key: 100}
+    ss_csi: {scf: "491710000099", services: [ect, mpty]}
 `
 )
 
@@ -128,6 +129,16 @@ func (l *transferLab) expectReportsToAddUp(service ccf.Supplementary) {
 	}
 }
 
+// expectNotified checks the gsmSCF's notifications, as tshark reads them, and that it has acknowledged each.
+func (l *transferLab) expectNotified(events, numbers string) {
+	l.Helper()
+	invokes := dissect(l.T, l.sw.capture, "-Y", "gsm_old.localValue == 72 && tcap.begin_element")
+	expectFields(l.T, invokes, "gsm_map.ss.ss_Event="+events, "e164.msisdn="+numbers)
+	if results := dissect(l.T, l.sw.capture, "-Y", "gsm_old.returnResultLast_element && m3ua.protocol_data_opc == 2"); len(results) != len(invokes) {
+		l.Errorf("%d of %d notifications are acknowledged", len(results), len(invokes))
+	}
+}
+
 func (l *transferLab) expectStatusLines(want string) {
 	l.Helper()
 	expectFields(l.T, dissect(l.T, l.sw.capture, "-Y", `sip.Method == "NOTIFY" && sip.resend == 0`), "sipfrag.line="+want)
@@ -157,6 +168,7 @@ func TestBaresipTransfersAPrepaidCall(t *testing.T) {
 		if l.bob.tones(425, asked) == nil {
 			t.Error("Bob did not hear Carol ring")
 		}
+		l.expectNotified("49", "491711000001,49301234,49405678")
 		l.expectStatusLines("SIP/2.0 100 Trying,SIP/2.0 200 OK")
 		l.expectReportsToAddUp(ccf.ExplicitCallTransfer)
 	})
@@ -183,6 +195,7 @@ func TestBaresipTransfersAPrepaidCall(t *testing.T) {
 		if music < time.Second {
 			t.Errorf("Bob heard the sound of hold, a file of 250 ms, for %v", music)
 		}
+		l.expectNotified("49", "491711000001,49301234,49405678")
 		l.expectStatusLines("SIP/2.0 200 OK")
 		l.expectReportsToAddUp(ccf.ExplicitCallTransfer)
 	})
@@ -207,5 +220,6 @@ func TestBaresipGathersPrepaidCallsInAConference(t *testing.T) {
 	}
 	l.alice.types("/hangup")
 	l.finish(asked)
+	l.expectNotified("81,81", "491711000001,491711000001")
 	l.expectReportsToAddUp(ccf.Multiparty)
 }
