@@ -205,7 +205,12 @@ func (r *relationship) knowsEnding() bool {
 	return r != nil && len(r.armed) > 0 && !r.lost && !r.record.CAMEL.Undelivered
 }
 
-func (r *relationship) Ended() {}
+// Ended takes a TC-END for the answer to the last report (TS 29.078 14.1.2.1.3).
+func (r *relationship) Ended() {
+	if r.suspends() && !r.Controlled() {
+		r.state = rules.Idle
+	}
+}
 
 func (r *relationship) State() rules.State { return r.state }
 
