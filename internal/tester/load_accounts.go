@@ -127,6 +127,8 @@ func (r *loadRun) closeBooks(ctx context.Context) *report.Reconciliation {
 type bookedAccount struct {
 	report.Account
 	of hook.Account
+	// mayOwe says that she has used something that the SCP may charge for.
+	mayOwe bool
 	// still says that the last two readings agreed.
 	still bool
 	// talks has the answered calls by their kind, unless varied says that there were too many kinds.
@@ -193,6 +195,7 @@ func (t *turn) doubt() string {
 func (a *bookedAccount) book(k kind, s *summary, reported time.Duration) {
 	a.Calls++
 	a.Reported += reported
+	a.mayOwe = a.mayOwe || s.answered || reported > 0 || s.failedUnwatched
 	if !s.answered {
 		return
 	}
@@ -240,7 +243,7 @@ func (b *books) reconcile(tolerance money.Amount) *report.Reconciliation {
 }
 
 func (a *bookedAccount) discrepancy(payers []*bookedAccount, tolerance money.Amount) string {
-	part := account.Part{Before: a.Before, After: a.After, Uses: []account.Use{{Served: a.Answered > 0 || a.Reported > 0}}}
+	part := account.Part{Before: a.Before, After: a.After, Uses: []account.Use{{Served: a.mayOwe}}}
 	if miss := part.Unsound(tolerance); miss != nil {
 		return report.Expectation{Want: miss.Want, Got: miss.Got}.String()
 	}

@@ -32,6 +32,9 @@ func (c *testCase) notices() (notices []string) {
 	if c.inapplicable != "" {
 		return nil
 	}
+	if (c.Case != "" || c.Forward != nil) && c.FirstService() != scenario.Calls && !c.Has(scenario.Calls) {
+		notices = append(notices, c.File+": case and forward have no effect, since no step places a call")
+	}
 	for _, part := range c.parts {
 		notices = append(notices, part.notices()...)
 	}

@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/service/sms"
 	"github.com/camelswitch/camelswitch/internal/tester/account"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
+	"github.com/camelswitch/camelswitch/internal/wire/capsms"
 	"github.com/camelswitch/camelswitch/internal/wire/tpdu"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
@@ -87,7 +89,18 @@ func (t *text) end(ctx context.Context, p *player) {
 // use counts a text that a fault has hidden the ending of as served, since the SCP may take it to be.
 func (t *text) use(p *player, payer tel.Digits) (_ account.Use, hers bool) {
 	fault, _ := p.faultIn(t)
+	if t.failedUnwatched() {
+		fault = max(fault, account.Unasked)
+	}
 	return account.Use{Kind: t.kind, Pricing: account.ByThePiece, Served: t.told().OK() || fault > account.Repeated, Fault: fault}, t.subscriber == payer
+}
+
+// failedUnwatched reports whether the text failed beyond its trigger, where the SCP had armed no event and so cannot know that.
+func (t *text) failedUnwatched() bool {
+	id, arming := t.number(), scenario.Target{Opcode: capsms.OpRequestReportSMSEvent}
+	return closed(t.arrived) && !t.told().OK() && !t.seen.holds(func() bool {
+		return slices.ContainsFunc(t.seen.decodeOf(id), func(o scenario.Occurrence) bool { return o.Component != nil && arming.Is(o.Component.Operation) })
+	})
 }
 
 // plain returns nil for a part of a long text, which cannot be sent alone.
@@ -110,7 +123,7 @@ func (t *text) plain(p *player, _ time.Duration) []scenario.Step {
 
 func (t *text) summary() summary {
 	r := t.told()
-	s := summary{from: t.sent.from.String(), to: t.sent.to.String(), began: t.began, answered: r.OK()}
+	s := summary{from: t.sent.from.String(), to: t.sent.to.String(), began: t.began, answered: r.OK(), failedUnwatched: t.failedUnwatched()}
 	switch {
 	case r.OK():
 		return s

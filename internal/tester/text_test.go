@@ -179,7 +179,7 @@ func TestEachAccountScenarioOfTextsCatchesItsFaultySCP(t *testing.T) {
 		texts faulty.Fault
 		want  string
 	}{
-		"refused-text-is-free":                 {faulty.ChargesFailedTexts, `part "refused" to cost 0.00, got 0.18`},
+		"refused-text-is-free":                 {faulty.ChargesFailedTexts, `no debit where nothing was answered or accepted, got 0.18 in part "refused"`},
 		"equal-texts-cost-the-same":            {faulty.NeverClearsItsTexts, `part "second" to cost the same as part "first"`},
 		"repeated-text-report-is-charged-once": {faulty.ChargesEachTextReport, "0.18 for a text against 0.09 for a text"},
 		"aborted-text-costs-no-more":           {faulty.ChargesAbortedTextsTwice, `part "aborted" to cost no more than part "whole"`},
@@ -242,6 +242,7 @@ func TestWhatNothingWouldCheckIsRefused(t *testing.T) {
 	t.Parallel()
 	for text, want := range map[string]string{
 		"{steps: text, expect: {answered: true}}":                         "answered: this is about a call, and the steps have none",
+		"{steps: text, expect: {charged: 0s}}":                            "charged: this is about a call, and the steps have none",
 		"{steps: dial, expect: {text: accepted}}":                         "text: this is about a text, and the steps have none",
 		"{steps: [text: {as: a}], expect: {calls: {a: {ussd: yes}}}}":     `ussd: this is about a USSD session, and "a" is a text`,
 		"{steps: [dial, text: {as: a}, hang_up: a]}":                      `hang_up: "a" is a text, and this step is for a call`,

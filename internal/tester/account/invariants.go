@@ -33,6 +33,8 @@ func (j *judge) checkInvariants(p *Part) {
 		miss("no more taken than for the same use made plainly", true, "%s against %v", p.describe(), most)
 	case debit < least-margin:
 		miss("no less taken than for the same use made plainly", true, "%s against %v", p.describe(), least)
+	case debit > j.Tolerance && !slices.ContainsFunc(p.served(), func(u Use) bool { return u.Fault != Unasked }):
+		j.doubt("%v was taken%s for texts that failed, of which the SCP asks for no report: its tariff may charge each attempt", debit, p.within())
 	}
 }
 

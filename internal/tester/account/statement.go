@@ -109,13 +109,14 @@ type Use struct {
 	Fault   Fault
 }
 
-// Fault is how far the tester has misled the SCP about a use.
+// Fault is how far the SCP has been misled, or left in the dark, about a use.
 type Fault uint8
 
 // The faults, from the least to the worst.
 const (
 	NoFault  Fault = iota
 	Repeated       // the SCP was told all, and some of it twice
+	Unasked        // it let a text go on that then failed, and had asked for no report
 	Late           // it was told all, but late or out of order
 	Aborted        // it was told that nothing more would be reported
 	Lost           // it cannot know what was used

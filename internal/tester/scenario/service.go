@@ -106,6 +106,7 @@ func (o *Outcome) checkServices(has func(Service) bool, reason string) {
 	}{
 		{"called", Calls, o.Called != nil}, {"answered", Calls, o.Answered != nil}, {"tones", Calls, o.Tones != nil}, {"heard", Calls, o.Heard != nil},
 		{"duration", Calls, o.Duration != nil}, {"cause", Calls, o.Cause != nil}, {"released_by", Calls, o.ReleasedBy != ""},
+		{"charged", Calls, o.Charged != nil},
 		{"text", Texts, o.Text != nil}, {"ussd", USSDSessions, o.USSD != nil},
 	} {
 		if key.given && !has(key.service) {

@@ -1,6 +1,6 @@
 version: 1
 description: A text that the centre refuses, or does not answer, costs nothing.
-needs: {debit: call}
+needs: {debit: call, operations: [continueSMS or connectSMS]}
 steps:
   - part: call   # shows that the account is charged, though texts may be free
   - dial
@@ -11,4 +11,4 @@ steps:
   - text: {centre: 42}
   - text: {centre: silent, after: 500ms}
 expect:
-  debits: {refused: 0}
+  account: sound
