@@ -52,6 +52,7 @@ func decode(f *userfile.File, root *yaml.Node) *Scenario {
 	s := &Scenario{Version: Version, File: f.Name}
 	if userfile.DecodeYAML(f, s) {
 		s.Place = f.At(0)
+		s.dropEmptyReplies(f)
 		s.check(f, root)
 	}
 	s.Notices = append(s.Notices, f.Notices...)

@@ -61,9 +61,9 @@ func (r *ReceiveText) UnmarshalText(text []byte) error {
 // Sender is a number, or an alphanumeric name.
 type Sender tpdu.Address
 
-// UnmarshalText takes whatever has a letter for a name.
+// UnmarshalText takes whatever has a letter or an ampersand for a name.
 func (s *Sender) UnmarshalText(text []byte) (err error) {
-	if !strings.ContainsFunc(string(text), unicode.IsLetter) {
+	if !strings.ContainsFunc(string(text), func(r rune) bool { return unicode.IsLetter(r) || r == '&' }) {
 		s.Number, err = tel.ParseNumber(string(text))
 		return err
 	}

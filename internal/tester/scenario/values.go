@@ -65,6 +65,30 @@ func placeholders(n *yaml.Node) (found []*yaml.Node) {
 	return found
 }
 
+// wordHoles returns the placeholders of what a person writes or reads, in which 10.00 is not 10.
+func wordHoles(n *yaml.Node) (found []*yaml.Node) {
+	for i, child := range n.Content {
+		if n.Kind == yaml.MappingNode && i%2 == 1 && slices.Contains([]string{"ussd", "reply", "words"}, userfile.Fold(n.Content[i-1].Value)) {
+			found = append(found, placeholders(child)...)
+		} else {
+			found = append(found, wordHoles(child)...)
+		}
+	}
+	return found
+}
+
+// dropEmptyReplies takes out the steps that are a reply with an empty cell, so that rows may go to different depths of a menu.
+func (s *Scenario) dropEmptyReplies(f *userfile.File) {
+	if !strings.Contains(f.Text, emptyCell) || !s.Has(USSDSessions) {
+		return
+	}
+	for _, item := range cmp.Or(entry(f.Root(), "steps"), &yaml.Node{}).Content {
+		if reply := entry(item, "reply"); reply != nil && reply.Kind == yaml.ScalarNode && dropEmptyCells(reply) {
+			s.Steps = slices.DeleteFunc(s.Steps, func(step Step) bool { return step.Place == f.At(item.Line) && len(step.actions()) == 0 })
+		}
+	}
+}
+
 // expand returns a scenario for each row of the CSV file that values names.
 func expand(f *userfile.File, root, values *yaml.Node, problems *userfile.Problems) (all []*Scenario) {
 	path, holes := values.Value, placeholders(root)
@@ -83,12 +107,16 @@ func expand(f *userfile.File, root, values *yaml.Node, problems *userfile.Proble
 	if len(*problems) == 0 && tooLarge(f.Text, rows, columns) {
 		f.At(values.Line).Complain(fmt.Errorf("values: written out for %d rows, the scenario is larger than the limit of %d MiB", len(rows), userfile.MaxText>>20))
 	}
+	words := map[*yaml.Node]bool{}
+	for _, hole := range wordHoles(root) {
+		words[hole] = true
+	}
 	for i, row := range rows {
 		if len(*problems) > 0 {
 			break
 		}
 		filled := *f
-		filled.Text = fill(f.Text, holes, columns, row.Cells)
+		filled.Text = fill(f.Text, holes, words, columns, row.Cells)
 		s := decode(&filled, root)
 		s.Name = fmt.Sprintf("%s[%d]", s.Name, i+1)
 		all = append(all, s)
@@ -146,13 +174,16 @@ func readTable(f, table *userfile.File, holes []*yaml.Node) (rows []userfile.Row
 }
 
 // fill puts each cell in its hole as one YAML value, whatever it holds, and keeps the lines as they are.
-func fill(text string, holes []*yaml.Node, columns []int, cells []string) string {
+func fill(text string, holes []*yaml.Node, words map[*yaml.Node]bool, columns []int, cells []string) string {
 	var filled strings.Builder
 	rest := cursor{text: text, line: 1, column: 1}
 	for i, hole := range holes {
 		value := emptyCell
 		if c := columns[i]; c < len(cells) && cells[c] != "" {
-			value = noFraction.ReplaceAllString(cells[c], "$1")
+			value = cells[c]
+			if !words[hole] {
+				value = noFraction.ReplaceAllString(value, "$1")
+			}
 			if !bare.MatchString(value) {
 				value = strconv.Quote(value)
 			}

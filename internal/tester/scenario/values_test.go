@@ -66,3 +66,25 @@ func TestCellsAsSpreadsheetsWriteThem(t *testing.T) {
 		}
 	}
 }
+
+func TestCellsOfWords(t *testing.T) {
+	all, err := withTable(t, "steps:\n- ussd\n- reply: $first\n- reply: $second\n- receive_text: {from: $from, words: $first}\nexpect: {ussd: {answer: $answer}}",
+		"first;second;from;answer\n5.00;0077;1&1;10.00\n1;;O2;1,0\n")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, want := range []string{"5.00 0077 1&1 5.00 10.00", "1 O2 1 1,0"} {
+		var got []string
+		for _, step := range all[i].Steps {
+			switch {
+			case step.Reply != nil:
+				got = append(got, step.Reply.Words)
+			case step.ReceiveText != nil:
+				got = append(got, step.ReceiveText.From.Name, step.ReceiveText.Words)
+			}
+		}
+		if got := strings.Join(append(got, *all[i].Expect.USSD.Answer), " "); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
