@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/tester/relay"
+	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -89,7 +90,7 @@ func (r *roster) enter(p *player) (leave func()) {
 	keys := r.keys(p)
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	for r.mustWait(keys) {
+	for r.mustWait(keys) || r.sharesPhone(p, keys) {
 		since := time.Now()
 		r.left.Wait()
 		p.queued += time.Since(since)
@@ -120,6 +121,21 @@ func (r *roster) mustWait(keys []tel.Digits) bool {
 	}
 	return slices.ContainsFunc(keys, func(key tel.Digits) bool {
 		return r.playing[key] != nil && (key != everybody || r.apart == everybodyApart)
+	})
+}
+
+// sharesPhone reports whether a player has USSD, and so has another of the same subscriber's. A phone has one session at a time.
+func (r *roster) sharesPhone(p *player, keys []tel.Digits) bool {
+	return r.exact && p.Has(scenario.USSDSessions) && slices.ContainsFunc(keys, func(key tel.Digits) bool {
+		if key == everybody || r.playing[key] == nil {
+			return false
+		}
+		for at := r.playing[key].Front(); at != nil; at = at.Next() {
+			if at.Value.(*player).Has(scenario.USSDSessions) {
+				return true
+			}
+		}
+		return false
 	})
 }
 
