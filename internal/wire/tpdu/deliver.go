@@ -70,12 +70,6 @@ const (
 	NoResponseGivenUp       Status = 0x62
 )
 
-// Delivered reports whether the transaction was completed.
-func (s Status) Delivered() bool { return s < 0x20 }
-
-// Final reports whether the centre makes no more attempts.
-func (s Status) Final() bool { return s.Delivered() || s >= 0x40 }
-
 // Name implements [TPDU].
 func (*StatusReport) Name() string { return "SMS-STATUS-REPORT" }
 
