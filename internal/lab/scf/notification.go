@@ -44,6 +44,8 @@ func (s *SCP) acceptNotification() mapdialogue.User {
 		switch arg := r.Argument.(type) {
 		case *gsmmap.SSInvocationNotificationArg:
 			s.cfg.Log.Info("told of a supplementary service", zap.Stringer("subscriber", arg.MSISDN), zap.String("service", arg.EventName()))
+		case *gsmmap.NoteSubscriberDataModifiedArg:
+			s.cfg.Log.Info("told of a change to a subscription", zap.Stringer("subscriber", arg.MSISDN))
 		case *gsmmap.NoteMMEventArg:
 			s.cfg.Log.Info("told of a mobility event", zap.Stringer("subscriber", arg.MSISDN), zap.String("event", arg.EventName()))
 			if event := tel.MobilityEvent(arg.Event); event == tel.IMSIAttach || event == tel.LocationUpdateToOtherVLR {

@@ -5,8 +5,13 @@ import (
 	"testing"
 	"time"
 
+	"go.uber.org/zap"
+
+	"github.com/camelswitch/camelswitch/internal/engine/mapdialogue"
 	"github.com/camelswitch/camelswitch/internal/lab/scf"
 	. "github.com/camelswitch/camelswitch/internal/testkit/story"
+	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
+	"github.com/camelswitch/camelswitch/ss7"
 )
 
 var toldOfHer = With(`m_csi: {scf: "491710000099", service_key: 300, events: [attach, detach]}`) + `sms: {gateways: ["491710000099"]}`
@@ -48,4 +53,16 @@ func TestAWelcomeMustFit(t *testing.T) {
 			t.Errorf("%d characters: %v", len(w.Text), err)
 		}
 	}
+}
+
+func TestTheSCPAcknowledgesAChangeToASubscription(t *testing.T) {
+	Run(t, "", func(s *Story) {
+		scf.Serve(s.SCP, scf.Config{})
+		answers := make(chan error, 1)
+		mapdialogue.Endpoint{Stack: s.Node.Stack, SSN: ss7.HLR, Timeout: time.Minute, Log: zap.NewNop()}.Ask(mapdialogue.Question{
+			To:       ss7.Address{GlobalTitle: "491710000099", SSN: mapdialogue.GsmSCF},
+			Argument: &gsmmap.NoteSubscriberDataModifiedArg{IMSI: "001011", MSISDN: gsmmap.Address("49"), AllInformationSent: true},
+		}, func(_ gsmmap.Value, err error) { answers <- err })
+		Equal(s, <-answers, "<nil>")
+	})
 }

@@ -90,7 +90,8 @@ func Serve(stack *ss7.Stack, cfg Config) *SCP {
 			cfg.Log.Error("the USSD menu is not served", zap.Error(err))
 		}
 	}
-	if _, err := s.ussd().Listen(s.acceptNotification, gsmmap.SSInvocationNotification, gsmmap.MMEventReporting); err != nil {
+	notifications := []gsmmap.Context{gsmmap.SSInvocationNotification, gsmmap.MMEventReporting, gsmmap.SubscriberDataModificationNotification}
+	if _, err := s.ussd().Listen(s.acceptNotification, notifications...); err != nil {
 		cfg.Log.Error("notifications are not taken", zap.Error(err))
 	}
 	stack.Listen(cfg.SSN, s.accept)

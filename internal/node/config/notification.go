@@ -10,11 +10,11 @@ import (
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
 
-// SSCSI is one entry, in a list so that an empty one can replace a profile's. So is MCSI.
-type (
-	SSCSI []SSNotification
-	MCSI  []MobilityNotification
-)
+// SSCSI is one entry, in a list so that an empty one can replace a profile's.
+type SSCSI []SSNotification
+
+// MCSI is one entry, as [SSCSI] is.
+type MCSI []MobilityNotification
 
 // SSNotification is the supplementary services of which a gsmSCF is told (TS 23.078 8.2.1).
 type SSNotification struct {

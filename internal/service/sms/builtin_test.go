@@ -245,7 +245,7 @@ func TestATextThatCannotBeStoredIsNotAcknowledged(t *testing.T) {
 		text.Got("cause 38")
 		scp.Got("Continue: ERSMS o-smsFailure notification systemFailure", "End")
 		s.NotDelivered()
-		s.Logged("state.dir", "not a directory")
+		s.Logged("state.dir", "not a directory", "sms.db")
 
 		os.Remove(dir + "/state")
 		text = send(s, "b")
