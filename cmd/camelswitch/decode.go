@@ -181,7 +181,7 @@ func (f *decodeFlags) verdict(out io.Writer, input packets) error {
 	case err != nil:
 		return err
 	case tally.Dialogues == 0:
-		return errors.New("there is no CAP dialogue to judge, and no USSD dialogue with a gsmSCF or notification to one")
+		return errors.New("there is no CAP dialogue to judge, and no other dialogue with a gsmSCF")
 	case tally.Errors > 0:
 		return failed(errors.New("the SCP does not conform"))
 	}

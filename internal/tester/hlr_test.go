@@ -73,7 +73,7 @@ func TestTheHLRTellsWhatTheScenarioHas(t *testing.T) {
 		}},
 		"packets":     {call + told("for packets notRegistered"), func(_ *camel.InitialDP, q *enquiry) { q.RequestedInfo.Domain = new(gsmmap.PSDomain) }},
 		"portability": {call + told("ownNumberNotPortedOut"), func(_ *camel.InitialDP, q *enquiry) { q.RequestedInfo = gsmmap.RequestedInfo{MNP: true} }},
-		"current without location": {call + told("MAP error unexpectedDataValue"), func(_ *camel.InitialDP, q *enquiry) {
+		"current without location": {"waive: anytime.current-location-alone\n" + call + told("MAP error unexpectedDataValue"), func(_ *camel.InitialDP, q *enquiry) {
 			q.RequestedInfo = gsmmap.RequestedInfo{CurrentLocation: true}
 		}},
 	} {
@@ -226,7 +226,7 @@ func TestAScenarioSeesWhatAModificationDoes(t *testing.T) {
 	const callsHer = `dial: {to: "+` + alice + `"}`
 	for text, want := range map[string]report.Verdict{
 		"steps: [" + callsHer + ", answer]\nexpect: {operations: [anyTimeModification, continue], never: [error, abort], called: '+49405678'}": report.Passed,
-		"case: mt\nsteps: [dial, answer]\nexpect: {operations: [anyTimeModification]}":                                                            report.Failed,
+		"case: mt\nsteps: [dial, answer]\nexpect: {operations: [anyTimeModification]}":                                                         report.Failed,
 	} {
 		if s := diverting().play(t, text); s.Verdict != want {
 			t.Error(explain(s))

@@ -220,7 +220,7 @@ func (o *observation) message(event int) *dissect.Message {
 // refusals returns those that went one way before an event, in its call. It needs the lock.
 func (o *observation) refusals(before int, direction trace.Direction) (all []*dissect.Message) {
 	for i, e := range o.events[:before] {
-		if e.Kind == trace.TCAP && e.Direction == direction && e.Call == o.events[before].Call && isRefusal(e.Bytes) && !o.message(i).IsInterrogation() {
+		if e.Kind == trace.TCAP && e.Direction == direction && e.Call == o.events[before].Call && isRefusal(e.Bytes) && !o.message(i).IsAnyTime() {
 			all = append(all, o.message(i))
 		}
 	}

@@ -77,6 +77,9 @@ func (e *end) initiates(context tcap.OID) {
 	case bytes.HasPrefix(context, []byte(mapContexts)):
 		dlg.protocol = MAP
 	}
+	if asksHLR(context) {
+		e.entity, e.peer.entity = camel.SCF, camel.SSF
+	}
 	if notifies(context) {
 		e.entity, e.peer.entity = camel.SSF, camel.SCF
 	}

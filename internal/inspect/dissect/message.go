@@ -61,7 +61,7 @@ type Message struct {
 	Contract contract.Contract
 	// FirstWithSCF says that this is the first message of its dialogue to have a Sender.
 	FirstWithSCF bool
-	// Sender is zero unless the dialogue is CAP, or USSD or a notification with a gsmSCF, whose peer counts as the gsmSSF.
+	// Sender is zero unless the dialogue is CAP, or MAP with a gsmSCF, whose peer counts as the gsmSSF.
 	Sender camel.Entity
 
 	// Components holds those before any broken one.

@@ -41,6 +41,8 @@ func mapHighlights(v gsmmap.Value) (notes []string) {
 			notes = []string{forwardingNames[reason], to.String()}
 		}
 		notes = append(notes, when(arg.OCSI != nil, "O-CSI"), when(arg.DCSI != nil, "D-CSI"))
+	default:
+		notes = anyTimeHighlights(v)
 	}
 	return notes
 }

@@ -16,7 +16,7 @@ func (m *Message) IsUSSD() bool {
 	return context == gsmmap.NetworkUnstructuredSS
 }
 
-// WithSCF reports whether one end of the message's dialogue is known to be a gsmSCF, in CAP, in USSD or in a notification.
+// WithSCF reports whether one end of the message's dialogue is known to be a gsmSCF, in CAP or in MAP.
 func (m *Message) WithSCF() bool { return m.Sender != 0 }
 
 // findSCF tells the ends of a USSD dialogue apart by their subsystems, since an HLR and a VLR have such dialogues too.

@@ -42,8 +42,8 @@ func (c Captured) String() string {
 
 // Tally sums up a capture.
 type Tally struct {
-	// Dialogues counts those with a gsmSCF, USSD and Notifications those of them that are not CAP, and Partial those whose start was not captured.
-	Dialogues, USSD, Notifications, Partial int
+	// Dialogues counts those with a gsmSCF, USSD, Notifications and AnyTime those of them that are not CAP, and Partial those whose start was not captured.
+	Dialogues, USSD, Notifications, AnyTime, Partial int
 	// Warnings includes the switch's limits.
 	Errors, Warnings, Waived int
 	// Unread counts the frames that were not understood, and Doubted the dialogues that were open at one.
@@ -52,12 +52,15 @@ type Tally struct {
 }
 
 func (j Tally) String() string {
-	text := fmt.Sprint("CAP dialogues: ", j.Dialogues-j.USSD-j.Notifications)
+	text := fmt.Sprint("CAP dialogues: ", j.Dialogues-j.USSD-j.Notifications-j.AnyTime)
 	if j.USSD > 0 {
 		text += fmt.Sprint(", USSD dialogues: ", j.USSD)
 	}
 	if j.Notifications > 0 {
 		text += fmt.Sprint(", notifications: ", j.Notifications)
+	}
+	if j.AnyTime > 0 {
+		text += fmt.Sprint(", AnyTime dialogues: ", j.AnyTime)
 	}
 	text += fmt.Sprintf(" (start not seen: %d), errors: %d, warnings: %d, waived: %d", j.Partial, j.Errors, j.Warnings, j.Waived)
 	if j.Unread.Frames > 0 {
@@ -122,6 +125,9 @@ func Judge(packets iter.Seq2[*dissect.Packet, error], cfg Config, report func(Ca
 			}
 			if msg.IsNotification() {
 				tally.Notifications++
+			}
+			if msg.IsAnyTime() {
+				tally.AnyTime++
 			}
 			if msg.Partial {
 				tally.Partial++

@@ -19,6 +19,7 @@ import (
 	"time"
 
 	"github.com/camelswitch/camelswitch/internal/inspect/dissect"
+	"github.com/camelswitch/camelswitch/internal/inspect/monitor/anytime"
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor/call"
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor/judge"
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor/notification"
@@ -33,7 +34,7 @@ import (
 const DefaultLate = time.Second
 
 // services has a row for each service. A dialogue belongs to the first that serves its context.
-var services = [...]*judge.Service{&call.Service, &sms.Service, &ussd.Service, &notification.Service}
+var services = [...]*judge.Service{&call.Service, &sms.Service, &ussd.Service, &notification.Service, &anytime.Service}
 
 // Config says how a [Monitor] judges.
 type Config struct {

@@ -118,7 +118,7 @@ func (l *Ladder) Add(e trace.Event) *Row {
 		peer.Via = cmp.Or(peer.Via, e.Peer)
 		l.connect(row, peer, e.Direction)
 		switch { // the switch answers an interrogation as the HLR
-		case !row.tcap.IsInterrogation():
+		case !row.tcap.IsAnyTime():
 		case e.Direction == trace.Received:
 			row.To = l.lane(HLR)
 		default:
@@ -135,7 +135,7 @@ func (l *Ladder) Add(e trace.Event) *Row {
 // peerIn returns the role of the switch's peer in a dialogue.
 func peerIn(m *dissect.Message) Role {
 	switch {
-	case m.Protocol != dissect.MAP, m.WithSCF(), m.IsInterrogation():
+	case m.Protocol != dissect.MAP, m.WithSCF(), m.IsAnyTime():
 		return SCP
 	case dissect.RelaysMessages(m.Context):
 		return SMSC

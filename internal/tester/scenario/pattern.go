@@ -40,13 +40,13 @@ const (
 	aReject
 	anEnd
 	anAbort
-	anInterrogation
+	anAnyTimeOperation
 )
 
 var patterns = func() map[string]Pattern {
 	all := map[string]Pattern{"error": {kind: anError}, "reject": {kind: aReject}, "end": {kind: anEnd}, "abort": {kind: anAbort}}
 	for _, op := range []gsmmap.Opcode{gsmmap.OpAnyTimeInterrogation, gsmmap.OpAnyTimeSubscriptionInterrogation, gsmmap.OpAnyTimeModification} {
-		all[op.String()] = Pattern{kind: anInterrogation}
+		all[op.String()] = Pattern{kind: anAnyTimeOperation}
 	}
 	for name, t := range targets {
 		all[name] = Pattern{kind: anInvoke, target: t}
@@ -171,9 +171,9 @@ func (p *Pattern) names(s Occurrence) bool {
 		return c != nil && c.Type == tcap.Invoke && s.Message.IsUSSD() && camel.Opcode(c.Code.Local) == p.target.Opcode
 	case p.kind == anInvoke:
 		return c != nil && p.target.Is(c.Operation)
-	case p.kind == anInterrogation:
+	case p.kind == anAnyTimeOperation:
 		return c != nil && c.Type == tcap.Invoke && c.Name == p.name
-	case s.Message.IsInterrogation(), s.Aside, !s.FromSCP && anyError: // the first has errors of its own, with CAP's numbers
+	case s.Message.IsAnyTime(), s.Aside, !s.FromSCP && anyError: // the first has errors of its own, with CAP's numbers
 		return false
 	case c == nil:
 		return p.kind == anEnd && s.Message.Type == tcap.End || p.kind == anAbort && s.Message.Type == tcap.Abort
