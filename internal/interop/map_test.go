@@ -134,10 +134,10 @@ func mapMobilitySamples() []mapSample {
 		{
 			op: gsmmap.OpInsertSubscriberData, context: gsmmap.SubscriberDataMngt,
 			value: (&gsmmap.InsertSubscriberDataArg{
-				TeleserviceList: [][]byte{{0x21}}, ODBData: &gsmmap.ODBData{General: 1<<3 | gsmmap.AllOGCallsBarred}, RegionalSubscriptionData: [][]byte{{0, 1}},
+				TeleserviceList: [][]byte{{0x21}, {0x91}}, ODBData: &gsmmap.ODBData{General: 1<<3 | gsmmap.AllOGCallsBarred}, RegionalSubscriptionData: [][]byte{{0, 1}},
 				ProvisionedSS: []gsmmap.ExtSSInfo{{SSData: &gsmmap.ExtSSData{SSCode: 0x72, SSStatus: []byte{5}}}},
 			}).Unsupported(),
-			shows: `teleserviceList: 1; shortMessageMT-PP; ss-List: 1; aocc; odb-GeneralData; allOG-CallsBarred: False;
+			shows: `teleserviceList: 1; voiceGroupCall; ss-List: 1; aocc; odb-GeneralData; allOG-CallsBarred: False;
 				premiumRateInformationOGCallsBarred: True; regionalSubscNotSupported`,
 		},
 		{value: &gsmmap.DeleteSubscriberDataArg{
@@ -158,6 +158,18 @@ func mapMobilitySamples() []mapSample {
 			SubscriberIdentity: gsmmap.SubscriberIdentity{MSISDN: new(gsmmap.Address(sub.MSISDN))}, RequestedInfo: everything, GSMSCFAddress: gsmmap.Address("491710000099"),
 		}, shows: "anyTimeInfoEnquiryContext-v3; anyTimeInterrogation (71); msisdn; 491721000001; subscriberState; gsmSCF-Address; 491710000099"},
 		{op: gsmmap.OpAnyTimeInterrogation, context: gsmmap.AnyTimeInfoEnquiry, value: info, shows: infoShown},
+	}
+}
+
+// mapAmendmentSamples is what an HLR sends a VLR after changes.
+func mapAmendmentSamples() []mapSample {
+	before, after := mapSubscriber(), mapSubscriber()
+	before.DCSI, after.OCSI, after.Forwarding.Busy, after.Barring.Outgoing = nil, nil, nil, false
+	operations := gsmmap.Amendments(before, after)
+	return []mapSample{
+		{value: operations[0], shows: "insertSubscriberData; cfb; ss-Status: 04; baoc; ss-Status: 04"},
+		{value: operations[1], shows: "deleteSubscriberData; o-csi: True; d-csi: False"},
+		{value: operations[2], shows: "insertSubscriberData; d-CSI; serviceKey: 102"},
 	}
 }
 
@@ -203,7 +215,7 @@ func expectShown(t *testing.T, list string, packets ...*dissection) {
 }
 
 func TestTsharkReadsEveryMAPMessage(t *testing.T) {
-	samples := append(mapCallSamples(), mapMobilitySamples()...)
+	samples := append(append(mapCallSamples(), mapMobilitySamples()...), mapAmendmentSamples()...)
 	var messages [][]byte
 	for i, s := range samples {
 		messages = append(messages, s.message(t, uint32(i)))
