@@ -91,7 +91,10 @@ func (c *call) plain(p *player, length time.Duration) []scenario.Step {
 			return nil
 		}
 	}
-	dial := *p.Steps[c.step].Dial
+	if c.dialled(p) == nil {
+		return nil
+	}
+	dial := *c.dialled(p)
 	dial.As = ""
 	return []scenario.Step{{Dial: &dial}, {Answer: &scenario.Act{}}, {Wait: &scenario.Wait{Min: length, Max: length}}, {HangUp: &scenario.HangUp{}}}
 }

@@ -21,7 +21,7 @@ var callService = service{facts: callFacts, configure: configureCalls, newTermin
 // call is one call of the switch's, as the phones see it.
 type call struct {
 	sessionProgress
-	// caller is nil in a call that the SCP made.
+	// caller is nil in a call that the SCP made, or that a transfer began.
 	caller *phone.Call
 	// answered is closed once the switch has answered or released the caller.
 	answered chan struct{}
@@ -32,6 +32,11 @@ type call struct {
 	// called is the phone that steps are about, and taken counts such phones. They belong to the player.
 	called *phone.Call
 	taken  int
+	// These belong to the player too. origin is the transfer that began the call, if one did, invocations has
+	// all the transfers and joins that it is in, and hers is the subscriber's phone in those.
+	origin      *invocation
+	invocations []*invocation
+	hers        *phone.Call
 }
 
 func newCall(seen *observation) *call {
@@ -89,7 +94,7 @@ func (c *call) answerer() (last *phone.Call) {
 func live(c *phone.Call) bool { return c != nil && !c.State().Ended() }
 
 func (c *call) going() bool {
-	if c.caller == nil {
+	if c.present() == nil {
 		return !closed(c.ended)
 	}
 	return live(c.caller)
@@ -97,7 +102,7 @@ func (c *call) going() bool {
 
 // end hangs up the caller first, and the others only if the service keeps them.
 func (c *call) end(ctx context.Context, p *player) {
-	if live(c.caller) && !live(c.called) {
+	if live(c.caller) && !live(c.called) && !c.gone(c.called) {
 		c.nextPhone(ctx, p, reaction)
 	}
 	if live(c.caller) {
@@ -130,7 +135,7 @@ func (c *call) settled(ctx context.Context, p *player) bool {
 		return c.refused()
 	}
 	status, _ := p.sw.node.Switch.StatusOf(ctx, c.number())
-	unheard := !live(c.caller) && slices.ContainsFunc(status.Parties, func(r ccf.Record) bool { return r.Direction == ccf.Incoming })
+	unheard := c.present() != nil && !live(c.caller) && slices.ContainsFunc(status.Parties, func(r ccf.Record) bool { return r.Direction == ccf.Incoming })
 	return !unheard && !slices.ContainsFunc(status.Relationships, func(r ccf.RelationshipStatus) bool {
 		return r.State == string(rules.WaitingForInstructions)
 	})

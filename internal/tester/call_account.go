@@ -35,7 +35,8 @@ func (c *call) use(p *player, payer tel.Digits) (u account.Use, hers bool) {
 			unreported += time.Duration(relationship.UnreportedMS) * time.Millisecond
 		}
 	}
-	if d := p.Steps[c.step].Dial; d != nil {
+	u.Surcharged = c.invocations != nil
+	if d := c.dialled(p); d != nil {
 		u.Kind += account.Kind(fmt.Sprintf("%x %x %d", d.Bearer, d.HighLayer, d.Category))
 	}
 	if lengths := slices.Sorted(maps.Values(reported)); lengths != nil {

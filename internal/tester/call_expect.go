@@ -22,12 +22,15 @@ func (*callPart) check(l *checklist, e *scenario.Outcome, seen *observation, ses
 		}
 	}
 	var state phone.State
-	if party := cmp.Or(first.caller, first.answerer()); party != nil {
+	if party := cmp.Or(first.present(), first.answerer()); party != nil {
 		state = party.State()
 	}
 	answered, lasted := !state.Answered.IsZero(), state.Released.Sub(state.Answered)
 	if e.Called != nil {
-		checkCalled(l, e, first)
+		checkCalled(l, e.Line("called"), e.Called, first)
+	}
+	for _, kind := range scenario.InvocationKinds {
+		checkInvocation(l, e, kind, sessions)
 	}
 	if e.Answered != nil && *e.Answered != answered {
 		l.miss(e.Line("answered"), fmt.Sprint("answered: ", *e.Answered), fmt.Sprint(answered))
@@ -53,19 +56,19 @@ func (*callPart) check(l *checklist, e *scenario.Outcome, seen *observation, ses
 	}
 }
 
-func checkCalled(l *checklist, e *scenario.Outcome, c *call) {
+func checkCalled(l *checklist, line int, to *scenario.Destination, c *call) {
 	var reached []string
 	for _, p := range c.phones() {
 		reached = append(reached, p.Setup.Called.String())
 	}
 	// The switch dials in international form, whatever form the scenario has.
-	want, got := l.target.cfg.Node.DialPlan().Normalise(e.Called.Number).String(), strings.Join(reached, ", ")
+	want, got := l.target.cfg.Node.DialPlan().Normalise(to.Number).String(), strings.Join(reached, ", ")
 	same := func(number string) bool { return strings.TrimPrefix(number, "+") == strings.TrimPrefix(want, "+") }
-	switch nobody := e.Called.Nobody; {
+	switch nobody := to.Nobody; {
 	case nobody && reached != nil:
-		l.miss(e.Line("called"), "a call to nobody", got)
+		l.miss(line, "a call to nobody", got)
 	case !nobody && !slices.ContainsFunc(reached, same):
-		l.miss(e.Line("called"), "a call to "+want, cmp.Or(got, "nobody"))
+		l.miss(line, "a call to "+want, cmp.Or(got, "nobody"))
 	}
 }
 
@@ -81,7 +84,7 @@ func (c *call) releaser() scenario.Party {
 	switch {
 	case caller.HungUp:
 		return scenario.Caller
-	case called.HungUp && (c.caller == nil || !called.Released.After(caller.Released)):
+	case called.HungUp && (c.present() == nil || !called.Released.After(caller.Released)):
 		return scenario.Called
 	}
 	return scenario.Switch

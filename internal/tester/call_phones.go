@@ -2,6 +2,7 @@ package tester
 
 import (
 	"context"
+	"sync/atomic"
 
 	"github.com/camelswitch/camelswitch/ccf"
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
@@ -26,6 +27,8 @@ type phones struct {
 	ears *phone.Ears
 	// incoming has the calls that the SCP has made.
 	incoming chan *call
+	// awaited is the call that a blind transfer is about to begin.
+	awaited atomic.Pointer[call]
 
 	// These belong to the switch's lock. A shared switch keeps no records.
 	lines   lines
@@ -40,6 +43,9 @@ func newPhones(s *testSwitch, access accessOptions, opts *node.Options) (_ termi
 		listen = t.ears.ListenPacket
 	}
 	opts.Record = t.record
+	if s.only != nil {
+		opts.Trace = trace.Join(t.noteInvocation, opts.Trace)
+	}
 	opts.Wire = func(string, trunks.Acceptor, *media.Pool) trunks.Trunk { return t }
 	t.media, err = media.NewPool(media.Config{Address: loopback, ListenPacket: listen})
 	return t, err

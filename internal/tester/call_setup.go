@@ -97,7 +97,12 @@ func newCallPart(of *testCase) (_ part, inapplicable string) {
 	return c, ""
 }
 
-func (c *callPart) needsOwnSwitch() bool { return c.reprovisions }
+// needsOwnSwitch is so too where the switch may begin a call or a notification, which nothing would tell from another scenario's.
+func (c *callPart) needsOwnSwitch() bool {
+	return c.reprovisions || c.Invokes() || slices.ContainsFunc(c.Steps, func(s scenario.Step) bool {
+		return s.Deflect != nil && c.target.cfg.First.SSCSI.Marks(tel.CallDeflection)
+	})
+}
 
 // inPhase reports whether the scenario's own phase has a trigger (TS 23.078 4.3).
 func (c *callPart) inPhase(t tel.Trigger) bool {
@@ -172,6 +177,7 @@ func (c *callPart) changesSubscriber(s scenario.Step) bool {
 }
 
 func (c *callPart) configure(cfg *config.Config) {
+	cfg.Trunks[1].Transfers = c.Invokes() // her phone is behind it when she is called
 	cfg.Node.NoAnswer = cmp.Or(c.Switch.NoAnswer, cfg.Node.NoAnswer)
 	cfg.NCSI, cfg.Trunks[1].TOCSI = c.networkCSI(cfg.NCSI, config.NCSI), c.networkCSI(cfg.Trunks[1].TOCSI, config.TOCSI)
 }

@@ -51,7 +51,7 @@ func openSIP(switchMedia, phoneMedia *media.Pool, opts node.Options) (_ *sipLine
 	serve := func(own, peer net.PacketConn, audio *media.Pool) (*sip.Server, error) {
 		return sip.Listen(sip.Config{
 			Listen: own.LocalAddr().String(), Media: audio, Accept: l.accept, Log: opts.Log,
-			Trunks:       []sip.TrunkConfig{{Name: sipTrunk, Peer: peer.LocalAddr().String(), Trusted: true}},
+			Trunks:       []sip.TrunkConfig{{Name: sipTrunk, Peer: peer.LocalAddr().String(), Trusted: true, Supplementary: true}},
 			ListenPacket: func(string, string) (net.PacketConn, error) { return own, nil },
 		})
 	}

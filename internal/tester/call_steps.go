@@ -35,12 +35,12 @@ func (part *callPart) do(ctx context.Context, p *player, s *scenario.Step) strin
 		return expectCall(ctx, p, s.Incoming.Within)
 	case !open:
 		return callEnded
+	case s.Transfer != nil, s.Join != nil:
+		return part.invoke(ctx, p, s, c)
 	case s.Press != nil:
 		return c.press(ctx, p, s.Press)
-	case s.Move != nil && part.terminates():
-		return c.move(p, scenario.Called, &s.Move.Cell)
 	case s.Move != nil:
-		return c.move(p, scenario.Caller, &s.Move.Cell)
+		return c.move(p, part.subscribersEnd(), &s.Move.Cell)
 	case s.Hold != nil:
 		return c.hold(ctx, p, s.Hold.By, true)
 	case s.Resume != nil:
@@ -130,16 +130,16 @@ func (c *call) nextPhone(ctx context.Context, p *player, within time.Duration) b
 				return true
 			}
 		}
-		if closed(c.released) || ctx.Err() != nil || !time.Now().Before(end) {
+		if closed(c.over()) || ctx.Err() != nil || !time.Now().Before(end) {
 			return false
 		}
-		p.wait(ctx, time.Until(end), c.arrived, c.released)
+		p.wait(ctx, time.Until(end), c.arrived, c.over())
 	}
 }
 
 // receive is what a called phone does about a call.
 func (c *call) receive(ctx context.Context, p *player, s *scenario.Step) string {
-	if c.caller != nil && !live(c.caller) {
+	if c.present() != nil && !live(c.caller) {
 		return c.obstacle()
 	}
 	ready := live(c.called) && c.called.State().Answered.IsZero() && (s.Ring == nil || c.called.State().Alerted.IsZero())
@@ -156,6 +156,7 @@ func (c *call) receive(ctx context.Context, p *player, s *scenario.Step) string 
 		c.answer(ctx, p)
 	case s.Reject != nil:
 		c.called.Release(s.Reject.Cause)
+		c.awaitTransfer(ctx, p)
 	case s.Deflect != nil:
 		p.seen.addAction(c.number(), "called", "deflects the call to "+s.Deflect.To.String())
 		c.called.Send(trunks.Released{Cause: tel.Cause{Value: tel.CallRejected, Location: tel.LocationUser}, Deflection: &s.Deflect.To})
@@ -165,7 +166,8 @@ func (c *call) receive(ctx context.Context, p *player, s *scenario.Step) string 
 
 func (c *call) answer(ctx context.Context, p *player) {
 	c.called.Answer()
-	caller := c.caller
+	c.awaitTransfer(ctx, p)
+	caller := c.present()
 	if caller == nil {
 		return
 	}
@@ -179,7 +181,10 @@ func (c *call) answer(ctx context.Context, p *player) {
 
 // obstacle says why the call is not where a step needs it.
 func (c *call) obstacle() string {
-	if c.caller == nil {
+	if v := c.origin; v != nil && v.outcome() == scenario.InvocationRefused {
+		return fmt.Sprint("the transfer was ", v)
+	}
+	if c.present() == nil {
 		return callEnded
 	}
 	switch state := c.caller.State(); {
@@ -253,6 +258,13 @@ func (c *call) hold(ctx context.Context, p *player, by scenario.Party, held bool
 
 func (c *call) hangUp(s *scenario.HangUp) string {
 	party := c.party(s.By)
+	switch {
+	case !c.gone(party):
+	case party == c.caller:
+		party = c.called
+	default:
+		party = c.caller
+	}
 	if !live(party) {
 		return c.obstacle()
 	}

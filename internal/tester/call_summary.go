@@ -18,12 +18,18 @@ func noteUses(p *sessionProgress, r *ccf.Record) {
 func (c *call) summary() summary {
 	s := summary{releasedBy: c.releaser()}
 	called := c.answerer()
-	party := cmp.Or(c.caller, called)
+	if first := cmp.Or(c.caller, called); first != nil {
+		s.from, s.to, s.began = first.Setup.Calling.String(), first.Setup.Called.String(), first.State().Began
+	}
+	if v := c.origin; v != nil && v.outcome() != "" {
+		s.from, s.to, s.began = v.first.numberOf(v.asker).String(), v.to.String(), v.asked
+		s.cause = cause{int(v.refusal), v.refusal.String()}
+	}
+	party := cmp.Or(c.present(), called)
 	if party == nil {
 		return s
 	}
 	state := party.State()
-	s.from, s.to, s.began = party.Setup.Calling.String(), party.Setup.Called.String(), state.Began
 	s.cause = cause{int(state.Cause.Value), state.Cause.Value.String()}
 	// A service may keep the answer from the caller, or answer her itself.
 	for _, p := range [...]*phone.Call{party, called} {

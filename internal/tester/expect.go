@@ -85,7 +85,7 @@ func (l *checklist) checkSessions(p *player, e *scenario.Outcome, sessions []ses
 		l.checkWire(e, onWire())
 	}
 	if len(e.Latencies()) > 0 {
-		l.checkLatencies(e, slices.DeleteFunc(slices.Collect(p.seen.exchanges()), func(x exchange) bool { return !concerns(x.session) }))
+		l.checkLatencies(e, slices.DeleteFunc(slices.Collect(p.seen.exchanges()), func(x exchange) bool { return !concerns(p.seen.owner(x.session)) }))
 	}
 	if e.Charged != nil {
 		var charged time.Duration

@@ -82,7 +82,7 @@ func (h *homeRegister) Enquire(sub *tel.Subscriber, wanted gsmmap.RequestedInfo,
 	cell := h.cells[sub.MSISDN]
 	h.mu.Unlock()
 	visitor, _ := h.Client.Visitor(sub.MSISDN)
-	visitor.Subscriber, visitor.Detached = cmp.Or(visitor.Subscriber, sub), false
+	visitor.Subscriber = cmp.Or(visitor.Subscriber, sub)
 	if cell != nil {
 		visitor.Location.Cell, visitor.Location.ServiceArea = cell, false
 	}

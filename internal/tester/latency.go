@@ -7,7 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/camelswitch/camelswitch/internal/tester/relay"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 	"github.com/camelswitch/camelswitch/internal/wire/capsms"
 	"github.com/camelswitch/camelswitch/internal/wire/contract"
@@ -60,12 +59,12 @@ type question struct {
 	parameter []byte
 }
 
-// transaction is what a stopwatch knows of a dialogue. The phase is zero unless that is CAP and open, and ussd false unless it is USSD and open.
+// transaction is what a stopwatch knows of a dialogue. The phase is zero unless that is CAP and open, and inMAP false unless it is the switch's own in MAP and open.
 type transaction struct {
 	own, peer tcap.TransactionID
 	contract  contract.Contract
 	phase     tel.Phase
-	ussd      bool
+	inMAP     bool
 }
 
 // stopwatch pairs questions with their answers.
@@ -84,11 +83,11 @@ func (w *stopwatch) take(e *trace.Event, m *tcap.Message) {
 	}
 	if request := m.Dialogue.Request; m.Type == tcap.Begin && request != nil {
 		kind, context, _ := contract.Named(request.ApplicationContext)
-		w.transactions = append(w.transactions, transaction{own, peer, kind, context.Phase, context.Phase == 0 && e.Direction == trace.Sent && relay.BeginsUSSD(m)})
+		w.transactions = append(w.transactions, transaction{own, peer, kind, context.Phase, context.Phase == 0 && e.Direction == trace.Sent})
 	}
 	t := w.find(own, peer)
-	if t != nil && t.ussd {
-		w.takeUSSD(e, t, m)
+	if t != nil && t.inMAP {
+		w.takeMAP(e, t, m)
 	}
 	if t == nil || t.phase == 0 {
 		return
@@ -109,10 +108,10 @@ func (w *stopwatch) take(e *trace.Event, m *tcap.Message) {
 	}
 }
 
-// takeUSSD times her string and each reply of hers, until the SCP next says something.
-func (w *stopwatch) takeUSSD(e *trace.Event, t *transaction, m *tcap.Message) {
-	t.ussd = m.Type != tcap.End && m.Type != tcap.Abort
-	if received := e.Direction == trace.Received; !t.ussd || received && len(m.Components) > 0 {
+// takeMAP times a notification, or her USSD string and each reply of hers, until the SCP next says something.
+func (w *stopwatch) takeMAP(e *trace.Event, t *transaction, m *tcap.Message) {
+	t.inMAP = m.Type != tcap.End && m.Type != tcap.Abort
+	if received := e.Direction == trace.Received; !t.inMAP || received && len(m.Components) > 0 {
 		w.stop(received, func(q *question) bool { return q.dialogue == t.own })
 		return
 	}
@@ -120,7 +119,7 @@ func (w *stopwatch) takeUSSD(e *trace.Event, t *transaction, m *tcap.Message) {
 		c := &m.Components[i]
 		asks := c.Type == tcap.Invoke || c.Type == tcap.ReturnResultLast && c.Parameter != nil
 		if asks && !slices.ContainsFunc(w.open, func(q question) bool { return q.dialogue == t.own }) {
-			w.open = append(w.open, question{exchange: exchange{session: e.Call, operation: scenario.USSDTarget(gsmmap.Opcode(c.Code.Local)), sent: w.now}, dialogue: t.own})
+			w.open = append(w.open, question{exchange: exchange{session: e.Call, operation: scenario.MAPTarget(gsmmap.Opcode(c.Code.Local)), sent: w.now}, dialogue: t.own})
 		}
 	}
 }

@@ -73,6 +73,9 @@ func (t *Tester) Mix(plan LoadPlan) (*Mix, error) {
 			if s.RunsAlone() {
 				c.inapplicable = "it must run alone"
 			}
+			if s.Joins() && plan.SIP {
+				c.inapplicable = "SIP has no request for a join"
+			}
 			if c.inapplicable != "" {
 				leftOut = append(leftOut, fmt.Sprintf("%s cannot be part of this load: %s", s.Name, c.inapplicable))
 				continue

@@ -31,12 +31,13 @@ const (
 
 // Why an account is not judged.
 const (
-	doubtFailed = "a call or text of theirs failed or had a fault"
-	doubtShared = "a call of theirs met another subscriber's service too"
-	doubtKeys   = "a caller pressed keys, which may have bought credit"
-	doubtUSSD   = "a USSD session of theirs may have topped up, or bought something"
-	doubtStill  = "no balance moved, so the calls and texts are free, or the hook does not show these accounts"
-	doubtPayer  = "a scenario changes the InitialDP or InitialDPSMS, and so perhaps who pays"
+	doubtFailed   = "a call or text of theirs failed or had a fault"
+	doubtShared   = "a call of theirs met another subscriber's service too"
+	doubtKeys     = "a caller pressed keys, which may have bought credit"
+	doubtUSSD     = "a USSD session of theirs may have topped up, or bought something"
+	doubtMobility = "an attach or a detach of theirs may have had a price"
+	doubtStill    = "no balance moved, so the calls and texts are free, or the hook does not show these accounts"
+	doubtPayer    = "a scenario changes the InitialDP or InitialDPSMS, and so perhaps who pays"
 )
 
 // books keeps a load's calls by their account. It is safe for concurrent use, and nil keeps nothing.
@@ -188,6 +189,8 @@ func (t *turn) doubt() string {
 		return doubtKeys
 	case s.Has(scenario.USSDSessions):
 		return doubtUSSD
+	case s.Has(scenario.Notifications):
+		return doubtMobility
 	}
 	return ""
 }

@@ -33,6 +33,8 @@ type observation struct {
 	actions   []action
 	// aside has the USSD sessions that the SCP began, where no step waits for one.
 	aside []trace.CallID
+	// notifications has the sessions that are such, each with the call that it tells of, or zero.
+	notifications map[trace.CallID]trace.CallID
 	// warning is the first that the switch logged, and err what else went wrong on the tester's side.
 	warning string
 	err     error
@@ -195,12 +197,16 @@ func (o *observation) decode() []scenario.Occurrence {
 			for i := range in {
 				in[i].Aside = slices.Contains(o.aside, e.Call)
 			}
-			o.occurrences, o.bySession[e.Call] = append(o.occurrences, in...), append(o.bySession[e.Call], in...)
+			id := o.owner(e.Call)
+			o.occurrences, o.bySession[id] = append(o.occurrences, in...), append(o.bySession[id], in...)
 		}
 		o.messages = append(o.messages, m)
 	}
 	return o.occurrences
 }
+
+// owner returns the call that a notification tells of, and any other session itself. It needs the lock.
+func (o *observation) owner(id trace.CallID) trace.CallID { return cmp.Or(o.notifications[id], id) }
 
 // decodeOf is decode for one session. It needs the lock.
 func (o *observation) decodeOf(id trace.CallID) []scenario.Occurrence {

@@ -108,6 +108,7 @@ func (p *player) play(ctx context.Context, sw *testSwitch) verdict {
 
 // awaitAnswers gives each InitialDP its Tssf, though the caller has left, and reports whether any was still due.
 func (p *player) awaitAnswers() (waited bool) {
+	terminalsOf[*notifier](p.sw).awaitAnswers()
 	for {
 		var left time.Duration
 		p.seen.mu.Lock()
@@ -150,8 +151,12 @@ func (p *player) stepOf(id trace.CallID) *scenario.Step {
 	return nil
 }
 
-// serviceOf returns that of the session with an id. One that no step began is a call of the SCP's making.
+// serviceOf returns that of the session with an id. One that no step began is a notification, or a call of the SCP's making.
+// It needs the observation's lock.
 func (p *player) serviceOf(id trace.CallID) scenario.Service {
+	if _, notifies := p.seen.notifications[id]; notifies {
+		return scenario.Notifications
+	}
 	if step := p.stepOf(id); step != nil {
 		return step.Service()
 	}

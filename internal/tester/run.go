@@ -15,6 +15,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/inspect/monitor"
 	"github.com/camelswitch/camelswitch/internal/inspect/report"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
+	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/trace"
 )
 
@@ -204,7 +205,8 @@ func (s *testRun) play(ctx context.Context, c *testCase, turn uint64, result *re
 }
 
 func isInstruction(x scenario.Occurrence) bool {
-	return x.FromSCP && x.Component != nil && (x.Component.Operation != nil || x.Message.IsUSSD() && x.Component.MAP != nil && !x.Aside)
+	return x.FromSCP && x.Component != nil && (x.Component.Operation != nil || x.Message.IsUSSD() && x.Component.MAP != nil && !x.Aside ||
+		x.Message.IsNotification() && x.Component.Type == tcap.ReturnResultLast)
 }
 
 // reportCalls sorts what was seen by its call. Stray messages come last, with no call, and
@@ -251,6 +253,9 @@ func (p *player) reportCalls(findings []monitor.Finding) []report.Call {
 		if own.number() != 0 && own.service != scenario.Calls {
 			of(own.number()).Service = own.service.String()
 		}
+	}
+	for id := range o.notifications {
+		of(id).Service = scenario.Notifications.String()
 	}
 	if p.sw != nil {
 		for _, part := range p.parts {

@@ -14,7 +14,7 @@ import (
 
 // services has a row for each thing that a subscriber can do under CAMEL. A row's code
 // is in files that begin with its name, and the other files know it only from here.
-var services = []*service{&callService, &textService, &ussdService}
+var services = []*service{&callService, &textService, &ussdService, &notificationService}
 
 // service is what the tester needs to test one kind of session.
 type service struct {
@@ -51,6 +51,9 @@ type part interface {
 	// report adds what the service has kept of each session.
 	report(p *player, of func(trace.CallID) *report.Call)
 }
+
+// preparer is a part that has something to do on the running switch before the first step.
+type preparer interface{ prepare(*player) }
 
 // terminals is the equipment with which people use a service of one switch.
 type terminals interface {

@@ -46,6 +46,8 @@ type sessionProgress struct {
 	name          scenario.Name
 	step, awaited int
 	overlapped    bool
+	// outlasts says that the session may go on without whoever began it.
+	outlasts bool
 
 	mu   sync.Mutex
 	id   trace.CallID
@@ -76,6 +78,14 @@ func (s *sessionProgress) follow(e *trace.Event) {
 		s.suspended.Add(-1)
 		signal(s.seen.answered)
 	}
+}
+
+// over returns what is closed when no step can do anything more in the session.
+func (s *sessionProgress) over() <-chan struct{} {
+	if s.outlasts {
+		return s.ended
+	}
+	return s.released
 }
 
 // refused reports whether the session was released without the switch having taken it.

@@ -15,6 +15,11 @@ import (
 
 // takeSteps leaves out a session's steps from the first that cannot be done. Other sessions go on.
 func (p *player) takeSteps(ctx context.Context) {
+	for _, part := range p.parts {
+		if part, prepares := part.(preparer); prepares {
+			part.prepare(p)
+		}
+	}
 	for p.step = 0; p.step < len(p.Steps) && ctx.Err() == nil && !p.audit.halted(); p.step++ {
 		step, reason := &p.Steps[p.step], p.hindrance()
 		if reason == "" {
@@ -62,6 +67,8 @@ func (p *player) hindrance() string {
 		return ""
 	}
 	switch subject := p.subjects[p.step]; {
+	case subject != scenario.NoSession && p.Steps[subject].TransfersBlind() && p.begunBy(subject) == nil:
+		return cmp.Or(of(subject), of(p.subjects[subject]))
 	case subject != scenario.NoSession:
 		return of(subject)
 	case len(p.obstacles) == 0, p.Steps[p.step].Audits(), slices.ContainsFunc(p.open, func(s session) bool { return of(s.progress().step) == "" }):
@@ -116,7 +123,7 @@ func (p *player) pause(ctx context.Context, d time.Duration) {
 	}
 	end := time.Now().Add(d)
 	for _, s := range watched {
-		p.wait(ctx, time.Until(end), nil, s.progress().released)
+		p.wait(ctx, time.Until(end), nil, s.progress().over())
 	}
 }
 

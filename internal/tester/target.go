@@ -131,7 +131,7 @@ type testCase struct {
 
 func (t *target) testCase(s *scenario.Scenario) *testCase {
 	c := &testCase{Scenario: s, target: t, partOfStep: make([]part, len(s.Steps)), subjects: s.Subjects()}
-	c.usesAccount, c.inapplicable = s.UsesAccount(), t.missingHook(s)
+	c.usesAccount, c.inapplicable = s.UsesAccount(), cmp.Or(t.unmarked(s), t.missingHook(s))
 	used := slices.DeleteFunc(slices.Clone(services), func(row *service) bool {
 		return !slices.ContainsFunc(s.Steps, func(step scenario.Step) bool { return step.Service() == row.of })
 	})
@@ -175,8 +175,12 @@ func (c *testCase) provision(d *hlrclient.Directory, change func(*tel.Subscriber
 		if change != nil {
 			change(&sub)
 		}
+		entry := hlrclient.Entry{Subscriber: sub, Count: count}
+		if c.Has(scenario.Notifications) {
+			entry.Password = "unused" // only one who has a password is out of reach while she is not registered
+		}
 		// It fails for an entry that is there already, and for an IMSI that is, which no session looks up.
-		_ = d.Add(hlrclient.Entry{Subscriber: sub, Count: count})
+		_ = d.Add(entry)
 	}
 	add(*c.target.cfg.First, c.target.subscribers)
 	for _, part := range c.parts {

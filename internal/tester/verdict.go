@@ -117,6 +117,8 @@ func (p *player) accountsFor(o obstacle) bool {
 	switch s := p.begunBy(o.subject); {
 	case o.provoked, p.Expect.Account == scenario.Sound:
 		return true
+	case o.subject != scenario.NoSession && p.Steps[o.subject].TransfersBlind() && p.wantsRefused(o.subject):
+		return true
 	case !p.Overlaps() && service == scenario.Calls && len(p.parts) == 1:
 		return p.refusal() != nil || p.Expect.TellsOwnEnd() || p.Expect.Releases(service) != nil
 	case s == nil:
@@ -133,11 +135,18 @@ func (p *player) accountsFor(o obstacle) bool {
 	}
 }
 
+func (p *player) wantsRefused(step int) bool {
+	_, refused := p.TellsOutcomeOf(step)
+	return refused
+}
+
 // serviceIn returns the one whose dialogue a message is of.
 func serviceIn(m *dissect.Message) scenario.Service {
 	switch {
 	case m.IsUSSD():
 		return scenario.USSDSessions
+	case m.IsNotification():
+		return scenario.Notifications
 	case m.Contract == contract.SMS:
 		return scenario.Texts
 	}
@@ -190,7 +199,7 @@ func (p *player) failure() string {
 		case d.answer == 0 && !o.provoked(d.call, time.Now()):
 			return o.explained(silence + service.Opening())
 		case !p.refusedUnprovoked(d) || p.Changes(service) || p.Phase != 0 || p.expects(o.message(d.answer)):
-		case service == scenario.USSDSessions: // MAP lets either end refuse or close at any time
+		case service == scenario.USSDSessions, service == scenario.Notifications: // MAP lets either end refuse or close at any time
 		case isProtocolRefusal(o.message(d.answer)):
 			return fmt.Sprintf("the SCP refused an ordinary %s: %s", service.Opening(), o.message(d.answer).Summary())
 		case i > 0 && o.dialogues[0].answer != 0 && !o.dialogues[0].refused && p.isLikeFirst(d) && p.beginsLoneSession(i) && o.provoked(0, d.begun):
@@ -332,7 +341,7 @@ func (p *player) irrelevance(pending []*scenario.Fault, refusal *dissect.Message
 			return notServed, p.obstacles[0].reason
 		}
 		return notServed, o.explained(fmt.Sprintf("the %v met no trigger, so the SCP was not asked", p.FirstService()))
-	case p.Phase != 0 && refusal != nil && !refusal.IsUSSD() && !p.expects(refusal):
+	case p.Phase != 0 && refusal != nil && !refusal.IsUSSD() && !refusal.IsNotification() && !p.expects(refusal):
 		return notServed, fmt.Sprintf("the SCP does not take phase %d: %s", p.Phase, refusal.Summary())
 	}
 	for i := range p.Needs.Operations {

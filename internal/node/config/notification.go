@@ -32,20 +32,42 @@ type MobilityNotification struct {
 }
 
 // SupplementaryServices is a service that SS-CSI can mark. A table's cell may have several.
-type SupplementaryServices struct{ values []tel.SupplementaryService }
+type SupplementaryServices struct {
+	values []tel.SupplementaryService
+	text   string
+}
+
+// String returns it as it was written.
+func (s SupplementaryServices) String() string { return s.text }
+
+// MarkedIn reports whether a CSI, which may be nil, has any of them.
+func (s SupplementaryServices) MarkedIn(csi *tel.SSCSI) bool {
+	return slices.ContainsFunc(s.values, csi.Marks)
+}
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
 func (s *SupplementaryServices) UnmarshalText(text []byte) error {
+	s.text = string(text)
 	return chooseEach(&s.values, text, map[string][]tel.SupplementaryService{
 		"ect": {tel.ExplicitCallTransfer}, "cd": {tel.CallDeflection}, "mpty": {tel.MultiParty},
 	})
 }
 
 // MobilityEvents is what one name of an event stands for. A table's cell may have several.
-type MobilityEvents struct{ values []tel.MobilityEvent }
+type MobilityEvents struct {
+	values []tel.MobilityEvent
+	text   string
+}
+
+// String returns it as it was written.
+func (e MobilityEvents) String() string { return e.text }
+
+// MarkedIn reports whether a CSI, which may be nil, has any of them.
+func (e MobilityEvents) MarkedIn(csi *tel.MCSI) bool { return slices.ContainsFunc(e.values, csi.Marks) }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
 func (e *MobilityEvents) UnmarshalText(text []byte) error {
+	e.text = string(text)
 	return chooseEach(&e.values, text, map[string][]tel.MobilityEvent{
 		"attach":                    {tel.IMSIAttach},
 		"detach":                    {tel.MSInitiatedDetach, tel.NetworkInitiatedDetach},

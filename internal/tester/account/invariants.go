@@ -55,7 +55,7 @@ func (j *judge) worth(p *Part) (least, most money.Amount, bounded bool) {
 			if byPiece && u.Fault <= Repeated || !byPiece && other.Uses[0].Longest <= u.Shortest {
 				floor = max(floor, other.Debit())
 			}
-			if byPiece && u.Fault != Lost || !byPiece && other.Uses[0].Shortest >= u.Longest {
+			if byPiece && u.Fault != Lost || !byPiece && !u.Surcharged && other.Uses[0].Shortest >= u.Longest {
 				ceiling = min(ceiling, other.Debit())
 			}
 		}
@@ -66,7 +66,7 @@ func (j *judge) worth(p *Part) (least, most money.Amount, bounded bool) {
 
 // prices reports whether the part is one plain use of a kind, with credit to spare.
 func (p *Part) prices(kind Kind) bool {
-	return len(p.Uses) == 1 && p.Uses[0].Kind == kind && p.Uses[0].Served && p.Uses[0].Fault == NoFault && p.After > 0
+	return len(p.Uses) == 1 && p.Uses[0].Kind == kind && p.Uses[0].Served && p.Uses[0].Fault == NoFault && !p.Uses[0].Surcharged && p.After > 0
 }
 
 // Unsound returns the invariant that a part breaks when it is judged by itself, or nil.

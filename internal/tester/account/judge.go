@@ -198,7 +198,7 @@ func (p *Part) describe() string {
 		case ByThePiece:
 			length = "a text"
 		case AnyAmount:
-			length = "a USSD session"
+			length = cmp.Or(string(u.Kind), "a USSD session")
 		}
 		text, joint = text+joint+length, " and "
 	}

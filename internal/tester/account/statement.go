@@ -102,6 +102,8 @@ type Use struct {
 	Pricing Pricing
 	// Served says that it was answered or accepted.
 	Served bool
+	// Surcharged says that it may cost more than a plain one, as a transfer may have a fee.
+	Surcharged bool
 	// Shortest and Longest bound the length that the SCP may take it to have. They are equal where it was told.
 	Shortest, Longest time.Duration
 	// Granted is the time that the SCP gave it.

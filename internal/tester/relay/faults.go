@@ -32,8 +32,8 @@ func (p *Port) take(d *dialogue, c *tcap.Component, applies func(*scenario.Fault
 
 // invoked returns the operation of an invoke, if that can be read.
 func (d *dialogue) invoked(c *tcap.Component) (_ scenario.Target, known bool) {
-	if d.inMAP {
-		return scenario.USSDTarget(gsmmap.Opcode(c.Code.Local)), true
+	if d.inMAP || d.phase == 0 { // the MSC's notifications have no phase
+		return scenario.MAPTarget(gsmmap.Opcode(c.Code.Local)), true
 	}
 	op, _, err := d.contract.Decode(camel.Opcode(c.Code.Local), d.phase, c.Parameter)
 	if err != nil || op == nil {

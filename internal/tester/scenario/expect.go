@@ -43,6 +43,9 @@ type Outcome struct {
 	Cause      *Range[tel.CauseValue] `yaml:"cause"`
 	ReleasedBy Releaser               `yaml:"released_by"`
 
+	Transfer *InvocationOutcome `yaml:"transfer"`
+	Join     *InvocationOutcome `yaml:"join"`
+
 	Text *TextOutcome `yaml:"text"`
 	USSD *USSDOutcome `yaml:"ussd"`
 

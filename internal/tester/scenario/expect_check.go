@@ -88,8 +88,8 @@ func (o *Outcome) checkLatencies() {
 			continue
 		}
 		err := l.Of.UnmarshalText([]byte(name))
-		if err == nil && !slices.Contains(awaitingAnswers, l.Of.Operation()) {
-			err = fmt.Errorf("%v awaits no answer from the SCP; name initialDP, applyChargingReport or an event, or their like for a text or USSD", &l.Of)
+		if err == nil && !slices.Contains(awaitingAnswers, l.Of.Operation()) && !l.Of.notifies() {
+			err = fmt.Errorf("%v awaits no answer from the SCP; name initialDP, applyChargingReport or an event, or their like for a text or USSD, or a notification", &l.Of)
 		}
 		if err != nil {
 			l.Complain(fmt.Errorf("latency: %w", err))
@@ -102,5 +102,5 @@ func (o *Outcome) checkLatencies() {
 // awaitingAnswers has the switch's operations that the SCP may have to answer. The last stands for her reply to it.
 var awaitingAnswers = []Target{
 	{Opcode: initialDP}, {Opcode: camel.OpEventReportBCSM}, {Opcode: camel.OpApplyChargingReport}, {Opcode: capsms.OpInitialDPSMS}, {Opcode: capsms.OpEventReportSMS},
-	USSDTarget(gsmmap.OpProcessUnstructuredSSRequest), USSDTarget(gsmmap.OpUnstructuredSSRequest),
+	MAPTarget(gsmmap.OpProcessUnstructuredSSRequest), MAPTarget(gsmmap.OpUnstructuredSSRequest),
 }

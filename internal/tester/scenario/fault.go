@@ -66,7 +66,7 @@ func (f *Fault) check() {
 	case f.Refuse == nil && target.invoker() != camel.SSF:
 		f.Complain(fmt.Errorf("%s: %v comes from the SCP; name a report of the switch, such as applyChargingReport or oAnswer", name, target))
 	case f.With == nil, f.With.Error == nil && f.With.MAPError == 0:
-	case target.USSD && f.With.MAPError == 0, !target.USSD && f.With.Error == nil:
+	case target.MAP && f.With.MAPError == 0, !target.MAP && f.With.Error == nil:
 		f.Complain(fmt.Errorf("with: the protocol of %v has no such error; systemFailure suits any operation", target))
 	}
 }

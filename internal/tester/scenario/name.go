@@ -73,6 +73,7 @@ const NoSession = -1
 
 // Subjects returns, for each step, the index of the step that begins the session that it is about.
 // Where a step names none, that is the latest of its service that no step has had its person leave, or else the latest.
+// A blind transfer is about the call that it transfers, and later steps may be about the one that it begins.
 func (s *Scenario) Subjects() []int {
 	subjects, named := make([]int, len(s.Steps)), map[Name]int{}
 	unnamed, begun, going := map[Service]int{}, []int(nil), []int(nil)
@@ -93,13 +94,18 @@ func (s *Scenario) Subjects() []int {
 			subjects[i] = named[step.Call()]
 		case step.Wait != nil, step.DropLink != nil, step.Audits():
 			subjects[i] = NoSession
+		case *step.with() != "":
+			subjects[i] = s.latestOf(service, slices.DeleteFunc(slices.Clone(going), func(other int) bool { return other == named[*step.with()] }))
 		default:
 			subjects[i] = s.latestOf(service, going, begun)
+		}
+		if step.TransfersBlind() {
+			named[step.As()], begun, going = i, append(begun, i), append(going, i)
 		}
 		if step.Part != "" {
 			going = nil
 		}
-		if step.leaves() {
+		if step.leaves() || step.Reject != nil && subjects[i] != NoSession && s.Steps[subjects[i]].TransfersBlind() {
 			leave(subjects[i])
 		}
 	}
@@ -120,12 +126,12 @@ func (s *Scenario) latestOf(service Service, lists ...[]int) int {
 
 // leaves reports whether whoever began the step's session is out of it after the step.
 func (s *Step) leaves() bool {
-	return s.HangUp != nil && s.HangUp.By != Called || s.Reply != nil && s.Reply.End || s.Service() == Texts && !s.Lingers()
+	return s.HangUp != nil && s.HangUp.By != Called || s.Reply != nil && s.Reply.End || s.Service() == Texts && !s.Lingers() || s.Service() == Notifications
 }
 
-// Overlaps reports whether the scenario names a session, and so may have several at once.
+// Overlaps reports whether the scenario names a session or transfers a call, and so may have several at once.
 func (s *Scenario) Overlaps() bool {
-	return slices.ContainsFunc(s.Steps, func(step Step) bool { return step.As() != "" })
+	return slices.ContainsFunc(s.Steps, func(step Step) bool { return step.As() != "" || step.Transfer != nil })
 }
 
 // names is those that a scenario's steps give, in order.
@@ -152,10 +158,13 @@ func (all names) resolve(n *Name) error {
 func (s *Scenario) checkNames() (given names) {
 	for i := range s.Steps {
 		step := &s.Steps[i]
+		for _, earlier := range []*Name{&step.about().Call, step.with()} {
+			if *earlier != "" {
+				step.refuse(given.resolve(earlier))
+			}
+		}
 		var err error
 		switch name := step.As(); {
-		case step.Call() != "":
-			err = given.resolve(&step.about().Call)
 		case name == "":
 		case given.index(name) >= 0:
 			err = fmt.Errorf("an earlier call is named %q too; give each its own name", name)

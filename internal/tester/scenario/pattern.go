@@ -26,7 +26,7 @@ type Pattern struct {
 	name   string
 	target Target
 	code   *camel.ErrorCode
-	// mapError is the error of the same name in USSD.
+	// mapError is the error of the same name in USSD or a notification.
 	mapError gsmmap.ErrorCode
 	fields   *Fields
 	others   []Pattern
@@ -37,6 +37,7 @@ type kind uint8
 const (
 	anInvoke kind = iota + 1
 	anError
+	aResult
 	aReject
 	anEnd
 	anAbort
@@ -44,7 +45,7 @@ const (
 )
 
 var patterns = func() map[string]Pattern {
-	all := map[string]Pattern{"error": {kind: anError}, "reject": {kind: aReject}, "end": {kind: anEnd}, "abort": {kind: anAbort}}
+	all := map[string]Pattern{"error": {kind: anError}, "result": {kind: aResult}, "reject": {kind: aReject}, "end": {kind: anEnd}, "abort": {kind: anAbort}}
 	for _, op := range []gsmmap.Opcode{gsmmap.OpAnyTimeInterrogation, gsmmap.OpAnyTimeSubscriptionInterrogation, gsmmap.OpAnyTimeModification} {
 		all[op.String()] = Pattern{kind: anAnyTimeOperation}
 	}
@@ -55,6 +56,9 @@ var patterns = func() map[string]Pattern {
 		if r.Error != nil || r.MAPError != 0 {
 			all[name] = Pattern{kind: anError, code: r.Error, mapError: r.MAPError}
 		}
+	}
+	for _, code := range notificationErrors {
+		all[code.String()] = Pattern{kind: anError, code: all[code.String()].code, mapError: code}
 	}
 	for name, p := range all {
 		p.name = name
@@ -95,8 +99,11 @@ func (p *Pattern) UnmarshalYAML(n *yaml.Node) error {
 	if name == n || n.Content[1].ShortTag() == "!!null" {
 		return nil
 	}
-	if p.target.USSD {
+	if p.target.Service() == USSDSessions {
 		return fmt.Errorf("%s takes no fields; expect its words with ussd, as in ussd: {answer: balance}", name.Value)
+	}
+	if p.target.MAP {
+		return fmt.Errorf("%s takes no fields; write it alone", name.Value)
 	}
 	if p.kind != anInvoke || len(p.others) > 0 {
 		return fmt.Errorf("only a single operation or event has fields; write %s alone", name.Value)
@@ -158,7 +165,7 @@ func (p *Pattern) Match(s Occurrence) (ok bool, difference string) {
 
 func (p *Pattern) namesError(s Occurrence) bool {
 	code := s.Component.Code.Local
-	if s.Message.IsUSSD() {
+	if s.Message.IsUSSD() || s.Message.IsNotification() {
 		return p.mapError != 0 && gsmmap.ErrorCode(code) == p.mapError
 	}
 	return p.code != nil && camel.ErrorCode(code) == *p.code
@@ -167,8 +174,8 @@ func (p *Pattern) namesError(s Occurrence) bool {
 func (p *Pattern) names(s Occurrence) bool {
 	c, anyError := s.Component, p.code == nil && p.mapError == 0
 	switch {
-	case p.target.USSD:
-		return c != nil && c.Type == tcap.Invoke && s.Message.IsUSSD() && camel.Opcode(c.Code.Local) == p.target.Opcode
+	case p.target.MAP:
+		return c != nil && c.Type == tcap.Invoke && (s.Message.IsUSSD() || s.Message.IsNotification()) && camel.Opcode(c.Code.Local) == p.target.Opcode
 	case p.kind == anInvoke:
 		return c != nil && p.target.Is(c.Operation)
 	case p.kind == anAnyTimeOperation:
@@ -176,7 +183,9 @@ func (p *Pattern) names(s Occurrence) bool {
 	case s.Message.IsAnyTime(), s.Aside, !s.FromSCP && anyError: // the first has errors of its own, with CAP's numbers
 		return false
 	case c == nil:
-		return p.kind == anEnd && s.Message.Type == tcap.End || p.kind == anAbort && s.Message.Type == tcap.Abort
+		return p.kind == anEnd && s.Message.Type == tcap.End && !s.Message.IsNotification() || p.kind == anAbort && s.Message.Type == tcap.Abort
+	case p.kind == aResult:
+		return c.Type == tcap.ReturnResultLast
 	case p.kind == anError:
 		return c.Type == tcap.ReturnError && (anyError || p.namesError(s))
 	}

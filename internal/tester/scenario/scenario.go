@@ -81,6 +81,7 @@ type Needs struct {
 	Phase config.Phase `yaml:"phase"`
 	// Operations must all occur, in any order.
 	Operations []Pattern `yaml:"operations"`
+	NotificationNeeds
 	AccountNeeds
 }
 
@@ -199,6 +200,7 @@ func (s *Scenario) check(f *userfile.File, root *yaml.Node) {
 	s.Visited.check()
 	s.checkExpect(f, entry(root, "expect"), s.checkNames())
 	s.checkServices()
+	s.checkInvocations()
 	s.checkAccount()
 	s.checkWaived()
 }

@@ -13,13 +13,16 @@ const (
 	Calls Service = iota
 	Texts
 	USSDSessions
+	// Notifications are begun by attach and detach, and by the switch when a call invokes a supplementary service.
+	Notifications
 	NoService
 )
 
 var serviceWords = [...]struct{ session, opening, step string }{
-	Calls:        {"call", "InitialDP", "dial"},
-	Texts:        {"text", "InitialDPSMS", "text"},
-	USSDSessions: {"USSD session", "USSD request", "ussd"},
+	Calls:         {"call", "InitialDP", "dial"},
+	Texts:         {"text", "InitialDPSMS", "text"},
+	USSDSessions:  {"USSD session", "USSD request", "ussd"},
+	Notifications: {"notification", "notification", "attach"},
 }
 
 // String returns the word for one session.
@@ -35,6 +38,8 @@ func (s *Step) Service() Service {
 		return Texts
 	case s.USSD != nil, s.Reply != nil:
 		return USSDSessions
+	case s.Attach != nil, s.Detach != nil:
+		return Notifications
 	case s.Wait != nil, s.Await != nil, s.Audits(), s.Injects():
 		return NoService
 	}

@@ -30,6 +30,11 @@ type Step struct {
 	Wait     *Wait     `yaml:"wait"`
 	Await    *Await    `yaml:"await"`
 	Incoming *Incoming `yaml:"incoming"`
+	Transfer *Transfer `yaml:"transfer"`
+	Join     *Join     `yaml:"join"`
+
+	Attach *Attach `yaml:"attach"`
+	Detach *Detach `yaml:"detach"`
 
 	Text        *Text        `yaml:"text"`
 	ReceiveText *ReceiveText `yaml:"receive_text"`
@@ -52,9 +57,10 @@ func (s *Step) UnmarshalText(text []byte) error {
 	for word, example := range map[string]string{
 		"dial": `"+15550100"`, "reject": "17", "deflect": `"+15550100"`, "press": `"123#"`, "move": "001-01-1-2", "wait": "2s",
 		"hook": "top_up", "part": "first", "text": `"+15550100"`, "receive_text": `"+15550100"`, "ussd": `"*100#"`, "reply": `"1"`,
+		"transfer": `"+15550100"`, "join": "first", "attach": "001-01-1-2", "detach": "network",
 		"await": "applyCharging", "incoming": "30s", "drop_link": "1s", "send": "{components: a106020163020163}",
 	} {
-		if given := userfile.Fold(string(text)); !slices.Contains([]string{"dial", "text", "receivetext", "ussd"}, given) && strings.HasPrefix(given, userfile.Fold(word)) {
+		if given := userfile.Fold(string(text)); !slices.Contains([]string{"dial", "text", "receivetext", "ussd", "transfer", "attach", "detach"}, given) && strings.HasPrefix(given, userfile.Fold(word)) {
 			s.misspelt = true
 			return fmt.Errorf("%s needs a colon, a space and a value, as in %s: %s", word, word, example)
 		}
@@ -63,6 +69,7 @@ func (s *Step) UnmarshalText(text []byte) error {
 		"dial": {Dial: &Dial{}}, "ring": {Ring: &Act{}}, "answer": {Answer: &Act{}}, "busy": {Busy: &Act{}},
 		"hang up": {HangUp: &HangUp{}}, "hold": {Hold: &Hold{}}, "resume": {Resume: &Hold{}}, "abort": {Abort: &Abort{}},
 		"text": {Text: &Text{}}, "receive text": {ReceiveText: &ReceiveText{}}, "ussd": {USSD: &USSD{}},
+		"transfer": {Transfer: &Transfer{}}, "attach": {Attach: &Attach{}}, "detach": {Detach: &Detach{}},
 	})
 	step.Place, step.misspelt = s.Place, err != nil
 	*s = step
@@ -82,6 +89,7 @@ func (s *Step) actions() (names []string) {
 		{"press", s.Press != nil}, {"move", s.Move != nil}, {"hang_up", s.HangUp != nil}, {"wait", s.Wait != nil},
 		{"await", s.Await != nil}, {"incoming", s.Incoming != nil}, {"hold", s.Hold != nil}, {"resume", s.Resume != nil},
 		{"text", s.Text != nil}, {"receive_text", s.ReceiveText != nil}, {"ussd", s.USSD != nil}, {"reply", s.Reply != nil},
+		{"transfer", s.Transfer != nil}, {"join", s.Join != nil}, {"attach", s.Attach != nil}, {"detach", s.Detach != nil},
 		{"hook", s.Hook != nil}, {"part", s.Part != ""},
 		{"abort", s.Abort != nil}, {"drop_link", s.DropLink != nil}, {"send", s.Send != nil},
 	} {
@@ -95,9 +103,9 @@ func (s *Step) actions() (names []string) {
 // Name returns the step's key.
 func (s *Step) Name() string { return s.actions()[0] }
 
-// Begins reports whether the step begins a session.
+// Begins reports whether the step begins a session, and needs no earlier one.
 func (s *Step) Begins() bool {
-	return s.Dial != nil || s.Incoming != nil || s.Text != nil || s.ReceiveText != nil || s.USSD != nil
+	return s.Dial != nil || s.Incoming != nil || s.Text != nil || s.ReceiveText != nil || s.USSD != nil || s.Attach != nil || s.Detach != nil
 }
 
 // As returns the name that the step gives the session that it begins, if any.
@@ -113,6 +121,12 @@ func (s *Step) As() Name {
 		return s.ReceiveText.As
 	case s.USSD != nil:
 		return s.USSD.As
+	case s.Transfer != nil:
+		return s.Transfer.As
+	case s.Attach != nil:
+		return s.Attach.As
+	case s.Detach != nil:
+		return s.Detach.As
 	}
 	return ""
 }
@@ -140,6 +154,10 @@ func (s *Step) about() *About {
 		return &s.Resume.About
 	case s.HangUp != nil:
 		return &s.HangUp.About
+	case s.Transfer != nil:
+		return &s.Transfer.About
+	case s.Join != nil:
+		return &s.Join.About
 	case s.Reply != nil:
 		return &s.Reply.About
 	case s.Wait != nil:
@@ -183,6 +201,10 @@ func (s *Step) check(f *userfile.File) {
 		s.Move.check(s.Place)
 	case s.Dial != nil && s.Dial.Cell != nil:
 		s.Dial.Cell.check(s.Place, "cell")
+	case s.Attach != nil && s.Attach.Cell != nil:
+		s.Attach.Cell.check(s.Place, "cell")
+	case s.Transfer != nil:
+		s.refuse(s.Transfer.check())
 	case s.Service() == Texts:
 		s.refuse(s.checkText())
 	case s.USSD != nil:

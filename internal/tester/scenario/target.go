@@ -14,8 +14,8 @@ import (
 // Target is an operation, or the report of one event.
 type Target struct {
 	Opcode camel.Opcode
-	// USSD says that the code is MAP's.
-	USSD bool
+	// MAP says that the code is MAP's: of USSD, or of a notification.
+	MAP bool
 	// Event and SMSEvent are zero for any.
 	Event    camel.EventTypeBCSM
 	SMSEvent capsms.EventTypeSMS
@@ -39,7 +39,10 @@ var targets = func() map[string]Target {
 		add(Target{Opcode: capsms.OpEventReportSMS, SMSEvent: event})
 	}
 	for _, code := range []gsmmap.Opcode{gsmmap.OpProcessUnstructuredSSRequest, gsmmap.OpUnstructuredSSRequest, gsmmap.OpUnstructuredSSNotify} {
-		add(USSDTarget(code))
+		add(MAPTarget(code))
+	}
+	for _, t := range notifications {
+		add(t)
 	}
 	return all
 }()
@@ -54,7 +57,7 @@ func (t *Target) UnmarshalText(text []byte) (err error) {
 // String returns the ASN.1 name.
 func (t *Target) String() string {
 	switch {
-	case t.USSD:
+	case t.MAP:
 		return gsmmap.Opcode(t.Opcode).String()
 	case t.Event != 0:
 		return t.Event.String()
@@ -63,6 +66,9 @@ func (t *Target) String() string {
 	}
 	return t.Opcode.String()
 }
+
+// MAPTarget returns one of MAP's operations.
+func MAPTarget(code gsmmap.Opcode) Target { return Target{Opcode: camel.Opcode(code), MAP: true} }
 
 // TargetOf returns an operation of CAP, with its event if it reports one.
 func TargetOf(op camel.Operation) Target {
@@ -77,7 +83,7 @@ func TargetOf(op camel.Operation) Target {
 }
 
 // Operation returns the target for any event.
-func (t *Target) Operation() Target { return Target{Opcode: t.Opcode, USSD: t.USSD} }
+func (t *Target) Operation() Target { return Target{Opcode: t.Opcode, MAP: t.MAP} }
 
 // Covers reports whether another is the target, or one of the events that it reports.
 func (t *Target) Covers(other Target) bool { return *t == other || *t == other.Operation() }
@@ -88,7 +94,9 @@ func (t *Target) Is(op camel.Operation) bool { return op != nil && t.Covers(Targ
 // Service returns the one that has the operation.
 func (t *Target) Service() Service {
 	switch {
-	case t.USSD:
+	case t.notifies():
+		return Notifications
+	case t.MAP:
 		return USSDSessions
 	case contract.Of(t.Opcode) == contract.SMS:
 		return Texts
@@ -97,12 +105,12 @@ func (t *Target) Service() Service {
 }
 
 func (t *Target) opens() bool {
-	return slices.Contains([]Target{{Opcode: initialDP}, {Opcode: capsms.OpInitialDPSMS}, USSDTarget(gsmmap.OpProcessUnstructuredSSRequest)}, *t)
+	return t.notifies() || slices.Contains([]Target{{Opcode: initialDP}, {Opcode: capsms.OpInitialDPSMS}, MAPTarget(gsmmap.OpProcessUnstructuredSSRequest)}, *t)
 }
 
 func (t *Target) invoker() camel.Entity {
 	switch {
-	case !t.USSD:
+	case !t.MAP:
 		return contract.Op(t.Opcode).Invoker()
 	case t.opens():
 		return camel.SSF

@@ -10,7 +10,6 @@ import (
 	"github.com/camelswitch/camelswitch/internal/wire/alphabet"
 	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/ss7/tel"
-	"github.com/camelswitch/camelswitch/ssf/camel"
 )
 
 // USSD begins a USSD session, or waits for one that the SCP begins.
@@ -114,9 +113,6 @@ func (f *USSDFailure) UnmarshalText(text []byte) error {
 	return oneOf(f, text, names...)
 }
 
-// USSDTarget returns one of MAP's three operations.
-func USSDTarget(code gsmmap.Opcode) Target { return Target{Opcode: camel.Opcode(code), USSD: true} }
-
 // AwaitsUSSD reports whether a step waits for a session that the SCP begins.
 func (s *Scenario) AwaitsUSSD() bool {
 	return slices.ContainsFunc(s.Steps, func(step Step) bool { return step.USSD != nil && step.USSD.Incoming > 0 })
@@ -125,7 +121,7 @@ func (s *Scenario) AwaitsUSSD() bool {
 // heedsNetworkUSSD reports whether the verdict may depend on a session that the SCP begins.
 func (s *Scenario) heedsNetworkUSSD() bool {
 	return s.AwaitsUSSD() || s.mentions(func(p Pattern) bool {
-		return p.target == USSDTarget(gsmmap.OpUnstructuredSSNotify) || p.target == USSDTarget(gsmmap.OpUnstructuredSSRequest) && !s.Has(USSDSessions)
+		return p.target == MAPTarget(gsmmap.OpUnstructuredSSNotify) || p.target == MAPTarget(gsmmap.OpUnstructuredSSRequest) && !s.Has(USSDSessions)
 	})
 }
 
