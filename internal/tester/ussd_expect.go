@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/camelswitch/camelswitch/internal/service/ussd"
 	"github.com/camelswitch/camelswitch/internal/tester/scenario"
+	"github.com/camelswitch/camelswitch/trace"
 )
 
 func (*ussdPart) check(l *checklist, e *scenario.Outcome, _ *observation, sessions []session) {
@@ -40,6 +42,42 @@ func (d *display) describeEnding() string {
 		return fmt.Sprintf("the question %q", d.questions[len(d.questions)-1])
 	}
 	return "an end with no answer"
+}
+
+// failedMenu tells of the first session that ended in a failure while it was not her turn, where no fault
+// or expectation accounts for that. It needs the observation's lock.
+func (p *player) failedMenu() string {
+	for _, s := range p.sessions {
+		m, isMenu := s.(*menu)
+		if !isMenu {
+			continue
+		}
+		d := m.shown()
+		if d.ending.Failure == ussd.None || d.turn == sheToReply || p.seen.provoked(m.number(), time.Now()) {
+			continue
+		}
+		expectedEnd := func(o scenario.Occurrence) bool { return o.FromSCP && o.Component == nil && p.expects(o.Message) }
+		if !p.expectsFailureOf(m) && !slices.ContainsFunc(p.seen.decodeOf(m.number()), expectedEnd) {
+			return "the USSD session ended in " + d.describeEnding()
+		}
+	}
+	return ""
+}
+
+// expectsFailureOf reports whether a failure is expected of a session, by its name or as the first.
+func (p *player) expectsFailureOf(s session) bool {
+	first := slices.IndexFunc(p.sessions, func(other session) bool { return other.progress().service == scenario.USSDSessions })
+	return p.outcomeOf(s.progress().name).USSD.Fails() || first >= 0 && p.sessions[first] == s && p.Expect.USSD.Fails()
+}
+
+// opensMenuAgain reports whether a session had a menu, and a later one is the same subscriber's with the same string.
+// A string with no menu may be one that serves once, such as a voucher's.
+func (p *player) opensMenuAgain(first, later trace.CallID) bool {
+	of := func(id trace.CallID) *menu {
+		return p.sessions[slices.IndexFunc(p.sessions, func(s session) bool { return s.progress().number() == id })].(*menu)
+	}
+	a, b := of(first), of(later)
+	return a.subscriber == b.subscriber && a.dialled == b.dialled && len(a.shown().questions) > 0
 }
 
 // checkShown wants texts in order. An empty list wants none, and nil any.

@@ -87,11 +87,14 @@ func (p *player) verdict(judged bool) verdict {
 	if irrelevance == "" {
 		v.unmet = p.unmet()
 	}
+	letDown := p.failedMenu()
 	switch {
 	case v.unmet != nil:
 		return conclude(failed, "")
 	case declined && (irrelevance == "" || o == notApplicable):
 		return conclude(notServed, fmt.Sprintf("the SCP answered the %s with %s", serviceIn(refusal).Opening(), refusal.Summary()))
+	case letDown != "" && (irrelevance == "" || o == notApplicable):
+		return conclude(notServed, letDown)
 	case irrelevance != "":
 		return conclude(o, irrelevance)
 	case p.audit.doubt() != "":
@@ -199,8 +202,8 @@ func (p *player) failure() string {
 		case d.answer == 0 && !o.provoked(d.call, time.Now()):
 			return o.explained(silence + service.Opening())
 		case !p.refusedUnprovoked(d) || p.Changes(service) || p.Phase != 0 || p.expects(o.message(d.answer)):
-		case service == scenario.USSDSessions, service == scenario.Notifications: // MAP lets either end refuse or close at any time
-		case isProtocolRefusal(o.message(d.answer)):
+		case service == scenario.Notifications: // MAP lets either end refuse or close at any time
+		case service != scenario.USSDSessions && isProtocolRefusal(o.message(d.answer)):
 			return fmt.Sprintf("the SCP refused an ordinary %s: %s", service.Opening(), o.message(d.answer).Summary())
 		case i > 0 && o.dialogues[0].answer != 0 && !o.dialogues[0].refused && p.isLikeFirst(d) && p.beginsLoneSession(i) && o.provoked(0, d.begun):
 			return fmt.Sprintf("the SCP served the %v before the fault, and refused the next: %s", service, o.message(d.answer).Summary())
@@ -218,10 +221,18 @@ func (p *player) failure() string {
 	return p.unended
 }
 
-// isLikeFirst reports whether a dialogue is of the service that the first was, and if that is texts, of its direction.
+// isLikeFirst reports whether a dialogue is of the service that the first was, and asks the same of it.
 func (p *player) isLikeFirst(d dialogue) bool {
 	first := p.seen.dialogues[0].call
-	return p.serviceOf(d.call) == p.serviceOf(first) && (p.serviceOf(first) != scenario.Texts || p.stepOf(d.call).Name() == p.stepOf(first).Name())
+	switch service := p.serviceOf(first); {
+	case service != p.serviceOf(d.call):
+		return false
+	case service == scenario.Texts:
+		return p.stepOf(d.call).Name() == p.stepOf(first).Name()
+	case service == scenario.USSDSessions:
+		return p.opensMenuAgain(first, d.call)
+	}
+	return true
 }
 
 // beginsLoneSession reports whether the dialogue at an index is the first of a session that had no
@@ -259,16 +270,15 @@ func (p *player) refusal() (first *dissect.Message) {
 
 // expects reports whether something in a message of the SCP's is expected of the scenario, or of the message's session.
 func (p *player) expects(m *dissect.Message) bool {
-	wanted, isFirstMenu := p.Expect.Wanted(), true
+	wanted := p.Expect.Wanted()
 	for _, s := range p.sessions {
 		own := s.progress()
 		if slices.ContainsFunc(p.seen.decodeOf(own.number()), func(o scenario.Occurrence) bool { return o.Message == m }) {
-			if m.IsUSSD() && (p.outcomeOf(own.name).USSD.Fails() || isFirstMenu && p.Expect.USSD.Fails()) {
+			if m.IsUSSD() && p.expectsFailureOf(s) {
 				return true
 			}
 			wanted = slices.Concat(wanted, p.outcomeOf(own.name).Wanted())
 		}
-		isFirstMenu = isFirstMenu && own.service != scenario.USSDSessions
 	}
 	return slices.ContainsFunc(wanted, func(pattern scenario.Pattern) bool {
 		i, _ := find(&pattern, scenario.Occurrences(m, true))
