@@ -31,7 +31,7 @@ func (l *Ladder) readMNCC(row *Row, e *trace.Event) {
 	case m.Cause != nil:
 		row.Summary += fmt.Sprintf(" (cause %d)", m.Cause.Value)
 	case m.Called != nil:
-		row.Summary += " " + m.Called.Number.String()
+		row.Summary += " " + m.Called.String()
 	}
 	if len(m.Facility) > 0 {
 		row.Summary += " " + m.Facility.String()
@@ -44,7 +44,7 @@ func (l *Ladder) readMNCC(row *Row, e *trace.Event) {
 			role, number = Caller, m.Calling
 		}
 		if number != nil {
-			phone = number.Number.String()
+			phone = number.String()
 		}
 		if l.byReference == nil {
 			l.byReference = map[callReference]*Lane{}
