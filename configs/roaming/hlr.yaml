@@ -2,6 +2,7 @@
 node:
   address: "491720000000"
   point_code: 3
+  country_code: "49"
 
 subscribers:
   - msisdn: "491721000000"

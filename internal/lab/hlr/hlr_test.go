@@ -53,7 +53,7 @@ func lab(t *testing.T, sub tel.Subscriber, story func(east, west msc)) {
 		home := ss7test.Start(t, ss7.Config{
 			GlobalTitle: "4900", PointCode: 9, AnswerAny: true, Network: network, Links: []ss7.LinkConfig{{Name: "in", Listen: ss7test.SCPAddress}},
 		})
-		plan := &anytime.Plan{Allowed: []tel.Digits{"49102"}, Strangers: anytime.InterrogateTheHLR, Codes: true}
+		plan := &anytime.Plan{Allowed: []tel.Digits{"49102"}, Strangers: anytime.InterrogateTheHLR, Codes: true, DialPlan: tel.DialPlan{CountryCode: "49"}}
 		if _, err := Serve(home, Config{Address: "4900", Plan: plan, Directory: directory(t, hlrclient.Entry{Subscriber: sub})}); err != nil {
 			t.Fatal(err)
 		}

@@ -95,13 +95,19 @@ func (i *interrogation) forward(to tel.Number, reason tel.RedirectionReason) {
 	const mostForwardings = 5
 	treatment, data := i.arg.CallDiversionTreatmentIndicator, gsmmap.NewForwardingData(to, reason, i.sub.Forwarding.Withheld.Has(reason))
 	switch {
-	case i.arg.NumberOfForwarding >= mostForwardings, treatment != nil && tel.Permission(*treatment) == tel.Reject:
+	case i.arg.NumberOfForwarding >= mostForwardings, treatment != nil && tel.Permission(*treatment) == tel.Reject, i.barred(to):
 		i.refuse(&gsmmap.Error{Code: gsmmap.ForwardingViolation})
 	case len(i.sub.TCSI)+len(i.sub.OCSI)+len(i.sub.DCSI) > 0:
 		i.answerWithCSIs(data)
 	default:
 		i.answer(gsmmap.RoutingInfo{ForwardingData: data})
 	}
+}
+
+// barred applies her outgoing barring, of which a GMSC is not told. A number that her service is to translate is that service's to bar (TS 23.078 4.7.3).
+func (i *interrogation) barred(to tel.Number) bool {
+	translated := i.sub.TIFCSI && len(i.sub.OCSI) > 0
+	return i.sub.Barring.Outgoing || i.sub.Barring.OutgoingInternational && !translated && i.cfg.Plan.DialPlan.Foreign(to)
 }
 
 func (i *interrogation) refuse(e *gsmmap.Error) { i.fail(i.request, string(i.sub.MSISDN), e) }

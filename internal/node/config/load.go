@@ -49,8 +49,8 @@ type loader struct {
 	dir      string
 	problems userfile.Problems
 	profiles *userfile.Choices[hlrclient.Entry]
-	// withoutIMSI and smsWithoutIMSI count the entries that lack what their first operation must carry.
-	withoutIMSI, smsWithoutIMSI int
+	// These count the entries that lack what their first operation must carry.
+	withoutIMSI, smsWithoutIMSI, notifiedWithoutIMSI int
 	// authorities has each file of certificates once, however many trunks name it.
 	authorities map[Path]*x509.CertPool
 }
@@ -98,6 +98,9 @@ func (l *loader) check() {
 	}
 	if l.smsWithoutIMSI > 0 {
 		l.notice(fmt.Sprintf("%d subscriber entries have an SMS CSI but no imsi, which InitialDPSMS must carry", l.smsWithoutIMSI))
+	}
+	if l.notifiedWithoutIMSI > 0 {
+		l.notice(fmt.Sprintf("%d subscriber entries have ss_csi, m_csi or notify but no imsi, without which no notification can be sent", l.notifiedWithoutIMSI))
 	}
 }
 

@@ -265,9 +265,8 @@ func (l *loader) add(s *Subscriber) {
 	if s.IMSI == "" && cmp.Or(e.Subscriber.MOSMSCSI, e.Subscriber.MTSMSCSI) != nil {
 		l.smsWithoutIMSI++
 	}
-	const unnotifiable = "a subscriber has notify but no imsi, which NoteSubscriberDataModified must carry"
-	if s.IMSI == "" && e.Subscriber.Notify != nil && !slices.Contains(l.cfg.Notices, unnotifiable) {
-		l.notice(unnotifiable)
+	if sub := &e.Subscriber; s.IMSI == "" && (sub.SSCSI != nil || sub.MCSI != nil || sub.Notify != nil) {
+		l.notifiedWithoutIMSI++
 	}
 	if err := l.cfg.Directory.Add(e); err != nil {
 		s.Complain(err)

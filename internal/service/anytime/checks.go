@@ -33,49 +33,56 @@ func (p *Plan) forward(s *subscription, item Item, next State) *refusal {
 	if next.Active && !next.registered() {
 		return &refusal{gsmmap.SSErrorStatus, "no number is registered"}
 	}
-	if next.registered() && (next.To != setting.To || next.Active && !setting.Active) {
-		var why *refusal
-		next.To, why = p.admit(next.To, sub, s.setting(OperatorBarring).Barred)
-		if why != nil {
-			return why
-		}
+	var why *refusal
+	// One that she has, or that the operator gave her, may be a short number such as a mailbox's.
+	if next.registered() && next.To != setting.To && next.To != s.configured(item).To {
+		next.To, why = p.admit(next.To, sub)
 	}
-	setting.State = next
-	s.set(item, setting)
-	return nil
+	if why == nil && next.registered() && (next.To != setting.To || next.Active && !setting.Active) {
+		why = p.checkBarring(next.To, sub, s.setting(OperatorBarring).Barred)
+	}
+	if why == nil {
+		s.set(item, Setting{next, setting.Notify})
+	}
+	return why
 }
 
 // admit returns a forwarded-to number as it is to be stored.
-func (p *Plan) admit(to tel.Number, sub *tel.Subscriber, barred gsmmap.ODBGeneralData) (tel.Number, *refusal) {
+func (p *Plan) admit(to tel.Number, sub *tel.Subscriber) (tel.Number, *refusal) {
 	const longest, longestShortCode = 15, 6
 	invalid := &refusal{gsmmap.UnexpectedDataValue, "that is no complete number"}
-	switch {
-	case barred&gsmmap.RegistrationAllCFBarred != 0:
-		return to, &refusal{gsmmap.CallBarred, "the operator bars forwarding"}
-	case len(to.Digits) > longest && sub.TIFCSI:
-		return to, invalid
-	case sub.TIFCSI: // her gsmSCF makes sense of it (TS 23.078 4.3.4.1)
-		return to, nil
-	}
 	full := p.DialPlan.Normalise(to)
 	if full.Nature == tel.NatureUnknown && len(full.Digits) > longestShortCode {
 		full = tel.International(full.Digits)
 	}
-	national := tel.Digits(strings.TrimPrefix(string(full.Digits), string(p.DialPlan.CountryCode)))
-	foreign := p.DialPlan.Foreign(full)
+	digits := string(full.Digits)
+	national := tel.Digits(strings.TrimPrefix(digits, string(p.DialPlan.CountryCode)))
 	switch {
 	case slices.Contains(p.Emergency, to.Digits), slices.Contains(p.Emergency, full.Digits), slices.Contains(p.Emergency, national):
+		// Also with TIF-CSI, since such a call would meet no service.
 		return to, &refusal{gsmmap.IllegalSSOperation, "calls cannot be forwarded to an emergency number"}
-	case full.Nature != tel.NatureInternational, len(full.Digits) > longest, strings.Trim(string(full.Digits), "0123456789") != "":
+	case sub.TIFCSI && len(to.Digits) <= longest: // her gsmSCF makes sense of it (TS 23.078 4.3.4.1)
+		return to, nil
+	case sub.TIFCSI, full.Nature != tel.NatureInternational, len(digits) > longest, strings.HasPrefix(digits, "0"), strings.Trim(digits, "0123456789") != "":
 		return to, invalid
 	case full.Digits == sub.MSISDN:
 		return to, &refusal{gsmmap.IllegalSSOperation, "calls cannot be forwarded to the same number"}
-	case barred&(gsmmap.AllOGCallsBarred|gsmmap.AllICCallsBarred) != 0, foreign && barred&(internationalBarred|foreignForwardsBarred) != 0:
-		return to, &refusal{gsmmap.CallBarred, "the operator bars such calls"}
-	case sub.Barring.Outgoing, sub.Barring.Incoming, foreign && sub.Barring.OutgoingInternational:
-		return to, &refusal{gsmmap.SSIncompatibility, "such calls are barred"}
 	}
 	return tel.International(full.Digits), nil
+}
+
+// checkBarring says why her barring or the operator's rules a forwarding out, if it does.
+func (p *Plan) checkBarring(to tel.Number, sub *tel.Subscriber, barred gsmmap.ODBGeneralData) *refusal {
+	switch foreign := p.DialPlan.Foreign(to); {
+	case barred&gsmmap.RegistrationAllCFBarred != 0:
+		return &refusal{gsmmap.CallBarred, "the operator bars forwarding"}
+	case sub.TIFCSI: // TS 23.078 4.3.4.1
+	case barred&(gsmmap.AllOGCallsBarred|gsmmap.AllICCallsBarred) != 0, foreign && barred&(internationalBarred|foreignForwardsBarred) != 0:
+		return &refusal{gsmmap.CallBarred, "the operator bars such calls"}
+	case sub.Barring.Outgoing, sub.Barring.Incoming, foreign && sub.Barring.OutgoingInternational:
+		return &refusal{gsmmap.SSIncompatibility, "such calls are barred"}
+	}
+	return nil
 }
 
 // bar activates or deactivates a barring service. One kind of outgoing barring takes the place of another (TS 23.088).

@@ -43,6 +43,7 @@ func TestCodesThatAreRefused(t *testing.T) {
 			"**67*112#":               "calls cannot be forwarded to an emergency number",
 			"**67*+49112#":            "calls cannot be forwarded to an emergency number",
 			"**21*3311#":              "that is no complete number",
+			"**21*+0405678#":          "that is no complete number",
 			"**21#":                   "that is no complete number",
 			"**21*+#":                 "that is no complete number",
 			"**21*040a#":              "that is no complete number",
@@ -81,5 +82,26 @@ func TestCodesNeedTheirKey(t *testing.T) {
 	tell(t, "", "", func(l *lab) { story.Equal(l.Story, l.Node.USSD.Serves(alice, "*#21#"), "false") })
 	tell(t, "", allowed, func(l *lab) {
 		story.Equal(l.Story, []bool{l.Node.USSD.Serves(alice, "*#21#"), l.Node.USSD.Serves(alice, "*211#")}, "[true false]")
+	})
+}
+
+// No service and no barring touches a call to an emergency number.
+func TestTIFCSIForwardsToNoEmergencyNumber(t *testing.T) {
+	tell(t, "tif_csi: true, o_csi: "+story.CSI(""), allowed, func(l *lab) {
+		l.code("**21*112#", "Refused: calls cannot be forwarded to an emergency number")
+	})
+}
+
+func TestSheCanReturnToTheOperatorsShortNumber(t *testing.T) {
+	tell(t, `forwarding: {no_reply: "3311"}`, allowed, func(l *lab) {
+		l.code("#61#", "If no reply: off (3311)")
+		l.code("*61#", "If no reply: to 3311")
+		l.code("**61*0405678#", "If no reply: to +49405678")
+		l.code("**61*3311#", "If no reply: to 3311")
+		story.Equal(l.Story, l.Node.AnyTime.Store().Subscribers(), "[]")
+	})
+	tell(t, `forwarding: {no_reply: "3311"}, barring: outgoing`, allowed, func(l *lab) {
+		l.code("#61#", "If no reply: off (3311)")
+		l.code("*61#", "Refused: such calls are barred")
 	})
 }

@@ -40,15 +40,14 @@ func (p Portability) of(id gsmmap.SubscriberIdentity, sub *tel.Subscriber) *gsmm
 var errUnknown = &refusal{gsmmap.UnknownSubscriber, "the subscriber is unknown"}
 
 // interrogate calls answer, from any goroutine, unless it refuses (TS 23.078 11.2.2). sub is nil if she is unknown.
-func (s *Service) interrogate(arg *gsmmap.AnyTimeInterrogationArg, sub *tel.Subscriber, answer func(gsmmap.SubscriberInfo)) *refusal {
-	wanted := arg.RequestedInfo
+func (s *Service) interrogate(wanted gsmmap.RequestedInfo, id gsmmap.SubscriberIdentity, sub *tel.Subscriber, answer func(gsmmap.SubscriberInfo)) *refusal {
 	ofVLR := gsmmap.RequestedInfo{
 		LocationInformation: wanted.LocationInformation, CurrentLocation: wanted.CurrentLocation,
 		SubscriberState: wanted.SubscriberState, IMEI: wanted.IMEI, MSClassmark: wanted.MSClassmark,
 	}
 	var ported *gsmmap.MNPInfoRes
 	if wanted.MNP {
-		ported = s.cfg.Plan().Portability.of(arg.SubscriberIdentity, sub)
+		ported = s.cfg.Plan().Portability.of(id, sub)
 	}
 	complete := func(info gsmmap.SubscriberInfo) {
 		info.MNPInfoRes = ported

@@ -91,6 +91,7 @@ func (o *operation) serve(r *mapdialogue.Request) {
 	kind, notAllowed := o.kindOf(r.Argument)
 	o.record.Kind, o.record.IMSI, o.requester = kind, id.IMSI, address
 	if id.MSISDN != nil {
+		id.MSISDN = &tel.BCDNumber{Number: o.service.cfg.Plan().DialPlan.Normalise(id.MSISDN.Number)}
 		o.record.MSISDN = id.MSISDN.Digits
 	}
 	if !o.service.cfg.Plan().allows(kind, o.record.SCF, address) {
@@ -101,7 +102,7 @@ func (o *operation) serve(r *mapdialogue.Request) {
 	if sub != nil {
 		o.record.MSISDN, o.record.IMSI = sub.MSISDN, sub.IMSI
 	}
-	if why := o.perform(sub); why != nil {
+	if why := o.perform(id, sub); why != nil {
 		o.refuse(why)
 	}
 }
@@ -119,7 +120,7 @@ func (o *operation) kindOf(arg gsmmap.Argument) (_ Kind, notAllowed gsmmap.Error
 }
 
 // perform takes a nil sub for one who is unknown.
-func (o *operation) perform(sub *tel.Subscriber) *refusal {
+func (o *operation) perform(id gsmmap.SubscriberIdentity, sub *tel.Subscriber) *refusal {
 	s := o.service
 	tell := func(info gsmmap.SubscriberInfo) {
 		o.Post(func() { o.answer(&gsmmap.SubscriberInfoRes{SubscriberInfo: info}) })
@@ -129,7 +130,7 @@ func (o *operation) perform(sub *tel.Subscriber) *refusal {
 		if o.at == GMLC {
 			return s.locate(arg, sub, tell)
 		}
-		return s.interrogate(arg, sub, tell)
+		return s.interrogate(arg.RequestedInfo, id, sub, tell)
 	case *gsmmap.AnyTimeSubscriptionInterrogationArg:
 		if sub == nil {
 			return errUnknown
