@@ -211,6 +211,10 @@ func (o *operation) change(how edit, reply func(subscription, *refusal)) {
 // decide runs when the operation has its turn.
 func (o *operation) decide() {
 	o.stage = awaitingDisk
+	if store := o.service.cfg.Store; store.unread.Load() { // what it has may need undoing, or forbid the change
+		store.read(func(err error) { o.Post(func() { o.decideOnceRead(err) }) })
+		return
+	}
 	before := o.service.subscription(o.record.MSISDN)
 	if before.provisioned == nil && o.record.Kind != Dropping {
 		o.conclude(before, errUnknown)
@@ -238,6 +242,14 @@ func (o *operation) decide() {
 	o.record.Outcome = Interrupted
 	o.Note(o.snapshot())
 	o.service.cfg.Store.write(after, items, func(err error) { o.Post(func() { o.stored(after, err) }) })
+}
+
+func (o *operation) decideOnceRead(err error) {
+	if err != nil {
+		o.stored(subscription{}, err)
+		return
+	}
+	o.decide()
 }
 
 func (o *operation) stored(after subscription, err error) {

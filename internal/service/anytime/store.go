@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"go.uber.org/zap"
 
@@ -25,6 +26,8 @@ type Store struct {
 	// file is nil where nothing is kept.
 	file *state.Store
 	log  *zap.Logger
+	// unread says that the file may have changes which could not be read yet.
+	unread atomic.Bool
 
 	mu      sync.RWMutex
 	changes map[tel.Digits][]Change
@@ -35,6 +38,7 @@ func OpenStore(path string, log *zap.Logger) *Store {
 	s := &Store{log: log, changes: map[tel.Digits][]Change{}}
 	if path != "" {
 		s.file = state.Open(state.Config{Path: path, Version: storeVersion, Load: s.load, Log: log})
+		s.unread.Store(s.file.Failure() != nil)
 	}
 	return s
 }
@@ -51,10 +55,14 @@ func (s *Store) load(all []state.Change) {
 		msisdn, _, _ := strings.Cut(stored.Key, "/")
 		s.changes[tel.Digits(msisdn)] = append(s.changes[tel.Digits(msisdn)], c)
 	}
+	s.unread.Store(false)
 	if len(all) > 0 {
 		s.log.Info("changes made at run time override the configuration", zap.Int("subscribers", len(s.changes)))
 	}
 }
+
+// read tries an unread file again, and then calls done from another goroutine.
+func (s *Store) read(done func(error)) { s.file.Apply(done) }
 
 // Close waits for the changes that are being written.
 func (s *Store) Close() {
@@ -119,7 +127,7 @@ func (s *Store) write(to subscription, items []Item, done func(error)) {
 	s.file.Apply(written, stored...)
 }
 
-// replace leaves her other items, which a file that was opened late may just have brought.
+// replace leaves her other items.
 func (s *Store) replace(msisdn tel.Digits, items []Item, with []Change) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
