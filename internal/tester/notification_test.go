@@ -114,6 +114,9 @@ func TestTransfersAndJoins(t *testing.T) {
 		{forbidding, `{steps: [` + blind + `, answer]}`, "skipped: a: the transfer was refused with cause 29"},
 		{forbidding, `{steps: [` + blind + `, answer, hang_up: a], expect: {calls: {b: {transfer: {cause: 29}}}, released_by: caller}}`, "passed"},
 		{forbidding, `{steps: [` + two + `, answer, transfer: a], expect: {transfer: {cause: 47}}}`, "failed: expected the transfer to be refused with cause 47"},
+		// The first call reserves 0.60, so the second has 6 s, and its end is the first one's too.
+		{notified{billing: billing{opening: 66 * money.Cent}}, `{steps: [` + blind + `, answer, wait: 1m], expect: {charged: 13s, calls: {b: {duration: 6s, released_by: switch}}}}`, "passed"},
+		{notified{}, `{steps: [` + blind + `, answer, wait: 1s, abort: a, wait: 1s], expect: {transfer: done}}`, "passed"},
 		{notified{billing: billing{opening: 1}}, `{steps: [` + blind + `, answer]}`, "skipped: a: the call was released"},
 	})
 }

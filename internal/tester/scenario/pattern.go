@@ -141,6 +141,9 @@ type Occurrence struct {
 	Aside bool
 }
 
+// inMAP reports whether its codes are MAP's.
+func (s Occurrence) inMAP() bool { return s.Message.IsUSSD() || s.Message.IsNotification() }
+
 // Occurrences returns the things in a message.
 func Occurrences(m *dissect.Message, fromSCP bool) (all []Occurrence) {
 	for i := range m.Components {
@@ -165,17 +168,22 @@ func (p *Pattern) Match(s Occurrence) (ok bool, difference string) {
 
 func (p *Pattern) namesError(s Occurrence) bool {
 	code := s.Component.Code.Local
-	if s.Message.IsUSSD() || s.Message.IsNotification() {
+	if s.inMAP() {
 		return p.mapError != 0 && gsmmap.ErrorCode(code) == p.mapError
 	}
 	return p.code != nil && camel.ErrorCode(code) == *p.code
+}
+
+// namesEnding leaves out a notification's TC-END, which a step that awaits a call's would take for that.
+func (p *Pattern) namesEnding(m *dissect.Message) bool {
+	return p.kind == anEnd && m.Type == tcap.End && !m.IsNotification() || p.kind == anAbort && m.Type == tcap.Abort
 }
 
 func (p *Pattern) names(s Occurrence) bool {
 	c, anyError := s.Component, p.code == nil && p.mapError == 0
 	switch {
 	case p.target.MAP:
-		return c != nil && c.Type == tcap.Invoke && (s.Message.IsUSSD() || s.Message.IsNotification()) && camel.Opcode(c.Code.Local) == p.target.Opcode
+		return c != nil && c.Type == tcap.Invoke && s.inMAP() && camel.Opcode(c.Code.Local) == p.target.Opcode
 	case p.kind == anInvoke:
 		return c != nil && p.target.Is(c.Operation)
 	case p.kind == anAnyTimeOperation:
@@ -183,7 +191,7 @@ func (p *Pattern) names(s Occurrence) bool {
 	case s.Message.IsAnyTime(), s.Aside, !s.FromSCP && anyError: // the first has errors of its own, with CAP's numbers
 		return false
 	case c == nil:
-		return p.kind == anEnd && s.Message.Type == tcap.End && !s.Message.IsNotification() || p.kind == anAbort && s.Message.Type == tcap.Abort
+		return p.namesEnding(s.Message)
 	case p.kind == aResult:
 		return c.Type == tcap.ReturnResultLast
 	case p.kind == anError:

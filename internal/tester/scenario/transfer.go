@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"unicode"
 	"unicode/utf8"
@@ -126,9 +127,7 @@ func (s *Scenario) TellsOutcomeOf(step int) (tells, refused bool) {
 // outcomes returns the scenario's own under no name, and those of its calls.
 func (s *Scenario) outcomes() map[Name]*Outcome {
 	all := map[Name]*Outcome{"": &s.Expect.Outcome}
-	for name, o := range s.Expect.Calls {
-		all[name] = o
-	}
+	maps.Copy(all, s.Expect.Calls)
 	return all
 }
 
