@@ -26,8 +26,9 @@ func (c *call) joinAudio() {
 		first := len(joined)
 		joined = p.leg.partiesWithin(append(joined, p))
 		endpoints := make([]*media.Endpoint, 0, 2)
-		for _, member := range joined[first:] {
-			if member.sound == nil || member.seat != nil || len(joined)-first == 2 { // it would drown the others' talk
+		members := joined[first:]
+		for _, member := range members {
+			if !member.wouldDisturb(members) {
 				endpoints = append(endpoints, member.path())
 			}
 		}

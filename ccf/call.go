@@ -44,7 +44,7 @@ func (c *call) Settle() {
 	}
 	c.writeRecords()
 	switch {
-	case len(c.parties) > 0:
+	case c.hasParty():
 		c.noParty.Stop()
 	case len(c.bcsms) == 0:
 		c.noParty.Stop()
@@ -54,8 +54,13 @@ func (c *call) Settle() {
 	}
 }
 
-// releaseWithoutParty ends a call whose services have left only each other's legs
-// in it. Nobody could ever hang up, and no timer of a gsmSSF runs.
+// hasParty does not count one who is alone and has no phone, since the call at her bridge may be as empty.
+func (c *call) hasParty() bool {
+	return len(c.parties) > 1 || len(c.parties) == 1 && (!c.parties[0].absent || c.parties[0].ended())
+}
+
+// releaseWithoutParty ends a call whose services have left nobody
+// in it who could ever hang up, while no timer of a gsmSSF runs.
 func (c *call) releaseWithoutParty() {
 	suspended := func(b *bcsm) bool { return b.controlled() && b.csa.Status().State != string(rules.Monitoring) }
 	if !slices.ContainsFunc(c.bcsms, suspended) {

@@ -1,6 +1,8 @@
 package ccf
 
 import (
+	"slices"
+
 	"github.com/camelswitch/camelswitch/media"
 )
 
@@ -23,6 +25,11 @@ func (p *party) hold(held bool) {
 		p.sound.near, p.sound.far = media.Pipe()
 		c.Post(func() { p.playHoldSound(c) }) // once the pipe leads somewhere
 	}
+}
+
+// wouldDisturb reports whether p's sound of hold would drown the talk of others among the parties that she is joined with.
+func (p *party) wouldDisturb(members []*party) bool {
+	return p.sound != nil && p.seat == nil && (len(members) > 2 || slices.ContainsFunc(members, (*party).inMultiparty))
 }
 
 func (p *party) playHoldSound(c *call) {

@@ -82,7 +82,12 @@ func recorded(n tel.Number) string {
 // owner leads a trunk's events for p into the call's inbox.
 func (c *call) owner(p *party) trunks.Owner {
 	return trunks.Owner{Call: c.ID, Handle: func(e trunks.Event) {
-		c.Do(func() { p.receive(e) })
+		receive := func() { p.receive(e) }
+		if outcome := outcomeOf(e); outcome != nil { // a request may cross the call's end
+			c.DoOr(receive, func() { refuse(outcome, tel.NormalUnspecified) })
+		} else {
+			c.Do(receive)
+		}
 	}}
 }
 

@@ -121,5 +121,16 @@ func (p *party) invoke(e trunks.Event) bool {
 	return true
 }
 
+// outcomeOf returns the handler that waits for what becomes of e, or nil.
+func outcomeOf(e trunks.Event) trunks.Handler {
+	switch e := e.(type) {
+	case trunks.Transfer:
+		return e.Outcome
+	case trunks.Join:
+		return e.Outcome
+	}
+	return nil
+}
+
 // connected reports whether p's phone is in the call.
 func (p *party) connected() bool { return p.leg != nil && !p.absent }

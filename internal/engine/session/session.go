@@ -40,6 +40,17 @@ func (s *Session) Post(f func()) { s.inbox.Post(s.step(f)) }
 // Do is Post for a caller who holds no lock. It spares an idle session the waking of another thread.
 func (s *Session) Do(f func()) { s.inbox.Do(s.step(f)) }
 
+// DoOr is Do for a request that somebody waits on. If the session ends first, ended is called in place of f.
+func (s *Session) DoOr(f, ended func()) {
+	s.inbox.Do(func() {
+		if s.over {
+			ended()
+		} else {
+			s.step(f)()
+		}
+	})
+}
+
 func (s *Session) step(f func()) func() {
 	return func() {
 		if !s.over {
