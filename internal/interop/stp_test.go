@@ -78,5 +78,5 @@ func callsThroughOsmoSTP(t *testing.T, ours, theirs string, stpCommand ...string
 	if want := []string{"default_release", "default_release", "continued"}; !slices.Equal(outcomes, want) {
 		t.Errorf("the calls' outcomes are %v, want %v", outcomes, want)
 	}
-	scp.says(`"lost": false`, 1) // it has charged the last call to its end
+	scp.says(`"estimated": false`, 1) // it has charged the last call by its report
 }

@@ -56,7 +56,7 @@ func (p *Prepaid) conclude(log *zap.Logger, what chargeable, from *purse, price 
 	r.Charged, r.Unpaid, r.Balance = from.paid, max(price-from.paid, 0), account.Balance
 	if entry := log.Check(zap.DebugLevel, "charged"); entry != nil {
 		entry.Write(zap.String("subscriber", string(r.MSISDN)), zap.String("usage", string(r.Usage)), zap.String("outcome", string(r.Outcome)),
-			zap.Stringer("charged", r.Charged), zap.Stringer("balance", r.Balance))
+			zap.Stringer("charged", r.Charged), zap.Stringer("balance", r.Balance), zap.Bool("estimated", r.Estimated))
 	}
 	if p.Record != nil {
 		r.Other = what.other.String()
