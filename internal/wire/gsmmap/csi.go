@@ -151,5 +151,5 @@ const (
 	OffersPSIEnhancements OfferedCamel4CSIs = 1 << 6 // psi-enhancements
 )
 
-// VLRCSIs is those that a VLR can offer.
-const VLRCSIs = OffersOCSI | OffersDCSI | OffersVTCSI | OffersMTSMSCSI
+// VLRCSIs is those that a VLR can offer. It is no constant, since each of those names one bit.
+var VLRCSIs = OffersOCSI | OffersDCSI | OffersVTCSI | OffersMTSMSCSI
