@@ -29,6 +29,16 @@ func (c mobileCall) invokes(operation, kind byte, want []byte) {
 	}
 }
 
+// controls invokes an operation outside a call, and waits for its result or error.
+func (m *mobile) controls(operation byte, fields ...[]byte) {
+	m.t.Helper()
+	m.request(ussdService)
+	m.say(supplementary, ssRegister, tlv(facilityTag, invocation(operation, tlv(0x30, fields...)...)))
+	if got := m.expect(supplementary, releaseComplete); len(got) == 0 || got[0] != facilityTag {
+		m.t.Errorf("operation %d is answered with %x", operation, got)
+	}
+}
+
 func (m *mobile) missesAfterAWhile(other *mobile) {
 	m.t.Helper()
 	eventually(m.t, fmt.Sprintf("%s not to hear %s", m.msisdn, other.msisdn), func() bool { return !loudAt(m.t, m.halfASecond(), other.hertz) })
@@ -38,7 +48,7 @@ func TestOsmocomPhoneJoinsTransfersAndDeflects(t *testing.T) {
 	if !inOwnNetwork(t) {
 		return
 	}
-	o := startOsmocom(t, osmocomChanges{scp: []string{"--balance", "1h"}})
+	o := startOsmocom(t, osmocomChanges{yaml: []string{"\nadmin:", "\nhlr: {forwarding_codes: true}\nadmin:"}, scp: []string{"--balance", "1h"}})
 	alice, bob, carol := o.alice, o.bob, o.carol
 
 	// Bob deflects her call to Carol.
@@ -81,9 +91,23 @@ func TestOsmocomPhoneJoinsTransfersAndDeflects(t *testing.T) {
 	o.hasNothingLeft()
 	o.shows("calls/2/ladder", "MNCC_FACILITY_IND buildMPTY", "multiparty call by msc, with call 1", "MNCC_FACILITY_IND explicitCT", "transfer by msc, with call 1")
 
+	// Bob forwards all his calls to Carol, and takes that back.
+	const registerSS, eraseSS, activateSS, interrogateSS = 10, 11, 12, 14
+	unconditional := []byte{4, 1, 0x21}
+	bob.controls(registerSS, unconditional, tlv(0x84, []byte{0x91}, bcd(carol.msisdn)))
+	bob.controls(interrogateSS, unconditional)
+	caller := sippPhone{at: pstnAt, via: switchAt, caller: "+" + landline, number: "+" + bob.msisdn, steps: sippInvites + sippIsRefused(486)}.start(t)
+	carol.rings(landline).hangUp(17)
+	caller.succeeds()
+	for _, operation := range []byte{eraseSS, interrogateSS, activateSS} {
+		bob.controls(operation, unconditional)
+	}
+
 	o.camelswitch.stop()
+	expectShown(t, "registerSS; forwardingInfo; cfu; ss-Status: 07; "+carol.msisdn+"; interrogateSS; forwardingFeatureList; ss-Status: 07; "+carol.msisdn+
+		"; eraseSS; forwardingInfo; ss-Status: 04; interrogateSS; ss-Status: 04; ss-ErrorStatus", dissect(t, o.camelswitch.capture, "-Y", "gsup.msg_type == 0x22")...)
 	for _, r := range o.camelswitch.records() {
-		if r.Leg == 1 && (r.DurationMS-r.CAMEL[0].ReportedMS > slack.Milliseconds() || r.CAMEL[0].UnreportedMS != 0 || len(r.Supplementary) != 2) {
+		if r.Leg == 1 && r.Trunk == "msc" && (r.DurationMS-r.CAMEL[0].ReportedMS > slack.Milliseconds() || r.CAMEL[0].UnreportedMS != 0 || len(r.Supplementary) != 2) {
 			t.Errorf("her record is %+v", r)
 		}
 	}

@@ -32,7 +32,7 @@ func (n *Node) openGSUP() error {
 	c := gsupproxy.Config{
 		Listener: listener, Peers: g.Networks(), DeliveryTimeout: g.DeliveryTimeout, Trunk: n.trunkTo,
 		Dial:     func(ctx context.Context) (net.Conn, error) { return network.Dial(ctx, string(g.HLR)) },
-		Register: n.Register, DialPlan: n.cfg.Node.DialPlan(), SMS: n.SMS, USSD: n.USSD, Log: n.opts.Log, Trace: n.opts.Trace,
+		Register: n.Register, DialPlan: n.cfg.Node.DialPlan(), SMS: n.SMS, USSD: n.USSD, Forwarding: n.AnyTime, Log: n.opts.Log, Trace: n.opts.Trace,
 	}
 	if !n.opts.NoFiles {
 		c.Path = filepath.Join(string(n.cfg.State.Dir), "gsup.db")

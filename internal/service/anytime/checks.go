@@ -50,7 +50,6 @@ func (p *Plan) forward(s *subscription, item Item, next State) *refusal {
 // admit returns a forwarded-to number as it is to be stored.
 func (p *Plan) admit(to tel.Number, sub *tel.Subscriber) (tel.Number, *refusal) {
 	const longest, longestShortCode = 15, 6
-	invalid := &refusal{gsmmap.UnexpectedDataValue, "that is no complete number"}
 	full := p.DialPlan.Normalise(to)
 	if full.Nature == tel.NatureUnknown && len(full.Digits) > longestShortCode {
 		full = tel.International(full.Digits)
@@ -64,7 +63,7 @@ func (p *Plan) admit(to tel.Number, sub *tel.Subscriber) (tel.Number, *refusal) 
 	case sub.TIFCSI && len(to.Digits) <= longest: // her gsmSCF makes sense of it (TS 23.078 4.3.4.1)
 		return to, nil
 	case sub.TIFCSI, full.Nature != tel.NatureInternational, len(digits) > longest, strings.HasPrefix(digits, "0"), strings.Trim(digits, "0123456789") != "":
-		return to, invalid
+		return to, errIncomplete
 	case full.Digits == sub.MSISDN:
 		return to, &refusal{gsmmap.IllegalSSOperation, "calls cannot be forwarded to the same number"}
 	}

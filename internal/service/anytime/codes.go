@@ -29,12 +29,31 @@ const (
 var codeForm = regexp.MustCompile(`^(\*\*|##|\*#|\*|#)(21|61|62|67|002|004)(\*[^#]*)?#$`)
 
 var (
-	itemsOfCode = map[string][]Item{
-		"21": {Unconditional}, "67": {Busy}, "61": {NoReply}, "62": {NotReachable},
-		"002": {Unconditional, Busy, NoReply, NotReachable}, "004": {Busy, NoReply, NotReachable},
+	serviceOfCode = map[string]gsmmap.SSCode{
+		"21": gsmmap.CFU, "67": gsmmap.CFB, "61": gsmmap.CFNRy, "62": gsmmap.CFNRc, "002": gsmmap.AllForwardingSS, "004": gsmmap.AllCondForwardingSS,
 	}
 	wordsOfItem = map[Item]string{Unconditional: "All calls", Busy: "If busy", NoReply: "If no reply", NotReachable: "If not reachable"}
 )
+
+const voiceOnly = "only voice calls can be forwarded"
+
+var (
+	errTooManyParts = &refusal{gsmmap.UnexpectedDataValue, "the code has too many parts"}
+	errIncomplete   = &refusal{gsmmap.UnexpectedDataValue, "that is no complete number"}
+)
+
+// forwardingItems returns the forwarding services that an SS code names, if any.
+func forwardingItems(code gsmmap.SSCode) []Item {
+	switch item := itemOf(forwardingCodes, code); {
+	case item != "":
+		return []Item{item}
+	case code == gsmmap.AllForwardingSS:
+		return []Item{Unconditional, Busy, NoReply, NotReachable}
+	case code == gsmmap.AllCondForwardingSS:
+		return []Item{Busy, NoReply, NotReachable}
+	}
+	return nil
+}
 
 // code is a subscriber's string, once it is read.
 type code struct {
@@ -46,9 +65,8 @@ type code struct {
 
 // readCode takes a string of codeForm.
 func readCode(text string) (c code, _ *refusal) {
-	const shortest, longest, step = 5, 30, 5
 	m := codeForm.FindStringSubmatch(text)
-	c.procedure, c.items = procedure(m[1]), itemsOfCode[m[2]]
+	c.procedure, c.items = procedure(m[1]), forwardingItems(serviceOfCode[m[2]])
 	parts := strings.Split(m[3], "*")
 	number, group, timer := field(parts, 1), field(parts, 2), field(parts, 3)
 	seconds, _ := strconv.ParseUint(timer, 10, 8)
@@ -57,20 +75,32 @@ func readCode(text string) (c code, _ *refusal) {
 		c.procedure = registration
 	}
 	switch {
-	case len(parts) > 4, c.procedure != registration && number+timer != "", timer != "" && !slices.Contains(c.items, NoReply):
-		return c, &refusal{gsmmap.UnexpectedDataValue, "the code has too many parts"}
+	case len(parts) > 4, c.procedure != registration && number+timer != "":
+		return c, errTooManyParts
 	case !slices.Contains([]string{"", "10", "11", "19"}, group):
-		return c, &refusal{gsmmap.TeleserviceNotProvisioned, "only voice calls can be forwarded"}
-	case timer != "" && (seconds < shortest || seconds > longest || seconds%step != 0):
-		return c, &refusal{gsmmap.UnexpectedDataValue, "the time must be 5, 10, 15, 20, 25 or 30 seconds"}
-	case strings.Trim(digits, "0123456789") != "", c.procedure == registration && digits == "" && (timer == "" || international):
-		return c, &refusal{gsmmap.UnexpectedDataValue, "that is no complete number"}
+		return c, &refusal{gsmmap.TeleserviceNotProvisioned, voiceOnly}
+	case c.procedure == registration && digits == "" && (timer == "" || international):
+		return c, errIncomplete
 	}
 	c.seconds, c.to = uint8(seconds), tel.Number{Digits: tel.Digits(digits), Nature: tel.NatureUnknown, Plan: tel.PlanISDN}
 	if international {
 		c.to = tel.International(c.to.Digits)
 	}
-	return c, nil
+	return c, c.checkData(timer != "")
+}
+
+// checkData checks the form of the number, and of the time if she gave one.
+func (c code) checkData(timed bool) *refusal {
+	const shortest, longest, step = 5, 30, 5
+	switch {
+	case timed && !slices.Contains(c.items, NoReply):
+		return errTooManyParts
+	case timed && (c.seconds < shortest || c.seconds > longest || c.seconds%step != 0):
+		return &refusal{gsmmap.UnexpectedDataValue, "the time must be 5, 10, 15, 20, 25 or 30 seconds"}
+	case strings.Trim(string(c.to.Digits), "0123456789") != "":
+		return errIncomplete
+	}
+	return nil
 }
 
 func field(parts []string, i int) string {
@@ -136,13 +166,17 @@ func (s *Service) Serves(text string) bool { return s.cfg.Plan().Codes && codeFo
 // Perform does what a subscriber's string says, which [Service.Serves] has taken. It calls answer once, from any goroutine.
 func (s *Service) Perform(msisdn tel.Digits, text string, answer func(string)) {
 	c, fault := readCode(text)
-	reply := func(after subscription, why *refusal) {
+	s.perform(msisdn, c, fault, func(after subscription, why *refusal) {
 		if why != nil {
 			answer("Refused: " + why.words)
 			return
 		}
 		answer(c.report(after))
-	}
+	})
+}
+
+// perform carries a code out, however it came, unless it has a fault.
+func (s *Service) perform(msisdn tel.Digits, c code, fault *refusal, reply func(subscription, *refusal)) {
 	switch now := s.subscription(msisdn); {
 	case now.provisioned == nil:
 		reply(now, errUnknown)

@@ -162,7 +162,7 @@ func (l *link) take(m *gsup.Message, raw []byte) bool {
 	case m.Type == gsup.MTForwardSM+gsup.Error, m.Type == gsup.MTForwardSM+gsup.Result:
 		return l.delivered(m, raw)
 	case m.Type.Request() == gsup.ProcessSS:
-		return l.takeUSSD(m, raw)
+		return l.takeSS(m, raw)
 	default:
 		return false
 	}

@@ -1,5 +1,5 @@
 // Package gsupproxy stands between osmo-msc and osmo-hlr. It learns who is attached where, takes
-// their short messages and the USSD that a gsmSCF serves, and passes all else on unchanged.
+// their short messages, their forwarding codes and the USSD that a gsmSCF serves, and passes all else on unchanged.
 package gsupproxy
 
 import (
@@ -16,6 +16,7 @@ import (
 
 	"github.com/camelswitch/camelswitch/hlrclient"
 	"github.com/camelswitch/camelswitch/internal/platform/state"
+	"github.com/camelswitch/camelswitch/internal/service/anytime"
 	"github.com/camelswitch/camelswitch/internal/service/sms"
 	"github.com/camelswitch/camelswitch/internal/service/ussd"
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -39,12 +40,13 @@ type Config struct {
 	// Path is the file that keeps what has been learnt. Without one, it is kept in memory alone.
 	Path string
 
-	Register *hlrclient.Client
-	DialPlan tel.DialPlan
-	SMS      *sms.Service
-	USSD     *ussd.Service
-	Log      *zap.Logger
-	Trace    trace.Sink
+	Register   *hlrclient.Client
+	DialPlan   tel.DialPlan
+	SMS        *sms.Service
+	USSD       *ussd.Service
+	Forwarding *anytime.Service
+	Log        *zap.Logger
+	Trace      trace.Sink
 }
 
 // Trunk is where calls to an MSC's phones go. With no name, they follow the routes.

@@ -30,7 +30,6 @@ const sections = `
 sip: {listen: "127.0.0.1:5060"}
 trunks: [{name: msc, type: mncc, socket: none, role: access}]
 routes: []
-subscribers: []
 profiles: {prepaid: {mo_sms_csi: {scf: "491710000099", service_key: 200}, m_csi: {scf: "491710000099", service_key: 300, events: [attach, detach, location_update]}}}
 gsup: {listen: "127.0.0.1:4223", hlr: "127.0.0.1:4222", profile: prepaid, peers: [%[2]q]}
 ug_csi: [{service_code: "101", scf: "491710000099"}]
@@ -86,9 +85,9 @@ func tell(t *testing.T, story func(*lab)) {
 	})
 }
 
-func (l *lab) start(peers string) {
+func (l *lab) start(peers string, more ...string) {
 	var err error
-	l.node, err = node.Start(story.Config(l, fmt.Sprintf(sections, l.dir, peers)),
+	l.node, err = node.Start(story.Config(l, fmt.Sprintf(sections, l.dir, peers)+strings.Join(more, "\n")),
 		node.Options{Prompts: prompts.New(story.Clips), Network: l.network, ListenPacket: new(memnet.Network).ListenPacket})
 	if err != nil {
 		l.Fatal(err)

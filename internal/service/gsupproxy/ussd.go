@@ -41,8 +41,8 @@ type dialogue struct {
 	next  func()
 }
 
-// takeUSSD reports whether a message is of a dialogue of ours, or begins one. Any other is osmo-hlr's.
-func (l *link) takeUSSD(m *gsup.Message, raw []byte) bool {
+// takeSS reports whether a message is of a dialogue of ours, or begins one. Any other is osmo-hlr's.
+func (l *link) takeSS(m *gsup.Message, raw []byte) bool {
 	id := dialogueID{m.IMSI, m.Session()}
 	c, _ := tcap.DecodeComponent(m.Value(gsup.Component)) // one that cannot be read has no type
 	l.mu.Lock()
@@ -52,8 +52,11 @@ func (l *link) takeUSSD(m *gsup.Message, raw []byte) bool {
 		last.receive(m, &c, raw)
 		return true
 	}
-	if m.Octet(gsup.SessionState) != gsup.Begin || c.Type != tcap.Invoke || gsmmap.Opcode(c.Code.Local) != gsmmap.OpProcessUnstructuredSSRequest {
+	if m.Octet(gsup.SessionState) != gsup.Begin || c.Type != tcap.Invoke {
 		return false
+	}
+	if gsmmap.Opcode(c.Code.Local) != gsmmap.OpProcessUnstructuredSSRequest {
+		return l.takeForwarding(id, &c, raw)
 	}
 	value, _ := gsmmap.ReadArgument(gsmmap.OpProcessUnstructuredSSRequest, gsmmap.NetworkUnstructuredSS, c.Parameter)
 	arg, ok := value.(*gsmmap.ProcessUnstructuredSSRequestArg)
@@ -198,13 +201,17 @@ func (d *dialogue) outcome(e ussd.Ending) *tcap.Component {
 }
 
 func (d *dialogue) send(t gsup.Type, state byte, c *tcap.Component) {
-	m := (&gsup.Message{Type: t, IMSI: d.id.imsi}).With(gsup.Class, gsup.ClassUSSD).
-		With(gsup.SessionID, binary.BigEndian.AppendUint32(nil, d.id.session)...).With(gsup.SessionState, state)
+	d.link.send(d.traced, d.id.message(t, state, c))
+}
+
+func (id dialogueID) message(t gsup.Type, state byte, c *tcap.Component) *gsup.Message {
+	m := (&gsup.Message{Type: t, IMSI: id.imsi}).With(gsup.Class, gsup.ClassUSSD).
+		With(gsup.SessionID, binary.BigEndian.AppendUint32(nil, id.session)...).With(gsup.SessionState, state)
 	if c != nil {
-		b, _ := c.Append(nil) // the components above are whole
+		b, _ := c.Append(nil) // our components are whole
 		m.With(gsup.Component, b...)
 	}
-	d.link.send(d.traced, m)
+	return m
 }
 
 // receive takes what the phone says, or the MSC's word that it is gone.

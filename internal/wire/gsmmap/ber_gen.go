@@ -900,6 +900,11 @@ var opcodeNames = ber.Names{
 	{Value: 6, Name: "resumeCallHandling", Phase: 1},
 	{Value: 72, Name: "ss-InvocationNotification", Phase: 1},
 	{Value: 89, Name: "noteMM-Event", Phase: 1},
+	{Value: 10, Name: "registerSS", Phase: 1},
+	{Value: 11, Name: "eraseSS", Phase: 1},
+	{Value: 12, Name: "activateSS", Phase: 1},
+	{Value: 13, Name: "deactivateSS", Phase: 1},
+	{Value: 14, Name: "interrogateSS", Phase: 1},
 }
 
 // String returns the ASN.1 name, or the number if there is none.
@@ -1523,6 +1528,156 @@ func (v IntraCUGOptions) MarshalText() ([]byte, error) { return []byte(v.String(
 // UnmarshalText undoes MarshalText.
 func (v *IntraCUGOptions) UnmarshalText(text []byte) error {
 	return ber.ParseName(intraCUGOptionsNames, string(text), v)
+}
+
+func (v *RegisterSSArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeRegisterSSArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalRegisterSSArg(b []byte, p ber.Profile) (*RegisterSSArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v RegisterSSArg
+		s registerSSArgStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeRegisterSSArg(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+func (v *EraseSSArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeEraseSSArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalEraseSSArg(b []byte, p ber.Profile) (*EraseSSArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v EraseSSArg
+		s eraseSSArgStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeEraseSSArg(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+func (v *ActivateSSArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeActivateSSArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalActivateSSArg(b []byte, p ber.Profile) (*ActivateSSArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v ActivateSSArg
+		s activateSSArgStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeActivateSSArg(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+func (v *DeactivateSSArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeDeactivateSSArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalDeactivateSSArg(b []byte, p ber.Profile) (*DeactivateSSArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v DeactivateSSArg
+		s deactivateSSArgStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeDeactivateSSArg(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+func (v *InterrogateSSArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = append(b, 0x30, 0)
+	start := len(b)
+	b = encodeInterrogateSSArg(e, b, v)
+	b = ber.Close(b, start)
+	return e.Result(before, b)
+}
+
+func unmarshalInterrogateSSArg(b []byte, p ber.Profile) (*InterrogateSSArg, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v InterrogateSSArg
+		s interrogateSSArgStore
+	})
+	d.Only(el, b)
+	d.Expect(el, ber.Universal|16)
+	decodeInterrogateSSArg(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+func (v *SSInfoRes) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = encodeSSInfoRes(e, b, v)
+	return e.Result(before, b)
+}
+
+func unmarshalSSInfoRes(b []byte, p ber.Profile) (*SSInfoRes, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct {
+		v SSInfoRes
+		s sSInfoResStore
+	})
+	d.Only(el, b)
+	decodeSSInfoRes(d, el, &x.v, &x.s)
+	return &x.v, d.Report()
+}
+
+func (v *InterrogateSSRes) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
+	e, b := new(ber.Encoder), before
+	e.Profile = p
+	b = encodeInterrogateSSRes(e, b, v)
+	return e.Result(before, b)
+}
+
+func unmarshalInterrogateSSRes(b []byte, p ber.Profile) (*InterrogateSSRes, ber.Report) {
+	d, el := new(ber.Decoder), new(ber.Element)
+	d.Profile = p
+	x := new(struct{ v InterrogateSSRes })
+	d.Only(el, b)
+	decodeInterrogateSSRes(d, el, &x.v)
+	return &x.v, d.Report()
 }
 
 func (v *ProcessUnstructuredSSRequestArg) appendBER(before []byte, p ber.Profile) ([]byte, *ber.Finding) {
@@ -9557,6 +9712,534 @@ func decodeDeleteSubscriberDataArg(d *ber.Decoder, el *ber.Element, v *DeleteSub
 		}
 	}
 	d.Require(&fields, 0, "imsi")
+	d.Leave()
+}
+
+type registerSSArgStore struct {
+	BasicService BasicServiceCode
+	To           tel.BCDNumber
+}
+
+func encodeRegisterSSArg(e *ber.Encoder, b []byte, v *RegisterSSArg) []byte {
+	e.Enter()
+	{
+		e.At("ss-Code")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(v.SSCode), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	if v.BasicService != nil {
+		e.At("basicService")
+		b = encodeBasicServiceCode(e, b, v.BasicService)
+	}
+	if v.To != nil {
+		e.At("forwardedToNumber")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		appended, err := v.To.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 20, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if len(v.Subaddress) > 0 {
+		e.At("forwardedToSubaddress")
+		b = append(b, 0x86, 0)
+		start := len(b)
+		b = append(b, v.Subaddress...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 21})
+		b = ber.Close(b, start)
+	}
+	if v.NoReplyTime != 0 {
+		e.At("noReplyConditionTime")
+		b = append(b, 0x85, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.NoReplyTime), ber.Bounds{Min: 5, Max: 30}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeRegisterSSArg(d *ber.Decoder, el *ber.Element, v *RegisterSSArg, s *registerSSArgStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			d.Field(&fields, 0, "ss-Code")
+			v.SSCode = SSCode(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+		case ber.Context | 2:
+			d.Field(&fields, 1, "basicService")
+			v.BasicService = &s.BasicService
+			decodeBasicServiceCode(d, el, &s.BasicService)
+		case ber.Context | 3:
+			d.Field(&fields, 1, "basicService")
+			v.BasicService = &s.BasicService
+			decodeBasicServiceCode(d, el, &s.BasicService)
+		case ber.Context | 4:
+			d.Field(&fields, 2, "forwardedToNumber")
+			v.To = &s.To
+			d.Check(s.To.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 20, Slack: 6})))
+		case ber.Context | 5:
+			d.Field(&fields, 4, "noReplyConditionTime")
+			v.NoReplyTime = uint8(d.Ranged(d.Int(el), ber.Bounds{Min: 5, Max: 30}))
+		case ber.Context | 6:
+			d.Field(&fields, 3, "forwardedToSubaddress")
+			v.Subaddress = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 21}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "ss-Code")
+	d.Leave()
+}
+
+type eraseSSArgStore struct {
+	BasicService BasicServiceCode
+}
+
+func encodeEraseSSArg(e *ber.Encoder, b []byte, v *EraseSSArg) []byte {
+	e.Enter()
+	{
+		e.At("ss-Code")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(v.SSCode), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	if v.BasicService != nil {
+		e.At("basicService")
+		b = encodeBasicServiceCode(e, b, v.BasicService)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeEraseSSArg(d *ber.Decoder, el *ber.Element, v *EraseSSArg, s *eraseSSArgStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			d.Field(&fields, 0, "ss-Code")
+			v.SSCode = SSCode(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+		case ber.Context | 2:
+			d.Field(&fields, 1, "basicService")
+			v.BasicService = &s.BasicService
+			decodeBasicServiceCode(d, el, &s.BasicService)
+		case ber.Context | 3:
+			d.Field(&fields, 1, "basicService")
+			v.BasicService = &s.BasicService
+			decodeBasicServiceCode(d, el, &s.BasicService)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "ss-Code")
+	d.Leave()
+}
+
+type activateSSArgStore struct {
+	BasicService BasicServiceCode
+}
+
+func encodeActivateSSArg(e *ber.Encoder, b []byte, v *ActivateSSArg) []byte {
+	e.Enter()
+	{
+		e.At("ss-Code")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(v.SSCode), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	if v.BasicService != nil {
+		e.At("basicService")
+		b = encodeBasicServiceCode(e, b, v.BasicService)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeActivateSSArg(d *ber.Decoder, el *ber.Element, v *ActivateSSArg, s *activateSSArgStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			d.Field(&fields, 0, "ss-Code")
+			v.SSCode = SSCode(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+		case ber.Context | 2:
+			d.Field(&fields, 1, "basicService")
+			v.BasicService = &s.BasicService
+			decodeBasicServiceCode(d, el, &s.BasicService)
+		case ber.Context | 3:
+			d.Field(&fields, 1, "basicService")
+			v.BasicService = &s.BasicService
+			decodeBasicServiceCode(d, el, &s.BasicService)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "ss-Code")
+	d.Leave()
+}
+
+type deactivateSSArgStore struct {
+	BasicService BasicServiceCode
+}
+
+func encodeDeactivateSSArg(e *ber.Encoder, b []byte, v *DeactivateSSArg) []byte {
+	e.Enter()
+	{
+		e.At("ss-Code")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(v.SSCode), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	if v.BasicService != nil {
+		e.At("basicService")
+		b = encodeBasicServiceCode(e, b, v.BasicService)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeDeactivateSSArg(d *ber.Decoder, el *ber.Element, v *DeactivateSSArg, s *deactivateSSArgStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			d.Field(&fields, 0, "ss-Code")
+			v.SSCode = SSCode(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+		case ber.Context | 2:
+			d.Field(&fields, 1, "basicService")
+			v.BasicService = &s.BasicService
+			decodeBasicServiceCode(d, el, &s.BasicService)
+		case ber.Context | 3:
+			d.Field(&fields, 1, "basicService")
+			v.BasicService = &s.BasicService
+			decodeBasicServiceCode(d, el, &s.BasicService)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "ss-Code")
+	d.Leave()
+}
+
+type interrogateSSArgStore struct {
+	BasicService BasicServiceCode
+}
+
+func encodeInterrogateSSArg(e *ber.Encoder, b []byte, v *InterrogateSSArg) []byte {
+	e.Enter()
+	{
+		e.At("ss-Code")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(v.SSCode), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	if v.BasicService != nil {
+		e.At("basicService")
+		b = encodeBasicServiceCode(e, b, v.BasicService)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeInterrogateSSArg(d *ber.Decoder, el *ber.Element, v *InterrogateSSArg, s *interrogateSSArgStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			d.Field(&fields, 0, "ss-Code")
+			v.SSCode = SSCode(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+		case ber.Context | 2:
+			d.Field(&fields, 1, "basicService")
+			v.BasicService = &s.BasicService
+			decodeBasicServiceCode(d, el, &s.BasicService)
+		case ber.Context | 3:
+			d.Field(&fields, 1, "basicService")
+			v.BasicService = &s.BasicService
+			decodeBasicServiceCode(d, el, &s.BasicService)
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 0, "ss-Code")
+	d.Leave()
+}
+
+type sSInfoResStore struct {
+	Forwarding   ForwardingInfo
+	inForwarding forwardingInfoStore
+}
+
+func encodeSSInfoRes(e *ber.Encoder, b []byte, v *SSInfoRes) []byte {
+	e.Enter()
+	chosen := 0
+	if v.Forwarding != nil {
+		chosen++
+		e.At("forwardingInfo")
+		b = append(b, 0xa0, 0)
+		start := len(b)
+		b = encodeForwardingInfo(e, b, v.Forwarding)
+		b = ber.Close(b, start)
+	}
+	if v.CallBarring != nil {
+		chosen++
+		e.At("callBarringInfo")
+		id := len(b)
+		b = append(b, 0x81, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.CallBarring)
+		b = ber.Close(b, start)
+	}
+	if v.SSData != nil {
+		chosen++
+		e.At("ss-Data")
+		id := len(b)
+		b = append(b, 0x83, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.SSData)
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeSSInfoRes(d *ber.Decoder, el *ber.Element, v *SSInfoRes, s *sSInfoResStore) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("forwardingInfo")
+		v.Forwarding = &s.Forwarding
+		decodeForwardingInfo(d, el, &s.Forwarding, &s.inForwarding)
+	case ber.Context | 1:
+		d.At("callBarringInfo")
+		v.CallBarring = []byte(el.Contents)
+	case ber.Context | 3:
+		d.At("ss-Data")
+		v.SSData = []byte(el.Contents)
+	default:
+		d.NoAlternative(el)
+	}
+	d.Leave()
+}
+
+type forwardingInfoStore struct {
+	SSCode SSCode
+}
+
+func encodeForwardingInfo(e *ber.Encoder, b []byte, v *ForwardingInfo) []byte {
+	e.Enter()
+	if v.SSCode != nil {
+		e.At("ss-Code")
+		b = append(b, 0x04, 0)
+		start := len(b)
+		b = append(b, byte(e.Ranged(int64(*v.SSCode), ber.Bounds{Min: 0, Max: 255})))
+		b = ber.Close(b, start)
+	}
+	{
+		e.At("forwardingFeatureList")
+		b = append(b, 0x30, 0)
+		start := len(b)
+		e.List(len(v.Features), ber.Bounds{Min: 1, Max: 13})
+		for i := range v.Features {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeForwardingFeature(e, b, &v.Features[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeForwardingInfo(d *ber.Decoder, el *ber.Element, v *ForwardingInfo, s *forwardingInfoStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Universal | 4:
+			d.Field(&fields, 0, "ss-Code")
+			v.SSCode = &s.SSCode
+			s.SSCode = SSCode(d.Ranged(d.Octet(el)&0xff, ber.Bounds{Min: 0, Max: 255}))
+		case ber.Universal | 16:
+			d.Field(&fields, 1, "forwardingFeatureList")
+			items, n := d.List(el, ber.Bounds{Min: 1, Max: 13})
+			v.Features = make([]ForwardingFeature, n)
+			stores := make([]forwardingFeatureStore, n)
+			for i := 0; d.Next(&items, el); i++ {
+				d.Item(i)
+				d.Expect(el, ber.Universal|16)
+				decodeForwardingFeature(d, el, &v.Features[i], &stores[i])
+			}
+			d.Leave()
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Require(&fields, 1, "forwardingFeatureList")
+	d.Leave()
+}
+
+type forwardingFeatureStore struct {
+	BasicService BasicServiceCode
+	To           tel.BCDNumber
+}
+
+func encodeForwardingFeature(e *ber.Encoder, b []byte, v *ForwardingFeature) []byte {
+	e.Enter()
+	if v.BasicService != nil {
+		e.At("basicService")
+		b = encodeBasicServiceCode(e, b, v.BasicService)
+	}
+	if len(v.SSStatus) > 0 {
+		e.At("ss-Status")
+		b = append(b, 0x84, 0)
+		start := len(b)
+		b = append(b, v.SSStatus...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 1})
+		b = ber.Close(b, start)
+	}
+	if v.To != nil {
+		e.At("forwardedToNumber")
+		b = append(b, 0x85, 0)
+		start := len(b)
+		appended, err := v.To.AppendBinary(b)
+		b = e.Appended(b, appended, err)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 9, Slack: 6})
+		b = ber.Close(b, start)
+	}
+	if v.NoReplyTime != 0 {
+		e.At("noReplyConditionTime")
+		b = append(b, 0x87, 0)
+		start := len(b)
+		b = ber.AppendInt(b, e.Ranged(int64(v.NoReplyTime), ber.Bounds{Min: 5, Max: 30}))
+		b = ber.Close(b, start)
+	}
+	e.Leave()
+	return b
+}
+
+func decodeForwardingFeature(d *ber.Decoder, el *ber.Element, v *ForwardingFeature, s *forwardingFeatureStore) {
+	fields := d.Sequence(el)
+	for d.Next(&fields, el) {
+		switch el.Tag {
+		case ber.Context | 2:
+			d.Field(&fields, 0, "basicService")
+			v.BasicService = &s.BasicService
+			decodeBasicServiceCode(d, el, &s.BasicService)
+		case ber.Context | 3:
+			d.Field(&fields, 0, "basicService")
+			v.BasicService = &s.BasicService
+			decodeBasicServiceCode(d, el, &s.BasicService)
+		case ber.Context | 4:
+			d.Field(&fields, 1, "ss-Status")
+			v.SSStatus = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 1}))
+		case ber.Context | 5:
+			d.Field(&fields, 2, "forwardedToNumber")
+			v.To = &s.To
+			d.Check(s.To.UnmarshalBinary(d.Sized(el, ber.Bounds{Min: 1, Max: 9, Slack: 6})))
+		case ber.Context | 7:
+			d.Field(&fields, 3, "noReplyConditionTime")
+			v.NoReplyTime = uint8(d.Ranged(d.Int(el), ber.Bounds{Min: 5, Max: 30}))
+		default:
+			d.Skip(el)
+		}
+	}
+	d.Leave()
+}
+
+func encodeInterrogateSSRes(e *ber.Encoder, b []byte, v *InterrogateSSRes) []byte {
+	e.Enter()
+	chosen := 0
+	if len(v.SSStatus) > 0 {
+		chosen++
+		e.At("ss-Status")
+		b = append(b, 0x80, 0)
+		start := len(b)
+		b = append(b, v.SSStatus...)
+		e.Size(len(b)-start, ber.Bounds{Min: 1, Max: 1})
+		b = ber.Close(b, start)
+	}
+	if len(v.BasicServices) > 0 {
+		chosen++
+		e.At("basicServiceGroupList")
+		b = append(b, 0xa2, 0)
+		start := len(b)
+		e.List(len(v.BasicServices), ber.Bounds{Min: 1, Max: 13})
+		for i := range v.BasicServices {
+			e.Item(i)
+			b = encodeBasicServiceCode(e, b, &v.BasicServices[i])
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if len(v.Features) > 0 {
+		chosen++
+		e.At("forwardingFeatureList")
+		b = append(b, 0xa3, 0)
+		start := len(b)
+		e.List(len(v.Features), ber.Bounds{Min: 1, Max: 13})
+		for i := range v.Features {
+			e.Item(i)
+			b = append(b, 0x30, 0)
+			start := len(b)
+			b = encodeForwardingFeature(e, b, &v.Features[i])
+			b = ber.Close(b, start)
+		}
+		e.Leave()
+		b = ber.Close(b, start)
+	}
+	if v.Generic != nil {
+		chosen++
+		e.At("genericServiceInfo")
+		id := len(b)
+		b = append(b, 0x84, 0)
+		start := len(b)
+		b = e.Opaque(b, id, v.Generic)
+		b = ber.Close(b, start)
+	}
+	e.Chosen(chosen)
+	return b
+}
+
+func decodeInterrogateSSRes(d *ber.Decoder, el *ber.Element, v *InterrogateSSRes) {
+	d.Enter()
+	switch el.Tag {
+	case ber.Context | 0:
+		d.At("ss-Status")
+		v.SSStatus = []byte(d.Sized(el, ber.Bounds{Min: 1, Max: 1}))
+	case ber.Context | 2:
+		d.At("basicServiceGroupList")
+		items, n := d.List(el, ber.Bounds{Min: 1, Max: 13})
+		v.BasicServices = make([]BasicServiceCode, n)
+		for i := 0; d.Next(&items, el); i++ {
+			d.Item(i)
+			decodeBasicServiceCode(d, el, &v.BasicServices[i])
+		}
+		d.Leave()
+	case ber.Context | 3:
+		d.At("forwardingFeatureList")
+		items, n := d.List(el, ber.Bounds{Min: 1, Max: 13})
+		v.Features = make([]ForwardingFeature, n)
+		stores := make([]forwardingFeatureStore, n)
+		for i := 0; d.Next(&items, el); i++ {
+			d.Item(i)
+			d.Expect(el, ber.Universal|16)
+			decodeForwardingFeature(d, el, &v.Features[i], &stores[i])
+		}
+		d.Leave()
+	case ber.Context | 4:
+		d.At("genericServiceInfo")
+		v.Generic = []byte(el.Contents)
+	default:
+		d.NoAlternative(el)
+	}
 	d.Leave()
 }
 

@@ -16,6 +16,7 @@ var (
 	LocationInfoRetrieval   = Context{5, 3}
 	LocationInfoRetrievalV2 = Context{5, 2}
 	SubscriberDataMngt      = Context{16, 3}
+	NetworkFunctionalSS     = Context{18, 2}
 	NetworkUnstructuredSS   = Context{19, 2}
 	ShortMsgGateway         = Context{20, 3}
 	ShortMsgMORelay         = Context{21, 3}
@@ -56,6 +57,13 @@ var Contexts = map[Context]Rules{
 		OpAnyTimeModification:              {Initiator, EndsWithOutcome, TimerM},
 	}},
 	SubscriberDataModificationNotification: {Operations: only(OpNoteSubscriberDataModified)},
+	NetworkFunctionalSS: {BareErrors: true, Operations: map[Opcode]Use{
+		OpRegisterSS:    {Initiator, EndsWithOutcome, TimerM},
+		OpEraseSS:       {Initiator, EndsWithOutcome, TimerM},
+		OpActivateSS:    {Initiator, EndsWithOutcome, TimerM},
+		OpDeactivateSS:  {Initiator, EndsWithOutcome, TimerM},
+		OpInterrogateSS: {Initiator, EndsWithOutcome, TimerM},
+	}},
 	NetworkUnstructuredSS: {Lifetime: longestML, BareErrors: true, Operations: map[Opcode]Use{
 		OpProcessUnstructuredSSRequest: {Initiator, EndsWithOutcome, longestML},
 		OpUnstructuredSSRequest:        {Initiator | Responder, NeverEnds, longestML},

@@ -3,7 +3,7 @@
 // and converts their subscription data to and from [tel.Subscriber].
 //
 // The types follow the conventions of package camel, and have the fields that
-// calls, short messages and USSD need. Decoding skips all others. An ExtensionContainer
+// calls, forwarding, short messages and USSD need. Decoding skips all others. An ExtensionContainer
 // is declared only where it has the tag of another field.
 package gsmmap
 

@@ -35,6 +35,12 @@ const (
 	OpResumeCallHandling       Opcode = 6  // resumeCallHandling
 	OpSSInvocationNotification Opcode = 72 // ss-InvocationNotification
 	OpNoteMMEvent              Opcode = 89 // noteMM-Event
+
+	OpRegisterSS    Opcode = 10 // registerSS
+	OpEraseSS       Opcode = 11 // eraseSS
+	OpActivateSS    Opcode = 12 // activateSS
+	OpDeactivateSS  Opcode = 13 // deactivateSS
+	OpInterrogateSS Opcode = 14 // interrogateSS
 )
 
 // Value is an argument or a result: a pointer to a struct whose name ends in Arg or Res.
@@ -179,6 +185,12 @@ var operations = map[Opcode]struct{ argument, result decoder }{
 	OpReportSMDeliveryStatus: {decodes(unmarshalReportSMDeliveryStatusArg), decodes(unmarshalReportSMDeliveryStatusRes).optional},
 	OpAlertServiceCentre:     {decodes(unmarshalAlertServiceCentreArg), decodes(unmarshalEmptyRes).orNone},
 	OpReadyForSM:             {decodes(unmarshalReadyForSMArg), decodes(unmarshalEmptyRes).optional},
+
+	OpRegisterSS:    {decodes(unmarshalRegisterSSArg), decodes(unmarshalSSInfoRes).orNone},
+	OpEraseSS:       {decodes(unmarshalEraseSSArg), decodes(unmarshalSSInfoRes).orNone},
+	OpActivateSS:    {decodes(unmarshalActivateSSArg), decodes(unmarshalSSInfoRes).orNone},
+	OpDeactivateSS:  {decodes(unmarshalDeactivateSSArg), decodes(unmarshalSSInfoRes).orNone},
+	OpInterrogateSS: {decodes(unmarshalInterrogateSSArg), decodes(unmarshalInterrogateSSRes)},
 
 	OpProcessUnstructuredSSRequest: {decodes(unmarshalProcessUnstructuredSSRequestArg), decodes(unmarshalUSSDRes).orNone}, // TS 23.078 5.5.1.4.2
 	OpUnstructuredSSRequest:        {decodes(unmarshalUnstructuredSSRequestArg), decodes(unmarshalUSSDRes).orNone},
