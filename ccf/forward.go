@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"time"
 
+	"github.com/camelswitch/camelswitch/internal/engine/emergency"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 	"github.com/camelswitch/camelswitch/ssf"
 	"github.com/camelswitch/camelswitch/trunks"
@@ -70,12 +71,16 @@ func (l *leg) failToForward(f *forwarding) {
 
 // barsDeflection is the VLR's check of a deflected-to number, which TIF-CSI leaves until her services have had it (TS 23.078 4.3.4.1).
 func (l *leg) barsDeflection(f *forwarding) bool {
-	if f.reason != tel.DeflectedImmediately && f.reason != tel.DeflectedDuringAlerting || l.attempt.served.TIFCSI {
+	if f.reason != tel.DeflectedImmediately && f.reason != tel.DeflectedDuringAlerting {
 		return false
+	}
+	c := l.bcsm.call
+	if emergency.Among(c.plan.Emergency, c.plan.DialPlan, f.to) { // also with TIF-CSI, since such a call would meet no service
+		return true
 	}
 	deflected := attempt{served: l.attempt.served}
 	deflected.Called.Number = f.to
-	return l.bcsm.call.barred(&deflected)
+	return !l.attempt.served.TIFCSI && c.barred(&deflected)
 }
 
 // conditionalForwarding returns what the visited MSC does about a phone's refusal, or nil (TS 23.082, TS 23.072).

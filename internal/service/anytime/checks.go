@@ -1,9 +1,9 @@
 package anytime
 
 import (
-	"slices"
 	"strings"
 
+	"github.com/camelswitch/camelswitch/internal/engine/emergency"
 	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/ss7/tel"
 )
@@ -55,9 +55,8 @@ func (p *Plan) admit(to tel.Number, sub *tel.Subscriber) (tel.Number, *refusal) 
 		full = tel.International(full.Digits)
 	}
 	digits := string(full.Digits)
-	national := tel.Digits(strings.TrimPrefix(digits, string(p.DialPlan.CountryCode)))
 	switch {
-	case slices.Contains(p.Emergency, to.Digits), slices.Contains(p.Emergency, full.Digits), slices.Contains(p.Emergency, national):
+	case emergency.Among(p.Emergency, p.DialPlan, to):
 		// Also with TIF-CSI, since such a call would meet no service.
 		return to, &refusal{gsmmap.IllegalSSOperation, "calls cannot be forwarded to an emergency number"}
 	case sub.TIFCSI && len(to.Digits) <= longest: // her gsmSCF makes sense of it (TS 23.078 4.3.4.1)
