@@ -145,6 +145,9 @@ func TestExploringFindsWhatTheSuiteMisses(t *testing.T) {
 		t.Run(name+"/the suite", func(t *testing.T) {
 			t.Parallel()
 			for _, s := range l.test(t, suite.All()).Scenarios {
+				if s.Name == "account/transferred-call-is-still-charged" && name == "the called party is forgotten" {
+					continue // its called party hangs up after 3.25 s, which is past this SCP's short period
+				}
 				if s.Verdict == report.Failed || strings.HasPrefix(s.Name, "account/") && !strings.Contains(s.Name, "text") && s.Verdict != report.Passed {
 					t.Error(s.Name, s.Verdict, s.Reason, s.Unmet, s.Findings())
 				}
