@@ -11,7 +11,6 @@ import (
 	"github.com/camelswitch/camelswitch/internal/platform/userfile"
 	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/ss7"
-	"github.com/camelswitch/camelswitch/ss7/tel"
 )
 
 // This file has the rates that need a question to the HLR.
@@ -75,7 +74,7 @@ func (p *Prepaid) priced(d *Dialogue, serve func(*prepaidCall) func(Event)) func
 
 // check asks by AnyTimeInterrogation, and runs done as the dialogue's handler.
 func (c *prepaidCall) check(condition Condition, done func(met bool)) {
-	scp, about, wanted := c.d.scp, c.purse.subscriber, gsmmap.RequestedInfo{LocationInformation: true}
+	scp, about, wanted := c.d.scp, c.purse.subscriber, gsmmap.RequestedInfo{LocationInformation: true, SubscriberState: true}
 	if condition == onNet {
 		about, wanted = c.Tariffs.dialled(c.what), gsmmap.RequestedInfo{MNP: true}
 	}
@@ -106,10 +105,20 @@ func (c *prepaidCall) meets(condition Condition, info *gsmmap.SubscriberInfo) bo
 		mnp := info.MNPInfoRes
 		return mnp != nil && mnp.Status != nil && (*mnp.Status == gsmmap.OwnNumberNotPortedOut || *mnp.Status == gsmmap.ForeignNumberPortedIn)
 	}
-	var found tel.Subscriber
-	info.ApplyTo(&found)
-	if cell := found.Location.Cell; cell != nil {
-		return slices.Contains(c.HomeZone, cell.String()) || slices.Contains(c.HomeZone, cell.LocationArea.String())
+	at := info.LocationInformation
+	switch own, state := c.d.InitialDP.LocationInformation, info.SubscriberState; {
+	case own != nil && own.CellGlobalIDOrServiceAreaIDOrLAI != nil:
+		at = own // the register may have only the cell in which she last registered
+	case state != nil && state.NetDetNotReachable != nil:
+		return false // its location is where she was
 	}
-	return found.Location.Area != nil && slices.Contains(c.HomeZone, found.Location.Area.String())
+	if at == nil || at.CellGlobalIDOrServiceAreaIDOrLAI == nil {
+		return false
+	}
+	cell, area := at.CellGlobalIDOrServiceAreaIDOrLAI.CellGlobalIDOrServiceAreaID, at.CellGlobalIDOrServiceAreaIDOrLAI.LAI
+	if cell != nil {
+		// A service area's code is no cell's, though it has the same form (TS 23.003 12.5).
+		return !at.SAIPresent && slices.Contains(c.HomeZone, cell.String()) || slices.Contains(c.HomeZone, cell.LocationArea.String())
+	}
+	return area != nil && slices.Contains(c.HomeZone, area.String())
 }

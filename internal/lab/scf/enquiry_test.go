@@ -9,6 +9,8 @@ import (
 	"github.com/camelswitch/camelswitch/internal/lab/scf"
 	"github.com/camelswitch/camelswitch/internal/platform/money"
 	. "github.com/camelswitch/camelswitch/internal/testkit/story"
+	"github.com/camelswitch/camelswitch/ss7/tel"
+	"github.com/camelswitch/camelswitch/trunks"
 )
 
 func TestRatesThatAskTheHLR(t *testing.T) {
@@ -56,4 +58,44 @@ func TestTheMenuDivertsHerCalls(t *testing.T) {
 		phone.dial("*102#", "asked Your calls go to +49405678."+choices)
 		phone.reply("2", "ended Your calls are not diverted.")
 	})
+}
+
+func TestTheHomeZoneIsWhereSheIsNow(t *testing.T) {
+	const (
+		tariffs     = "name,only_if,per_minute\nplain,,0.60\nhome,home_zone,0.12\n"
+		home, plain = "completed home 0.02", "completed plain 0.10"
+	)
+	callsFrom := func(ci uint16, serviceArea bool) func(*Story) *Call {
+		return func(s *Story) *Call {
+			cell := &tel.CellGlobalID{LocationArea: tel.LocationArea{MCC: "001", MNC: "01", LAC: 1}, CI: ci}
+			return s.DialFrom("phones", Alice, Bob, func(setup *trunks.Setup) { setup.Access = trunks.Access{Cell: cell, ServiceArea: serviceArea} })
+		}
+	}
+	isCalled := func(s *Story) *Call { return s.DialFrom("pstn", Bob, Alice) }
+	const forwards = `forwarding: {unconditional: "+49405678"}, `
+	for name, c := range map[string]struct {
+		zone, keys string
+		dial       func(*Story) *Call
+		want       string
+	}{
+		"gone out since she registered":         {"001-01-1-2", "", callsFrom(3, false), plain},
+		"come home since":                       {"001-01-1-3", "", callsFrom(3, false), home},
+		"a service area with the cell's number": {"001-01-1-2", "", callsFrom(2, true), plain},
+		"a service area in the location area":   {"001-01-1", "", callsFrom(2, true), home},
+		"forwarding from home":                  {"001-01-1-2", forwards, isCalled, home},
+		"forwarding while switched off":         {"001-01-1-2", forwards + `password: "not registered", `, isCalled, plain},
+	} {
+		t.Run(name, func(t *testing.T) {
+			p := newSystem(t, germany, 10*money.Unit, tariffs)
+			p.HomeZone = []string{c.zone}
+			Run(t, With(c.keys+`location: {cell: {mcc: "001", mnc: "01", lac: 1, ci: 2}}, o_csi: `+CSI(""))+`hlr: {allowed_scfs: "491710000099"}`, func(s *Story) {
+				scf.Serve(s.SCP, scf.Config{Address: "491710000099", Default: p.Serve})
+				caller := c.dial(s)
+				s.Arrivals()[0].Ring().Answer()
+				s.Wait(10 * time.Second)
+				caller.HangUp()
+				Equal(s, p.charged(), c.want)
+			})
+		})
+	}
 }
