@@ -2,6 +2,7 @@ package ccf
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 	"time"
 
@@ -76,6 +77,30 @@ func (l *leg) awaitResumption(r *hlrclient.Resumable) {
 			}
 		})
 	})
+}
+
+var errNotResumed = errors.New("the gateway did not take the call back")
+
+// enterOwnVisited goes from a GMSC's leg to the visited MSC in the same switch, between which no MAP is needed.
+func (l *leg) enterOwnVisited(a attempt, msisdn tel.Digits) {
+	c, visit := l.bcsm.call, &hlrclient.Visit{MSISDN: msisdn, Reference: a.reference}
+	if c.sw.cfg.ForwardsAsGateway {
+		visit.Resume = func(r hlrclient.Resumption, _ trace.CallID, done func(error)) {
+			visited := l.peer
+			c.Post(func() {
+				refusal := errNotResumed
+				if visited != nil && l.peer == visited && l.pic != active {
+					l.resume(r, func(accepted bool) {
+						if accepted {
+							refusal = nil
+						}
+					})
+				}
+				done(refusal)
+			})
+		}
+	}
+	l.enterVisited(a, visit)
 }
 
 func (l *leg) stopAwaitingResumption() {

@@ -24,7 +24,9 @@ type Config struct {
 	Address tel.Digits
 	// Visited, if set, is what the switch is as MSC and VLR. Address is then only that of the GMSC and of trunk originated calls.
 	Visited *ssf.MSC
-	SSF     *ssf.SSF
+	// ForwardsAsGateway has the switch, where it is both a call's GMSC and its visited MSC, hand a late forwarding back to the former as in optimal routeing.
+	ForwardsAsGateway bool
+	SSF               *ssf.SSF
 	// Record receives each call record. It is called from many goroutines and must not block.
 	Record func(*Record)
 	// Interim, if set, receives in the same way the state of each leg that is answered or charged

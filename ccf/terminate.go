@@ -133,7 +133,7 @@ func (l *leg) followRouting(t *terminal, askedAgain bool) {
 	t.routing = hlrclient.Routing{} // a route serves once
 	switch {
 	case r.Here:
-		l.enterVisited(a, &hlrclient.Visit{MSISDN: t.msisdn, Reference: a.reference})
+		l.enterOwnVisited(a, t.msisdn)
 	case r.RoamingNumber != nil:
 		a.Called = tel.CalledPartyNumber{Number: *r.RoamingNumber}
 		l.awaitResumption(r.Resumable)

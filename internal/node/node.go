@@ -44,6 +44,8 @@ type Options struct {
 	Prompts *prompts.Store
 	// Visited, if set, is what the switch is as its subscribers' MSC and VLR.
 	Visited *ssf.MSC
+	// ForwardsAsGateway is [ccf.Config.ForwardsAsGateway].
+	ForwardsAsGateway bool
 	// NoHLR leaves what gsmSCFs ask of an HLR to the caller.
 	NoHLR bool
 
@@ -129,7 +131,7 @@ func (n *Node) openCallControl() error {
 	c.Stack, c.SRF, c.Log, c.Trace = n.Stack, new(n.prompts.Capabilities()), n.opts.Log, n.opts.Trace
 	n.SSF = ssf.New(c)
 	n.Switch = ccf.New(ccf.Config{
-		Address: c.Address, Visited: n.opts.Visited, SSF: n.SSF, Numbering: n.numbering,
+		Address: c.Address, Visited: n.opts.Visited, ForwardsAsGateway: n.opts.ForwardsAsGateway, SSF: n.SSF, Numbering: n.numbering,
 		Record: n.record, Invoked: n.invoked, Interim: n.journal(), Log: n.opts.Log, Trace: n.opts.Trace,
 	})
 	return nil

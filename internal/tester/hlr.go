@@ -11,6 +11,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/node"
 	"github.com/camelswitch/camelswitch/internal/node/config"
 	"github.com/camelswitch/camelswitch/internal/service/anytime"
+	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 	"github.com/camelswitch/camelswitch/internal/wire/gsmmap"
 	"github.com/camelswitch/camelswitch/ss7"
 	"github.com/camelswitch/camelswitch/ss7/tel"
@@ -20,6 +21,7 @@ import (
 // homeRegister is the HLR of one switch's subscribers, as far as a gsmSCF can tell.
 type homeRegister struct {
 	anytime.Local
+	setback setback
 
 	mu sync.Mutex
 	// cells has where steps have put subscribers, and latest is the subscriber of the latest session.
@@ -28,13 +30,13 @@ type homeRegister struct {
 }
 
 // serveHLR has a stack perform any gsmSCF's AnyTime operations on a VLR's visitors. They are no sessions of a scenario, so nothing labels or records them.
-func serveHLR(cfg *config.Config, stack *ss7.Stack, vlr *hlrclient.Client, changes *anytime.Store, log *zap.Logger) (*homeRegister, error) {
-	h := &homeRegister{Local: anytime.Local{Client: vlr}, cells: map[tel.Digits]*tel.CellGlobalID{}}
+func serveHLR(cfg *config.Config, stack *ss7.Stack, vlr *hlrclient.Client, changes *anytime.Store, answers scenario.Interrogation, log *zap.Logger) (*homeRegister, error) {
+	h := &homeRegister{Local: anytime.Local{Client: vlr}, setback: setback{kind: answers}, cells: map[tel.Digits]*tel.CellGlobalID{}}
 	plan := node.AnyTimePlan(cfg)
 	plan.Strangers = anytime.DoEverything
 	_, err := anytime.Open(anytime.Config{
 		Sessions: sessions.Config{Service: anytime.Name, Numbering: trace.NewNumbering(), Log: log},
-		Stack:    stack, Register: h, Store: changes, Plan: func() *anytime.Plan { return plan }, Timeout: cfg.HLR.Timeout,
+		Stack:    stack, Register: h, Store: changes, Plan: func() *anytime.Plan { return plan }, Timeout: cfg.HLR.Timeout, Intercept: h.setback.intercept,
 	})
 	return h, err
 }
@@ -48,7 +50,7 @@ func (t *Tester) serveIdleHLR() error {
 	}
 	// The gsmSSF's subsystem must stay in use, so that TCAP aborts what is left of its dialogues.
 	stack.Listen(cmp.Or(cfg.SSF.SSN, ss7.CAP), nil)
-	_, err = serveHLR(cfg, stack, vlr, anytime.OpenStore("", t.opts.Log), t.opts.Log)
+	_, err = serveHLR(cfg, stack, vlr, anytime.OpenStore("", t.opts.Log), "", t.opts.Log)
 	return err
 }
 
@@ -93,5 +95,6 @@ func (h *homeRegister) Enquire(sub *tel.Subscriber, wanted gsmmap.RequestedInfo,
 	if l := info.LocationInformation; l != nil {
 		l.CurrentLocationRetrieved = wanted.CurrentLocation && !visitor.Busy
 	}
+	h.setback.reduce(&info, wanted)
 	done(info)
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/camelswitch/camelswitch/internal/node"
 	"github.com/camelswitch/camelswitch/internal/node/config"
 	"github.com/camelswitch/camelswitch/internal/tester/relay"
+	"github.com/camelswitch/camelswitch/internal/tester/scenario"
 	"github.com/camelswitch/camelswitch/internal/wire/tcap"
 	"github.com/camelswitch/camelswitch/trace"
 )
@@ -37,6 +38,8 @@ type testSwitch struct {
 	port *relay.Port
 	// awaitsUSSD says that a step of that scenario waits for a USSD session of the SCP's.
 	awaitsUSSD bool
+	// interrogation is that scenario's.
+	interrogation scenario.Interrogation
 	// strays gets the events of a shared switch that belong to no scenario. It may be nil.
 	strays trace.Sink
 	roster *roster
@@ -82,11 +85,12 @@ func (t *Tester) startShared(ctx context.Context, cfg *config.Config, access acc
 func (t *Tester) startOwn(ctx context.Context, p *player, access accessOptions) (*testSwitch, error) {
 	cfg := p.switchConfig()
 	s, opts := newSwitch(cfg), t.nodeOptions()
-	s.only, s.judgesAll, s.awaitsUSSD = &p.seen, true, p.AwaitsUSSD()
+	s.only, s.judgesAll, s.awaitsUSSD, s.interrogation = &p.seen, true, p.AwaitsUSSD(), p.Interrogation
 	s.port = t.relay.Attach(relay.Script{
 		InitialDP: p.InitialDP, InitialDPSMS: p.InitialDPSMS, Faults: p.Faults, Trace: s.observe, Injected: p.seen.addFault, Failed: p.seen.fail,
 	})
 	opts.Network, opts.Trace, opts.Visited = s.port, s.port.Trace, visitedMSC(p.Visited)
+	opts.ForwardsAsGateway = p.Forward != nil && p.Forward.At == scenario.AtGateway
 	if !p.PlaysPlaceholders() {
 		opts.Prompts = t.opts.Prompts
 	}
@@ -144,7 +148,7 @@ func (s *testSwitch) start(cfg *config.Config, opts node.Options, access accessO
 	if err != nil {
 		return err
 	}
-	s.hlr, err = serveHLR(cfg, s.node.Stack, s.node.Register, s.node.AnyTime.Store(), opts.Log)
+	s.hlr, err = serveHLR(cfg, s.node.Stack, s.node.Register, s.node.AnyTime.Store(), s.interrogation, opts.Log)
 	if err != nil {
 		return errors.Join(err, s.stop())
 	}

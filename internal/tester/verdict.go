@@ -362,5 +362,5 @@ func (p *player) irrelevance(pending []*scenario.Fault, refusal *dissect.Message
 	if len(pending) > 0 {
 		return notApplicable, fmt.Sprintf("the service's %v had no occasion to %v", pending[0].Target().Service(), pending[0])
 	}
-	return notApplicable, p.uninjected
+	return notApplicable, cmp.Or(p.uninjected, p.sw.hlr.setback.missed())
 }

@@ -98,6 +98,10 @@ func (o *operation) serve(r *mapdialogue.Request) {
 		o.refuse(&refusal{notAllowed, "hlr.allowed_scfs lacks the calling title " + cmp.Or(string(o.record.SCF), "(none)") + " or the gsmSCF address " + string(address)})
 		return
 	}
+	if intercept := o.service.cfg.Intercept; intercept != nil && intercept(r) {
+		o.finish(Failed, "it was intercepted")
+		return
+	}
 	sub := o.service.cfg.Register.Provisioned(id)
 	if sub != nil {
 		o.record.MSISDN, o.record.IMSI = sub.MSISDN, sub.IMSI

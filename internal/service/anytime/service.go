@@ -35,6 +35,8 @@ type Config struct {
 	Timeout time.Duration
 	// Changed, if set, is told whose data has changed. It must not block.
 	Changed func(msisdn tel.Digits)
+	// Intercept, if set, sees each request first, and reports whether it has taken it over. It must not block.
+	Intercept func(*mapdialogue.Request) bool
 	// NoTitleRoutes sends a notification to the point code from which that gsmSCF last asked, if it is allowed and has.
 	NoTitleRoutes bool
 }

@@ -38,11 +38,12 @@ type Scenario struct {
 	Visited *Visited     `yaml:"visited"`
 	Waive   []string     `yaml:"waive"`
 
-	InitialDP    *Fields    `yaml:"initial_dp"`
-	InitialDPSMS *SMSFields `yaml:"initial_dp_sms"`
-	Faults       []Fault    `yaml:"faults"`
-	Steps        []Step     `yaml:"steps,required"`
-	Expect       Expect     `yaml:"expect"`
+	InitialDP     *Fields       `yaml:"initial_dp"`
+	InitialDPSMS  *SMSFields    `yaml:"initial_dp_sms"`
+	Interrogation Interrogation `yaml:"interrogation"`
+	Faults        []Fault       `yaml:"faults"`
+	Steps         []Step        `yaml:"steps,required"`
+	Expect        Expect        `yaml:"expect"`
 
 	// File is where the scenario was read.
 	File string
@@ -114,7 +115,21 @@ type Forward struct {
 	To *tel.Number `yaml:"to"`
 	// After is how long the phone rings before a forwarding on no reply.
 	After time.Duration `yaml:"after"`
+	// At is empty for the visited MSC.
+	At Forwarder `yaml:"at"`
 }
+
+// Forwarder is the switch that forwards a call once the subscriber's phone has been tried.
+type Forwarder string
+
+// The forwarders. The gateway is that of optimal routeing.
+const (
+	AtVisited Forwarder = "visited"
+	AtGateway Forwarder = "gateway"
+)
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (f *Forwarder) UnmarshalText(text []byte) error { return oneOf(f, text, AtVisited, AtGateway) }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
 func (f *Forward) UnmarshalText(text []byte) error { return f.When.UnmarshalText(text) }
@@ -158,7 +173,7 @@ func (s *Scenario) Plain() bool {
 		return len(o.Operations)+len(o.Never)+len(o.Count)+len(o.Tones) > 0 || o.Heard != nil
 	}) ||
 		slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Await != nil })
-	ownSwitch := s.Phase != 0 || s.Switch != Settings{} || s.Forward != nil || s.Visited != nil || s.Case == MF
+	ownSwitch := s.Phase != 0 || s.Switch != Settings{} || s.Forward != nil || s.Visited != nil || s.Interrogation != "" || s.Case == MF
 	return !watches && !ownSwitch && !s.Injects() && !s.RunsAlone() && s.InitialDP == nil && s.InitialDPSMS == nil
 }
 
@@ -181,6 +196,9 @@ func (s *Scenario) check(f *userfile.File, root *yaml.Node) {
 	}
 	if s.Forward != nil && s.Forward.After != 0 && s.Forward.When != OnNoReply {
 		s.Notices = append(s.Notices, f.Name+": after has no effect unless forward is on no_reply")
+	}
+	if s.Forward != nil && s.Forward.At != "" && s.Forward.When == Unconditional {
+		s.Notices = append(s.Notices, f.Name+": at has no effect on an unconditional forward, which is always the gateway's")
 	}
 	for i := range s.Faults {
 		s.Faults[i].check()
