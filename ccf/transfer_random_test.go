@@ -2,6 +2,7 @@ package ccf_test
 
 import (
 	"bytes"
+	"cmp"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -66,7 +67,7 @@ func (c *crowd) act() {
 	case n == 10:
 		p.Call.Send(trunks.Split{})
 	default:
-		c.any(func(*Call) bool { return true }).Call.HangUp()
+		cmp.Or(c.any(func(*Call) bool { return true }), p).Call.HangUp() // the last call may have ended meanwhile
 	}
 }
 

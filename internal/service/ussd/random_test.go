@@ -44,13 +44,13 @@ func TestRandomSequences(t *testing.T) {
 			}
 			time.Sleep(11 * time.Minute)
 			l.leavesNothing()
-			_, after, ended := strings.Cut(strings.Join(l.heard, "\n"), "phone ends")
+			heard := l.news()
+			_, after, ended := strings.Cut(strings.Join(heard, "\n"), "phone ends")
 			if !ended || strings.Contains(after, "\nphone") {
-				t.Fatalf("seed %d: %q", seed, l.heard)
+				t.Fatalf("seed %d: %q", seed, heard)
 			}
 			l.dialogue.Abort()
-			synctest.Wait()
-			l.heard = nil
+			l.news()
 		}
 	})
 }

@@ -76,6 +76,8 @@ func newLab(t *testing.T) *lab {
 
 func (l *lab) leavesNothing() {
 	synctest.Wait()
+	l.mu.Lock()
+	defer l.mu.Unlock()
 	if c := l.service.Counts(); c.Active != 0 || uint64(len(l.records)) != c.Admitted || l.pair.Switch.Dialogues() != 0 {
 		l.Errorf("left: %+v, with %d records and %d dialogues", c, len(l.records), l.pair.Switch.Dialogues())
 	}
@@ -147,25 +149,36 @@ func (l *lab) networkUser(ssn ss7.SSN) mapdialogue.User {
 	}
 }
 
-// expect compares what has happened since it was last called, in any order.
+// news returns what has happened since it was last called.
+func (l *lab) news() []string {
+	synctest.Wait()
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	heard := l.heard
+	l.heard = nil
+	return heard
+}
+
+// expect compares the news, in any order.
 func (l *lab) expect(want ...string) {
 	l.Helper()
-	synctest.Wait()
-	got := strings.Join(l.heard, "\n")
+	heard := l.news()
+	got := strings.Join(heard, "\n")
 	for _, w := range want {
-		if !strings.Contains(got, w) || len(l.heard) != len(want) {
+		if !strings.Contains(got, w) || len(heard) != len(want) {
 			l.Fatalf("got\n%s\nwant\n%s", got, strings.Join(want, "\n"))
 		}
 	}
 	if len(want) == 0 && got != "" {
 		l.Fatalf("got\n%s\nwant nothing", got)
 	}
-	l.heard = nil
 }
 
 func (l *lab) expectRecord(want string) {
 	l.Helper()
 	synctest.Wait()
+	l.mu.Lock()
+	defer l.mu.Unlock()
 	if line, _ := json.Marshal(l.records[len(l.records)-1]); !strings.Contains(string(line), want) {
 		l.Errorf("the record is %s, want %s in it", line, want)
 	}
@@ -358,7 +371,7 @@ func TestHowASubscribersSessionEnds(t *testing.T) {
 				l.open()
 				c.story(l)
 				l.expectRecord(c.record)
-				l.heard = nil
+				l.news()
 				l.open() // she is free again
 				l.answer("OK")
 			})
