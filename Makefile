@@ -11,8 +11,9 @@ build:
 test:
 	$(TEST) ./...
 
+# The codecs start no goroutines. Only the detector itself needs cgo.
 race:
-	$(TEST) -race -short ./...
+	CGO_ENABLED=1 $(TEST) -race -short $$(go list ./... | grep -Ev '/(internal/wire|ssf/camel|ss7/tel|internal/platform/(audio|money)|internal/inspect/dissect)')
 
 lint:
 	@unformatted=$$(gofmt -l .); [ -z "$$unformatted" ] || { echo "gofmt would change: $$unformatted"; exit 1; }
