@@ -124,6 +124,8 @@ func (m *msc) accept(_ string, s trunks.Setup, leg trunks.Leg) trunks.Owner {
 func (m *msc) expect(want ...string) {
 	m.Helper()
 	synctest.Wait()
+	m.mu.Lock()
+	defer m.mu.Unlock()
 	split := func(all []string) (sent, told string) {
 		for _, line := range all {
 			if line[0] <= 'Z' {
@@ -140,9 +142,18 @@ func (m *msc) expect(want ...string) {
 	m.heard = nil
 }
 
+// socket returns osmo-msc's end, and has it speak a version from its next connection on.
+func (m *msc) socket(version uint32) net.Conn {
+	synctest.Wait()
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.version = version
+	return m.conn
+}
+
 func (m *msc) say(message wire.Message, want ...string) {
 	m.Helper()
-	if _, err := m.conn.Write(message.Encode(wire.UsualSize)); err != nil {
+	if _, err := m.socket(wire.Version).Write(message.Encode(wire.UsualSize)); err != nil {
 		m.Fatal(err)
 	}
 	m.expect(want...)
@@ -277,8 +288,7 @@ func TestWhatAPhoneIsRefused(t *testing.T) {
 func TestALostSocketEndsItsCallsAndIsDialledAgain(t *testing.T) {
 	tell(t, func(m *msc) {
 		m.answered()
-		m.version = 7
-		m.conn.Close()
+		m.socket(7).Close()
 		m.expect("released 41")
 		time.Sleep(5500 * time.Millisecond)
 		m.trunk.Dial(trunks.Setup{}, m.owner())
@@ -286,9 +296,7 @@ func TestALostSocketEndsItsCallsAndIsDialledAgain(t *testing.T) {
 		if down, _ := m.trunk.Status(); !strings.Contains(down, "MNCC version 7") || m.logs.Len() != 2 {
 			t.Errorf("down: %s; the log is %v", down, m.logs.All())
 		}
-		m.mu.Lock()
-		m.version = wire.Version
-		m.mu.Unlock()
+		m.socket(wire.Version)
 		time.Sleep(time.Second)
 		withheld := setup(first)
 		withheld.Withheld = true
